@@ -1,0 +1,134 @@
+import { existsSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { fileURLToPath } from 'node:url';
+import { Piscina } from 'piscina';
+import { CancelledError, InputError } from '../../src-workers/errors';
+import type { TaskInput, TaskName, TaskOutput, TaskReply, TaskReport, TaskRequest } from '../../src-workers/tasks';
+import type { ProgressEvent, RunControl } from './progress';
+
+/** One run's use of the pool. When one of its tasks fails, the others stop. */
+export interface Job {
+  readonly workers: number;
+  /** Tasks start in the order of the calls. Only a task with a label is reported. */
+  run<Name extends TaskName>(name: Name, input: TaskInput<Name>, label?: string): Promise<TaskOutput<Name>>;
+  emit(event: ProgressEvent): void;
+  /** Throws once the run is cancelled or has failed. */
+  checkpoint(): void;
+}
+
+/** A worker thread ended in the middle of a task. */
+export class WorkerLostError extends Error {
+  override readonly name = 'WorkerLostError';
+
+  constructor(task: string, cause: Error) {
+    const remedy = 'If the machine is short of memory, use fewer --workers. --resume keeps the finished windows.';
+    super(`A worker was lost during "${task}" (${cause.message}). ${remedy}`, { cause });
+  }
+}
+
+/** The built worker entry: beside this file in a build, or in out/ when this file runs from source. */
+function workerFile(): string {
+  const [built, fromSource] = ['./tasks.js', '../../out/main/tasks.js'].map((path) =>
+    fileURLToPath(new URL(path, import.meta.url)).replace(/app\.asar(?=[\\/])/, 'app.asar.unpacked'),
+  );
+  return existsSync(built) ? built : fromSource;
+}
+
+const isWorkerExit = (error: unknown): error is Error =>
+  error instanceof Error && /^worker exited|^Terminating worker|^Worker terminated/i.test(error.message);
+
+/** Long-lived worker threads. They are never terminated to cancel a run: a shared flag asks their tasks to stop. */
+export class WorkerPool {
+  readonly piscina: Piscina<TaskRequest, TaskReply>;
+  private readonly listeners = new Map<number, (report: TaskReport) => void>();
+  private lanes: number[] = [];
+  private taskCount = 0;
+
+  constructor(readonly workers = availableParallelism()) {
+    this.piscina = new Piscina({ filename: workerFile(), minThreads: workers, maxThreads: workers });
+    this.piscina.on('message', (report: TaskReport) => this.listeners.get(report.id)?.(report));
+    // A worker lost while idle is replaced by Piscina, and concerns no run.
+    this.piscina.on('error', () => {});
+  }
+
+  /** Runs `work`, and settles only when none of its tasks can still write to shared memory. */
+  async withJob<Result>(control: RunControl, work: (job: Job) => Promise<Result>): Promise<Result> {
+    const stopFlag = new Int32Array(new SharedArrayBuffer(4));
+    const running = new Set<Promise<unknown>>();
+    let stopReason: Error | undefined;
+    const stop = (reason: unknown): void => {
+      stopReason ??= reason as Error;
+      Atomics.store(stopFlag, 0, 1);
+    };
+    const cancel = (): void => stop(new CancelledError());
+    const job: Job = {
+      workers: this.workers,
+      emit: (event) => control.onProgress?.(event),
+      checkpoint: () => {
+        if (stopReason) throw stopReason;
+      },
+      run: <Name extends TaskName>(name: Name, input: TaskInput<Name>, label?: string) => {
+        const task = this.dispatch({ id: this.taskCount++, name, input, stopFlag }, label, job).catch((error) => {
+          stop(error);
+          job.checkpoint();
+        });
+        running.add(task);
+        const forget = (): boolean => running.delete(task);
+        task.then(forget, forget);
+        return task as Promise<TaskOutput<Name>>;
+      },
+    };
+    if (control.signal?.aborted) cancel();
+    control.signal?.addEventListener('abort', cancel);
+    try {
+      job.checkpoint();
+      return await work(job);
+    } finally {
+      control.signal?.removeEventListener('abort', cancel);
+      cancel();
+      await Promise.allSettled(running);
+    }
+  }
+
+  async close(): Promise<void> {
+    await this.piscina.destroy();
+  }
+
+  private async dispatch(request: TaskRequest, label: string | undefined, job: Job): Promise<unknown> {
+    job.checkpoint();
+    const { id } = request;
+    let lane: string | undefined;
+    if (label !== undefined) {
+      this.listeners.set(id, ({ threadId, fraction }) => {
+        lane ??= this.laneOf(threadId);
+        job.emit({ type: 'task', id, label, lane, state: 'running', fraction });
+      });
+    }
+    try {
+      const reply = await this.piscina.run(request);
+      if (reply.outcome === 'stopped') throw new CancelledError();
+      if (reply.outcome === 'bad-input') throw new InputError(reply.place, reply.problem, reply.remedy);
+      return reply.output;
+    } catch (error) {
+      throw isWorkerExit(error) ? new WorkerLostError(label ?? request.name, error) : error;
+    } finally {
+      this.listeners.delete(id);
+      if (label !== undefined && lane) job.emit({ type: 'task', id, label, lane, state: 'finished', fraction: 1 });
+    }
+  }
+
+  private laneOf(threadId: number): string {
+    if (!this.lanes.includes(threadId)) {
+      const alive = this.piscina.threads.map((thread) => thread.threadId);
+      this.lanes = [...this.lanes.filter((id) => alive.includes(id)), threadId];
+    }
+    return `worker ${this.lanes.indexOf(threadId) + 1}`;
+  }
+}
+
+/** Splits `count` items into at most `parts` runs of nearly equal length. */
+export function evenRanges(count: number, parts: number): { first: number; count: number }[] {
+  const used = Math.min(count, Math.max(1, parts));
+  const edge = (part: number): number => Math.floor((count * part) / used);
+  return Array.from({ length: used }, (_, part) => ({ first: edge(part), count: edge(part + 1) - edge(part) }));
+}

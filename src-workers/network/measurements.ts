@@ -1,0 +1,36 @@
+import type { Network } from './model';
+
+/** The paper's seven groups, then the kinds it does not have. Meters are kept in this order. */
+export const MEASUREMENT_KINDS = ['Pt', 'Pf', 'Pb', 'Qt', 'Qf', 'Qb', 'Vm', 'Va', 'If', 'It'] as const;
+export type MeasurementKind = (typeof MEASUREMENT_KINDS)[number];
+
+/** One row of h(x). */
+export interface Measurement {
+  kind: MeasurementKind;
+  /** An index into the network's buses or branches, by kind. */
+  element: number;
+}
+
+/** A network in one topology, and what is measured on it. */
+export interface MeteredNetwork {
+  network: Network;
+  measurements: Measurement[];
+}
+
+export function isBusKind(kind: string): boolean {
+  return kind === 'Pb' || kind === 'Qb' || kind === 'Vm' || kind === 'Va';
+}
+
+/** The paper's full set: both ends of every branch in service, and every bus's injections and voltage. */
+export function fullMeasurementSet(network: Network): Measurement[] {
+  const buses = network.buses.flatMap((bus, index) => (bus.type === 'isolated' ? [] : [index]));
+  const branches = network.branches.flatMap((branch, index) => (branch.inService ? [index] : []));
+  return MEASUREMENT_KINDS.slice(0, 7).flatMap((kind) =>
+    (isBusKind(kind) ? buses : branches).map((element) => ({ kind, element })),
+  );
+}
+
+/** The tag that needs no row in meters.csv, such as `Pf_12`. */
+export function plainTag(network: Network, { kind, element }: Measurement): string {
+  return `${kind}_${isBusKind(kind) ? network.buses[element].id : element + 1}`;
+}

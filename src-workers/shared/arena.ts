@@ -1,0 +1,109 @@
+import { InputError } from '../errors';
+
+/**
+ * One shared WebAssembly memory that any thread can allocate from. Its arrays are ordinary typed arrays, which cross
+ * to a worker by reference, and their `byteOffset` is the address that a kernel takes.
+ */
+export interface Arena {
+  memory: WebAssembly.Memory;
+}
+
+const PAGE_BYTES = 65536;
+const MAX_PAGES = 65535;
+export const ARENA_LIMIT_BYTES = MAX_PAGES * PAGE_BYTES;
+/** A cache line. Blocks are counted in these, and so never share one. */
+const UNIT_BYTES = 64;
+
+// The first page is the allocator's table: these three words, then (start, end) of each block in address order.
+const [LOCK, BLOCK_COUNT, HIGH_WATER, TABLE] = [0, 1, 2, 4];
+const TABLE_WORDS = PAGE_BYTES / 4;
+const LOCK_PATIENCE_MS = 10_000;
+
+type NumberArray = Float64Array | Float32Array | Int32Array | Uint8Array;
+interface ArrayKind<Result> {
+  readonly BYTES_PER_ELEMENT: number;
+  new (buffer: ArrayBufferLike, byteOffset: number, length: number): Result;
+}
+
+export function createArena(): Arena {
+  return { memory: new WebAssembly.Memory({ initial: 1, maximum: MAX_PAGES, shared: true }) };
+}
+
+function withTable<Result>({ memory }: Arena, use: (table: Int32Array) => Result): Result {
+  const table = new Int32Array(memory.buffer, 0, TABLE_WORDS);
+  const deadlineMs = Date.now() + LOCK_PATIENCE_MS;
+  while (Atomics.compareExchange(table, LOCK, 0, 1) !== 0) {
+    if (Date.now() > deadlineMs) throw new Error('A thread was lost while it held the shared memory’s lock.');
+    Atomics.wait(table, LOCK, 1, 1);
+  }
+  try {
+    return use(table);
+  } finally {
+    Atomics.store(table, LOCK, 0);
+    Atomics.notify(table, LOCK);
+  }
+}
+
+/** Makes the first `bytes` addressable in this thread, whose view lags when another thread has grown the memory. */
+export function reach({ memory }: Arena, bytes: number): void {
+  if (memory.buffer.byteLength >= bytes) return;
+  const missingPages = Math.ceil(bytes / PAGE_BYTES) - memory.grow(0);
+  if (missingPages > 0) memory.grow(missingPages);
+}
+
+function outOfMemory(bytes: number): InputError {
+  return new InputError(
+    'shared memory',
+    `the matrices need at least ${(bytes / 2 ** 30).toFixed(1)} GiB, which is more than can be had (4 GiB at most)`,
+    'Use --partition groups, --max-rows, a shorter --window or fewer --workers.',
+  );
+}
+
+/** A zeroed array. It lasts until it is released or the arena is cleared. */
+export function allocate<Result extends NumberArray>(arena: Arena, kind: ArrayKind<Result>, length: number): Result {
+  const units = Math.max(1, Math.ceil((length * kind.BYTES_PER_ELEMENT) / UNIT_BYTES));
+  const [start, usedUnits] = withTable(arena, (table) => {
+    const tableEnd = TABLE + 2 * table[BLOCK_COUNT];
+    if (tableEnd + 2 > TABLE_WORDS) throw new Error('Too many blocks of shared memory are in use.');
+    let [slot, free] = [TABLE, PAGE_BYTES / UNIT_BYTES];
+    for (; slot < tableEnd && table[slot] - free < units; slot += 2) free = table[slot + 1];
+    const endBytes = (free + units) * UNIT_BYTES;
+    try {
+      reach(arena, endBytes);
+    } catch {
+      throw outOfMemory(endBytes);
+    }
+    table.copyWithin(slot + 2, slot, tableEnd);
+    table.set([free, free + units], slot);
+    table[BLOCK_COUNT]++;
+    const highWater = table[HIGH_WATER];
+    table[HIGH_WATER] = Math.max(highWater, free + units);
+    return [free, Math.min(units, Math.max(0, highWater - free))];
+  });
+  // Pages never used are zero already, and cost no RAM until they are written.
+  new Float64Array(arena.memory.buffer, start * UNIT_BYTES, (usedUnits * UNIT_BYTES) / 8).fill(0);
+  return new kind(arena.memory.buffer, start * UNIT_BYTES, length);
+}
+
+export function release(arena: Arena, ...arrays: NumberArray[]): void {
+  withTable(arena, (table) => {
+    for (const array of arrays) {
+      const tableEnd = TABLE + 2 * table[BLOCK_COUNT];
+      let slot = TABLE;
+      while (slot < tableEnd && table[slot] * UNIT_BYTES !== array.byteOffset) slot += 2;
+      if (slot === tableEnd) throw new Error('Released an array that the arena does not hold.');
+      table.copyWithin(slot, slot + 2, tableEnd);
+      table[BLOCK_COUNT]--;
+    }
+  });
+}
+
+/** Releases everything. A WebAssembly memory never shrinks, so reusing one is what keeps a long run's memory flat. */
+export function clearArena(arena: Arena): void {
+  withTable(arena, (table) => (table[BLOCK_COUNT] = 0));
+}
+
+/** The most that has been allocated at once. */
+export function peakBytes(arena: Arena): number {
+  return withTable(arena, (table) => table[HIGH_WATER] * UNIT_BYTES);
+}

@@ -1,0 +1,69 @@
+import { setFlagsFromString } from 'node:v8';
+import { parentPort, threadId } from 'node:worker_threads';
+import { cleaningTasks } from './cleaning/tasks';
+import { conditioningTasks } from './conditioning/tasks';
+import { CancelledError, InputError } from './errors';
+import { estimationTasks } from './estimation/tasks';
+import { parsingTasks } from './parsing/tasks';
+import { simulationTasks } from './simulation/tasks';
+import type { TaskContext } from './task-context';
+
+// A kernel is one long call, which would otherwise run to its end in the slow baseline compiler's code.
+setFlagsFromString('--no-liftoff');
+
+/** Everything a worker can do. Each entry is `(input, context: TaskContext) => output`. */
+const tasks = { ...parsingTasks, ...conditioningTasks, ...cleaningTasks, ...estimationTasks, ...simulationTasks };
+
+type Tasks = typeof tasks;
+export type TaskName = keyof Tasks;
+export type TaskInput<Name extends TaskName> = Parameters<Tasks[Name]>[0];
+export type TaskOutput<Name extends TaskName> = ReturnType<Tasks[Name]>;
+
+export interface TaskRequest {
+  id: number;
+  name: TaskName;
+  input: unknown;
+  /** Its one word turns non-zero when the run is cancelled or has failed. */
+  stopFlag: Int32Array;
+}
+
+/** An error loses its class on the way between threads, so the expected ones travel as data. */
+export type TaskReply =
+  | { outcome: 'done'; output: unknown }
+  | { outcome: 'stopped' }
+  | { outcome: 'bad-input'; place: string; problem: string; remedy: string };
+
+export interface TaskReport {
+  id: number;
+  threadId: number;
+  fraction: number;
+}
+
+const REPORT_INTERVAL_MS = 100;
+
+function supervise({ id, stopFlag }: TaskRequest): TaskContext {
+  let reportedMs = -Infinity;
+  const checkpoint = (): void => {
+    if (Atomics.load(stopFlag, 0) !== 0) throw new CancelledError();
+  };
+  const progress = (fraction: number): void => {
+    checkpoint();
+    if (performance.now() - reportedMs < REPORT_INTERVAL_MS) return;
+    reportedMs = performance.now();
+    parentPort?.postMessage({ id, threadId, fraction } satisfies TaskReport);
+  };
+  return { checkpoint, progress };
+}
+
+export default function runTask(request: TaskRequest): TaskReply {
+  const task = tasks[request.name] as (input: unknown, context: TaskContext) => unknown;
+  const context = supervise(request);
+  try {
+    context.progress(0);
+    return { outcome: 'done', output: task(request.input, context) };
+  } catch (error) {
+    if (error instanceof CancelledError) return { outcome: 'stopped' };
+    if (!(error instanceof InputError)) throw error;
+    return { outcome: 'bad-input', place: error.place, problem: error.problem, remedy: error.remedy };
+  }
+}
