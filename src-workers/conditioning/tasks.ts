@@ -1,1 +1,4 @@
-export const conditioningTasks = {};
+import { fillHoles, markHoles } from './holes';
+import { estimateSigmas } from './sigma';
+
+export const conditioningTasks = { markHoles, estimateSigmas, fillHoles };
