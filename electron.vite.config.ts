@@ -8,15 +8,40 @@ export default defineConfig({
     build: {
       target: 'node20',
       rollupOptions: {
-        input: { cli: 'src-main/cli/main.ts', index: 'src-main/index.ts', tasks: 'src-workers/tasks.ts' },
+        input: {
+          cli: 'src-main/cli/main.ts',
+          index: 'src-main/index.ts',
+          desktop: 'src-main/desktop/main.ts',
+          tasks: 'src-workers/tasks.ts',
+        },
         // Chunks stay beside the entries, where the pool looks for tasks.js.
-        output: { format: 'es', entryFileNames: '[name].js', chunkFileNames: '[name]-[hash].js' },
+        output: {
+          format: 'es',
+          entryFileNames: '[name].js',
+          chunkFileNames: '[name]-[hash].js',
+          // In the source it would end up behind the imports that import.meta.glob adds.
+          banner: (chunk) => (chunk.isEntry && chunk.name === 'cli' ? '#!/usr/bin/env node' : ''),
+        },
       },
+    },
+  },
+  preload: {
+    build: {
+      // A sandboxed preload cannot be an ES module.
+      rollupOptions: { input: 'src-main/desktop/preload.ts', output: { format: 'cjs', entryFileNames: 'preload.cjs' } },
     },
   },
   renderer: {
     root: 'src-renderer',
     plugins: [svelte({ configFile: false })],
-    build: { rollupOptions: { input: 'src-renderer/index.html' } },
+    // `gridsieve serve` shows the same page in whatever browser the user has, so it is not built for Electron's alone.
+    build: {
+      target: 'es2022',
+      // The content security policy allows no data: fonts.
+      assetsInlineLimit: 0,
+      minify: true,
+      chunkSizeWarningLimit: 2000,
+      rollupOptions: { input: 'src-renderer/index.html' },
+    },
   },
 });

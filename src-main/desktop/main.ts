@@ -1,0 +1,4 @@
+import { createApp } from '../api/handler';
+import { startShell } from './shell';
+
+startShell(createApp);
