@@ -1,0 +1,158 @@
+import { createHash } from 'node:crypto';
+import { type FileHandle, open } from 'node:fs/promises';
+import { InputError } from '../../../src-workers/errors';
+import { inMegabytes, LIMITS } from './limits';
+
+/** Fills a buffer from a stream of bytes and gives the count, which is short only at the end. */
+export type ReadBytes = (into: Uint8Array) => Promise<number>;
+
+/** A file read once from start to end, so that a pipe will do, and unpacked if it is gzip. */
+export interface ByteSource {
+  path: string;
+  gzip: boolean;
+  /** The first bytes that `read` will give. */
+  start: Buffer;
+  read: ReadBytes;
+  /** From 0 to 1. It stays 0 for a pipe. */
+  fractionRead(): number;
+  /** Of the file as it is stored. Call it once, after the last read. */
+  sha256(): string;
+  close(): Promise<void>;
+}
+
+const START_BYTES = 4096;
+const PIECE_BYTES = 2 ** 18;
+const RATIO_CHECKED_FROM_BYTES = 64 * 2 ** 20;
+
+const FILE_FAULTS: Record<string, [problem: string, remedy: string]> = {
+  ENOENT: ['there is no such file', 'Check the path.'],
+  ENOTDIR: ['there is no such file', 'Check the path.'],
+  EISDIR: ['this is a folder', 'Name a file in it.'],
+  EACCES: ['you may not read this file', 'Check its permissions.'],
+  EBUSY: ['another program has locked this file', 'Close it there and try again.'],
+};
+
+function fileError(path: string, error: unknown): InputError {
+  const { code = '', message } = error as NodeJS.ErrnoException;
+  return new InputError(path, ...(FILE_FAULTS[code] ?? [`it cannot be read (${message})`, 'Check the file.']));
+}
+
+export async function* piecesOf(read: ReadBytes): AsyncGenerator<Buffer> {
+  for (;;) {
+    const piece = Buffer.allocUnsafe(PIECE_BYTES);
+    const count = await read(piece);
+    if (count > 0) yield piece.subarray(0, count);
+    if (count < PIECE_BYTES) return;
+  }
+}
+
+export function readerOf(pieces: AsyncIterator<Uint8Array>): ReadBytes {
+  let rest: Uint8Array = new Uint8Array(0);
+  return async (into) => {
+    let filled = 0;
+    while (filled < into.length) {
+      if (rest.length === 0) {
+        const next = await pieces.next();
+        if (next.done) break;
+        rest = next.value;
+      }
+      const taken = rest.subarray(0, into.length - filled);
+      into.set(taken, filled);
+      filled += taken.length;
+      rest = rest.subarray(taken.length);
+    }
+    return filled;
+  };
+}
+
+/** Looks at the first bytes without using them up. */
+async function peek(read: ReadBytes): Promise<{ start: Buffer; read: ReadBytes }> {
+  const buffer = Buffer.alloc(START_BYTES);
+  const start = buffer.subarray(0, await read(buffer));
+  let given = 0;
+  return {
+    start,
+    read: async (into) => {
+      const count = start.copy(into, 0, given);
+      given += count;
+      return count + (count < into.length ? await read(into.subarray(count)) : 0);
+    },
+  };
+}
+
+async function* gunzipped(path: string, read: ReadBytes): AsyncGenerator<Uint8Array> {
+  const [{ createGunzip }, { pipeline }] = await Promise.all([import('node:zlib'), import('node:stream')]);
+  const gunzip = createGunzip({ chunkSize: PIECE_BYTES });
+  // A failure at either end destroys `gunzip`, and so is thrown by the loop below.
+  pipeline(piecesOf(read), gunzip, () => {});
+  let bytes = 0;
+  try {
+    for await (const piece of gunzip as AsyncIterable<Buffer>) {
+      bytes += piece.length;
+      const swollen = bytes > RATIO_CHECKED_FROM_BYTES && bytes > LIMITS.packingRatio * gunzip.bytesWritten;
+      if (swollen || bytes > LIMITS.unpackedBytes) {
+        const limit = swollen ? `${LIMITS.packingRatio} times its size` : `${LIMITS.unpackedBytes / 2 ** 30} GB`;
+        throw new InputError(path, `it unpacks to more than ${limit}`, 'If it is the right file, unpack it first.');
+      }
+      yield piece;
+    }
+  } catch (error) {
+    if (error instanceof InputError) throw error;
+    const problem = `the gzip data is damaged or cut short (${(error as Error).message})`;
+    throw new InputError(path, problem, 'Copy or export the file again.');
+  }
+}
+
+export async function openBytes(path: string): Promise<ByteSource> {
+  let file: FileHandle;
+  const fail = (error: unknown): never => {
+    throw fileError(path, error);
+  };
+  try {
+    file = await open(path);
+  } catch (error) {
+    return fail(error);
+  }
+  const hash = createHash('sha256');
+  let bytesRead = 0;
+  const readStored: ReadBytes = async (into) => {
+    let filled = 0;
+    while (filled < into.length) {
+      const result = await file.read(into, filled, into.length - filled, null).catch(fail);
+      if (result.bytesRead === 0) break;
+      filled += result.bytesRead;
+    }
+    hash.update(into.subarray(0, filled));
+    bytesRead += filled;
+    return filled;
+  };
+  try {
+    const { size } = await file.stat();
+    const stored = await peek(readStored);
+    const gzip = stored.start[0] === 0x1f && stored.start[1] === 0x8b;
+    return {
+      path,
+      gzip,
+      ...(gzip ? await peek(readerOf(gunzipped(path, stored.read))) : stored),
+      fractionRead: () => (size > 0 ? Math.min(1, bytesRead / size) : 0),
+      sha256: () => hash.digest('hex'),
+      close: () => file.close(),
+    };
+  } catch (error) {
+    await file.close();
+    throw error;
+  }
+}
+
+export async function readWhole({ path, read }: Pick<ByteSource, 'path' | 'read'>): Promise<Buffer> {
+  const pieces: Buffer[] = [];
+  let bytes = 0;
+  for await (const piece of piecesOf(read)) {
+    pieces.push(piece);
+    if ((bytes += piece.length) > LIMITS.wholeFileBytes) {
+      const problem = `it is larger than ${inMegabytes(LIMITS.wholeFileBytes)}, the limit for this kind of file`;
+      throw new InputError(path, problem, 'Check that it is the right file.');
+    }
+  }
+  return Buffer.concat(pieces);
+}

@@ -1,0 +1,71 @@
+import { InputError } from '../../../src-workers/errors';
+import { grouped, LIMITS } from './limits';
+
+/** Cells are trimmed. `line` counts from 1, as an editor or a spreadsheet shows it. */
+export interface Row {
+  line: number;
+  cells: string[];
+}
+
+/** In order of preference: a comma comes last, since it is also a decimal mark. */
+export const DELIMITERS = ['\t', ';', '|', ','] as const;
+export type Delimiter = (typeof DELIMITERS)[number];
+
+const SEP_LINE = /^"?sep=([\t;|,])"?[\t;|, ]*(?=[\r\n]|$)/i;
+const SAMPLE_LINES = 200;
+
+export const isBlank = ({ cells }: Row): boolean => cells.every((cell) => cell === '');
+
+/** The one that a `sep=` line names, or else the first that most of the text has outside quotes. */
+export function detectDelimiter(text: string): Delimiter {
+  const declared = SEP_LINE.exec(text)?.[1];
+  if (declared) return declared as Delimiter;
+  const lines = text
+    .split(/[\r\n]+/, SAMPLE_LINES)
+    .filter((line) => !line.startsWith('#'))
+    .map((line) => line.replace(/"[^"]*"/g, 'q'));
+  const weight = (delimiter: string): number =>
+    lines.reduce((sum, line) => sum + (line.includes(delimiter) ? line.length : 0), 0);
+  const weights = DELIMITERS.map(weight);
+  const most = Math.max(...weights);
+  return most === 0 ? ',' : DELIMITERS[weights.findIndex((candidate) => candidate > 0.6 * most)];
+}
+
+export function unclosedQuote(path: string, line: number): InputError {
+  const remedy = 'If the file was cut short, export it again; otherwise close or remove the quote.';
+  return new InputError(`${path}, line ${line}`, 'a quote opens here and is not closed where its cell ends', remedy);
+}
+
+export function checkColumnCount(path: string, line: number, count: number): void {
+  if (count <= LIMITS.columns) return;
+  const problem = `it has more than ${grouped(LIMITS.columns)} columns, which is the limit`;
+  throw new InputError(`${path}, line ${line}`, problem, 'Export fewer tags.');
+}
+
+async function splitQuoted(path: string, text: string, delimiter: Delimiter): Promise<Row[]> {
+  const { default: papa } = await import('papaparse');
+  // Papaparse takes a quote for one only at the very start of a cell.
+  const tight = text.replace(new RegExp(`(^|[${delimiter}\\n]) +"`, 'g'), '$1"').replace(/" +$/, '"');
+  const { data, errors } = papa.parse<string[]>(tight, { delimiter, newline: '\n' });
+  let next = 1;
+  const rows = data.map((cells) => {
+    const line = next++;
+    for (const cell of cells) if (cell.includes('\n')) next += cell.split('\n').length - 1;
+    return { line, cells };
+  });
+  if (errors.length > 0) throw unclosedQuote(path, rows[errors[0].row ?? 0]?.line ?? 1);
+  return rows;
+}
+
+/** Every row that is not blank, whatever the line ends. A `sep=` line is dropped. */
+export async function splitRows(path: string, text: string, delimiter: Delimiter): Promise<Row[]> {
+  const plain = text.replace(SEP_LINE, '').replace(/\r\n?/g, '\n').replaceAll('\x1a', '');
+  const rows = plain.includes('"')
+    ? await splitQuoted(path, plain, delimiter)
+    : plain.split('\n').map((line, index) => ({ line: index + 1, cells: line.split(delimiter, LIMITS.columns + 1) }));
+  for (const row of rows) {
+    checkColumnCount(path, row.line, row.cells.length);
+    row.cells = row.cells.map((cell) => cell.trim());
+  }
+  return rows.filter((row) => !isBlank(row));
+}

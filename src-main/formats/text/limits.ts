@@ -1,0 +1,22 @@
+/** Far above real use, so that a wrong or hostile file is refused before it fills the memory or the disk. */
+export const LIMITS = {
+  columns: 500_000,
+  lineBytes: 32 * 2 ** 20,
+  /** A file that is read whole: a network, meters.csv, or a workbook once it is unpacked. */
+  wholeFileBytes: 500 * 2 ** 20,
+  sheetCells: 30_000_000,
+  unpackedBytes: 64 * 2 ** 30,
+  /** Unpacked over packed size. Real exports pack 3 to 50 times, and gzip's most is about 1,030. */
+  packingRatio: 400,
+  /** Tags times snapshots. */
+  readings: 4e9,
+  snapshots: 50_000_000,
+} as const;
+
+export const inMegabytes = (bytes: number): string => `${Math.round(bytes / 2 ** 20)} MB`;
+
+/** A count with its thousands marked, the same in every locale. */
+export const grouped = (count: number): string => String(count).replace(/\B(?=(\d{3})+$)/g, ',');
+
+/** A user's text for a message: in quotes, on one line, and cut short. */
+export const quoted = (text: string): string => JSON.stringify(text.length > 60 ? `${text.slice(0, 57)}...` : text);
