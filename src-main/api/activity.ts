@@ -49,7 +49,8 @@ export class Activity {
       .finally(sample)
       .then(
         () => monitor.end('finished'),
-        (error) => (error instanceof CancelledError ? monitor.end('cancelled') : monitor.end('failed', problemOf(error))),
+        (error) =>
+          error instanceof CancelledError ? monitor.end('cancelled') : monitor.end('failed', problemOf(error)),
       )
       .finally(() => {
         clearInterval(sampler);
