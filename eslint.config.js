@@ -4,6 +4,8 @@ import globals from 'globals';
 import ts from 'typescript-eslint';
 
 const forbid = (...patterns) => ({ '@typescript-eslint/no-restricted-imports': ['error', { patterns }] });
+const NO_WINDOW = { regex: 'src-renderer', message: 'Main never imports the window.' };
+const NO_ELECTRON = { regex: '^electron$', message: 'Outside the shell, importing Electron starts its download.' };
 
 export default ts.config(
   { ignores: ['out', 'dist', 'test-results'] },
@@ -25,7 +27,9 @@ export default ts.config(
       message: 'Workers only compute: no files, no Electron, nothing from the layers above.',
     }),
   },
-  { files: ['src-main/**'], rules: forbid({ regex: 'src-renderer', message: 'Main never imports the window.' }) },
+  { files: ['src-main/**'], rules: forbid(NO_WINDOW, NO_ELECTRON) },
+  { files: ['src-main/desktop/**'], rules: forbid(NO_WINDOW) },
+  { files: ['test/**', 'scripts/**', 'bench/**'], rules: forbid(NO_ELECTRON) },
   {
     files: ['src-renderer/**'],
     languageOptions: { globals: globals.browser },
