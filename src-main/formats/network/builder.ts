@@ -73,6 +73,15 @@ export class NetworkBuilder {
     this.network.notes.push(sentence);
   }
 
+  /** Equipment that the model leaves out gives or takes power at this bus. */
+  injectsAt(bus: number): void {
+    Object.assign(this.network.buses[bus], { hasUnmodelledInjection: true });
+  }
+
+  noteUnmodelled(equipment: string): void {
+    this.note(`Not modelled: ${equipment}. Pb and Qb at such a bus must count its power as generation or load.`);
+  }
+
   finish(): Network {
     const { buses, generators } = this.network;
     if (buses.every((bus) => bus.type === 'isolated'))

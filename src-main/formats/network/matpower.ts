@@ -160,12 +160,11 @@ function busNames(data: CaseData, builder: NetworkBuilder): string[] {
 function noteWhatIsLeftOut(data: CaseData, builder: NetworkBuilder): void {
   const dcLines: string[] = [];
   if (data.fields.has('dcline'))
-    data.eachRow('dcline', (row) => void (row.status > 0 && dcLines.push(`${row.from}-${row.to}`)));
-  if (dcLines.length > 0)
-    builder.note(
-      `Not modelled: ${counted(dcLines.length, 'DC line')} (${someOf(dcLines)}). ` +
-        'Pb and Qb at a terminal must count its converter as generation or load.',
-    );
+    data.eachRow('dcline', ({ from, to, status }, place) => {
+      dcLines.push(`${from}-${to}${status > 0 ? '' : ', out of service'}`);
+      if (status > 0) for (const id of [from, to]) builder.injectsAt(builder.busIndex(id, place));
+    });
+  if (dcLines.length > 0) builder.noteUnmodelled(`${counted(dcLines.length, 'DC line')} (${someOf(dcLines)})`);
   const others = data.isStruct ? [...data.fields.keys()].filter((field) => !EXPECTED_FIELDS.test(field)) : [];
   if (others.length > 0) builder.note(`Not read: ${someOf(others.map((field) => `mpc.${field}`))}.`);
 }
