@@ -1,0 +1,88 @@
+import { isBusKind, MEASUREMENT_KINDS } from '../../../src-workers/network/measurements';
+import type { Meter, StatusTag } from '../../study/types';
+import { counted, someOf } from '../wording';
+import type { Elements } from './elements';
+import type { TagRows } from './match';
+import { namesAMeter, type ResolvedRow, resolveRow } from './resolve';
+import { blankRow, type MeterRow, RowFault } from './row';
+import { unitNamed, unitsOf } from './units';
+
+/** The tags of the measurements, tied to the network. */
+export interface Mapping {
+  /** Sorted by kind and element, so that the order of columns and rows in the files does not matter. */
+  meters: Meter[];
+  statusTags: StatusTag[];
+  /** Tags that neither meters.csv nor their own spelling explains. */
+  unmatched: string[];
+  switchedOff: string[];
+  /** Rows that cannot be used. A row with no line stands for a tag that meters.csv does not have. */
+  faults: { row: MeterRow; fault: RowFault }[];
+  warnings: string[];
+}
+
+const REMARKS = {
+  unmatched: (tags: string) =>
+    `Left out, as nothing says what they measure: ${tags}. "gridsieve inspect" drafts rows for meters.csv.`,
+  absent: (tags: string) => `In meters.csv but not in the measurements: ${tags}.`,
+  rowless: (tags: string) => `Not in meters.csv, so taken as spelled, with sigma estimated: ${tags}.`,
+  isolated: (tags: string) => `Left out, as their bus is isolated in the network file: ${tags}.`,
+  turned: (tags: string) =>
+    `Named from-to against the network file's direction, and metered at the end they name: ${tags}.`,
+  unitTaken: (tags: string) => `In the unit that the measurements state, not the default: ${tags}.`,
+  unitOverruled: (tags: string) => `In the unit of meters.csv, though the measurements state another: ${tags}.`,
+  unitOdd: (tags: string) => `Active power with a reactive unit, or the reverse; check the kind of ${tags}.`,
+};
+type Remark = keyof typeof REMARKS;
+
+/** @param units what the measurements give as each tag's unit, or '' */
+export function mapTags(
+  elements: Elements,
+  tags: string[],
+  units: string[],
+  { rowOfTag, spareRows }: TagRows,
+): Mapping {
+  const mapping: Mapping = { meters: [], statusTags: [], unmatched: [], switchedOff: [], faults: [], warnings: [] };
+  const remarks = new Map<Remark, string[]>([['unmatched', mapping.unmatched]]);
+  const remark = (about: Remark, tag: string): unknown => remarks.get(about)?.push(tag) ?? remarks.set(about, [tag]);
+  const resolve = (row: MeterRow, tagIndex: number): ResolvedRow | undefined => {
+    const resolved = resolveRow(row, tagIndex, elements);
+    if (!(resolved instanceof RowFault)) return resolved;
+    mapping.faults.push({ row, fault: resolved });
+  };
+  const hasRows = spareRows.length > 0 || rowOfTag.some(Boolean);
+  const byKind = new Map(MEASUREMENT_KINDS.map((kind) => [kind, [] as Meter[]]));
+
+  tags.forEach((tag, tagIndex) => {
+    const row = rowOfTag[tagIndex] ?? blankRow(tag);
+    if (!row.enabled) return mapping.switchedOff.push(tag);
+    if (!namesAMeter(row)) return mapping.unmatched.push(tag);
+    let resolved = resolve(row, tagIndex);
+    if (!resolved) return;
+    const { kind, element } = resolved;
+    if (kind === 'Status') return mapping.statusTags.push({ tag, tagIndex, branch: element });
+    if (isBusKind(kind) && elements.network.buses[element].type === 'isolated') return remark('isolated', tag);
+
+    const stated = units[tagIndex] ? unitNamed(units[tagIndex]) : undefined;
+    if (stated && stated !== resolved.unit && unitsOf(kind).includes(stated)) {
+      remark(row.unit === '' ? 'unitTaken' : 'unitOverruled', tag);
+      if (row.unit === '') resolved = resolve({ ...row, unit: stated }, tagIndex);
+      if (!resolved) return;
+    }
+    const { unit, puPerUnit, sigma, bias, turned } = resolved;
+    if (turned) remark('turned', tag);
+    if (hasRows && !rowOfTag[tagIndex]) remark('rowless', tag);
+    if (!unitsOf(kind).includes(unit)) remark('unitOdd', tag);
+    byKind.get(kind)?.push({ kind, element, tag, tagIndex, unit, puPerUnit, sigma, bias });
+  });
+  for (const row of spareRows) if (row.enabled && namesAMeter(row) && resolve(row, -1)) remark('absent', row.tag);
+
+  mapping.meters = mapping.meters.concat(...[...byKind.values()].map((meters) => meters.sort(byElementThenTag)));
+  mapping.warnings = [...remarks]
+    .filter(([, listed]) => listed.length > 0)
+    .map(([about, listed]) => REMARKS[about](`${counted(listed.length, 'tag')} (${someOf(listed)})`));
+  return mapping;
+}
+
+function byElementThenTag(a: Meter, b: Meter): number {
+  return a.element - b.element || (a.tag.toLowerCase() < b.tag.toLowerCase() ? -1 : 1);
+}
