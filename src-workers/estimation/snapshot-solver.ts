@@ -1,0 +1,258 @@
+import { NormalEquations } from '../linalg/sparse/normal-equations';
+import { losslessFlows } from '../network/lossless';
+import { type LinearFlows, MeasurementModel } from '../network/measurement-model';
+import type { Measurement, MeteredNetwork } from '../network/measurements';
+import { flatState, type Island, zeroInjectionBuses } from '../network/topology';
+import type { SnapshotVerdict } from '../window';
+import { GaussNewton, type Minimum } from './gauss-newton';
+import { type Coverage, Observability } from './observability';
+import { PhasorAngles } from './phasor-angles';
+import { addScaled, areEqual } from './vectors';
+import { ZeroInjections } from './zero-injection';
+
+/** An island whose voltage readings are all below this is de-energised. */
+const DEAD_VM_PU = 0.1;
+/** A fit whose mean weighted squared residual is above this may be a false minimum, and is no start for the next. */
+const TRUSTED_MISFIT = 100;
+const MAX_CONSTRAINT_ROUNDS = 30;
+
+export interface Solution extends Omit<SnapshotVerdict, 'chiSquare'> {
+  /** Σ w r² over the meters used. NaN without a solution. */
+  misfit: number;
+  coverage: Coverage;
+  /** Islands whose meters show them de-energised. Their buses are among the unsolved. */
+  deadIslands: Island[];
+  /** For `ill-conditioned`, the buses where the factorisation ran out of digits. */
+  weakBuses: number[];
+}
+
+export function hasAnswer({ status }: Pick<Solution, 'status'>): boolean {
+  return status === 'solved' || status === 'partial';
+}
+
+/**
+ * Weighted least squares for one snapshot after another on one topology. Each solve starts from the last solution and
+ * factorisation. The first starts from the readings alone, never from the voltages in the network file.
+ */
+export class SnapshotSolver {
+  /** Its rows are the meters, and then P and Q of each zero-injection bus if those are held. */
+  readonly model: MeasurementModel;
+  readonly normal: NormalEquations;
+  readonly observability: Observability;
+  readonly meterCount: number;
+  /** Bus b's angle at 2b and its magnitude at 2b + 1. It is meaningful only where the last solve gave an answer. */
+  readonly state: Float64Array;
+  /** h(x̂), one a meter; NaN for a meter that involves an unsolved bus, and for all when there is no answer. */
+  readonly estimatedPu: Float64Array;
+  private readonly newton: GaussNewton;
+  private readonly constraints: ZeroInjections | undefined;
+  private readonly phasors: PhasorAngles;
+  private readonly flat: Float64Array;
+  private readonly lossless: LinearFlows;
+  private readonly voltageRows: number[][];
+  private readonly currentRows: number[] = [];
+  private readonly isRead: Uint8Array;
+  private analysed: { isRead: Uint8Array; dead: string; coverage: Coverage } | undefined;
+  private solution: Solution | undefined;
+  private isWarm = false;
+
+  constructor({ network, measurements }: MeteredNetwork, { zeroInjection = false } = {}) {
+    const virtual = (zeroInjection ? zeroInjectionBuses(network) : []).flatMap((element): Measurement[] => [
+      { kind: 'Pb', element },
+      { kind: 'Qb', element },
+    ]);
+    const model = (this.model = new MeasurementModel({ network, measurements: measurements.concat(virtual) }));
+    this.meterCount = measurements.length;
+    this.normal = new NormalEquations(model.rows, network.buses.length);
+    this.newton = new GaussNewton(model, this.normal);
+    this.observability = new Observability(model);
+    this.phasors = new PhasorAngles(model, this.observability.isPhasorFrame);
+    this.constraints = virtual.length > 0 ? new ZeroInjections(model, this.meterCount) : undefined;
+    this.flat = flatState(network, model.topology);
+    this.lossless = losslessFlows(network, model.topology, this.flat);
+    this.state = this.flat.slice();
+    this.estimatedPu = new Float64Array(this.meterCount);
+    this.isRead = new Uint8Array(model.weights.length).fill(1);
+    this.voltageRows = model.topology.islands.map(() => []);
+    measurements.forEach(({ kind, element }, row) => {
+      if (kind === 'Vm') this.voltageRows[model.topology.islandOf[element]]?.push(row);
+      if (kind === 'If' || kind === 'It') this.currentRows.push(row);
+    });
+  }
+
+  /** How many times the gain matrix has been factored. */
+  get factorisations(): number {
+    return this.newton.factorisations;
+  }
+
+  /** Forgets the last solution and factorisation, so that what follows does not depend on what came before. */
+  reset(): void {
+    this.isWarm = false;
+  }
+
+  /**
+   * @param valuesPu one a meter; NaN leaves it out
+   * @param weights 1/σ², one a meter; 0 leaves it out
+   */
+  solve(valuesPu: Float64Array, weights: Float64Array): Solution {
+    const { model } = this;
+    const { coverage, deadIslands } = this.load(valuesPu, weights);
+    const solution: Solution = {
+      status: 'unobservable',
+      iterations: 0,
+      lastStepPu: 0,
+      misfit: NaN,
+      coverage,
+      deadIslands,
+      weakBuses: [],
+    };
+    this.solution = solution;
+    if (coverage.isSolved.includes(1)) {
+      const trusted = TRUSTED_MISFIT * (coverage.degreesOfFreedom + 1);
+      if (this.isWarm) this.converge(solution);
+      if (!(solution.misfit < trusted)) {
+        this.startCold(coverage);
+        this.converge(solution);
+      }
+      this.isWarm = solution.misfit < trusted;
+    }
+    if (!hasAnswer(solution)) this.estimatedPu.fill(NaN);
+    else {
+      this.phasors.matchReadings(this.estimatedPu, valuesPu);
+      if (solution.status === 'partial' || model.topology.islandOf.includes(-1)) this.blankUndetermined(coverage);
+    }
+    return solution;
+  }
+
+  /** The last solve's voltages, with NaN for each bus that it did not solve. */
+  writeVoltages(vmPu: Float64Array, vaRad: Float64Array): void {
+    const { solution, state } = this;
+    const isSolved = solution && hasAnswer(solution) ? solution.coverage.isSolved : undefined;
+    for (let bus = 0; bus < vmPu.length; bus++) {
+      vaRad[bus] = isSolved?.[bus] ? state[2 * bus] : NaN;
+      vmPu[bus] = isSolved?.[bus] ? state[2 * bus + 1] : NaN;
+    }
+    if (solution) this.phasors.restoreReferences(vaRad, solution.coverage);
+  }
+
+  /**
+   * Factors the gain matrix exactly at the last solution, whose solve may have used an older factor. After it
+   * `normal.solve` applies the estimate's covariance, `normal.fittedVariances` gives each meter's, and
+   * `model.residualsPu` holds the residuals.
+   */
+  linearise(): void {
+    this.model.misfit(this.state);
+    this.newton.factor(this.solution!.coverage.held);
+  }
+
+  /**
+   * Fits the lossless linear model to the last snapshot, leaving its factor in `normal`, the result in `state`, and in
+   * `model.residualsPu` the residuals before the fit. It has a solution however wild the readings are.
+   */
+  fitLossless(): void {
+    const { model, normal, state } = this;
+    const { held, floating } = this.solution!.coverage;
+    state.set(this.flat);
+    for (const buses of floating) {
+      const turnRad = model.network.buses[buses[0]].vaRad - state[2 * buses[0]];
+      for (const bus of buses) state[2 * bus] += turnRad;
+    }
+    this.phasors.align(state, this.solution!.coverage);
+    const { valuesPu, jacobian } = model.evaluateLinear(state, this.lossless);
+    addScaled(model.residualsPu, model.targetsPu, -1, valuesPu);
+    this.newton.forgetFactor();
+    this.isWarm = false;
+    normal.factor(jacobian, model.weights, held);
+    const step = new Float64Array(state.length);
+    const pulls = model.residualsPu.slice();
+    for (let row = 0; row < pulls.length; row++) pulls[row] *= model.weights[row];
+    normal.multiplyTransposed(pulls, step);
+    normal.solve(step);
+    addScaled(state, state, 1, step);
+  }
+
+  /** Puts the snapshot into the model, with no weight on the rows that are of no use. */
+  private load(valuesPu: Float64Array, given: Float64Array): Pick<Solution, 'coverage' | 'deadIslands'> {
+    const { targetsPu, weights, topology } = this.model;
+    const { isRead } = this;
+    for (let row = 0; row < this.meterCount; row++) {
+      const isUsable = Number.isFinite(valuesPu[row]) && given[row] > 0;
+      isRead[row] = isUsable ? 1 : 0;
+      targetsPu[row] = isUsable ? valuesPu[row] : 0;
+      weights[row] = isUsable ? given[row] : 0;
+    }
+    this.constraints?.prepare();
+    const deadIslands = topology.islands.filter((_, index) => {
+      const rows = this.voltageRows[index];
+      return rows.some((row) => isRead[row]) && rows.every((row) => Math.abs(targetsPu[row]) < DEAD_VM_PU);
+    });
+    const dead = deadIslands.map(({ datum }) => datum).join();
+    const before = this.analysed;
+    if (!before || before.dead !== dead || !areEqual(before.isRead, isRead)) {
+      const coverage = this.observability.analyse(isRead, deadIslands);
+      if (before && areEqual(before.coverage.held, coverage.held)) coverage.held = before.coverage.held;
+      else this.isWarm = false;
+      this.analysed = { isRead: isRead.slice(), dead, coverage };
+    }
+    const { coverage } = this.analysed!;
+    if (!areEqual(coverage.isUsed, isRead))
+      for (let row = 0; row < weights.length; row++) weights[row] *= coverage.isUsed[row];
+    return { coverage, deadIslands };
+  }
+
+  /** The lossless fit; then, if there are current meters, the fit without them, which settles which way each flow goes. */
+  private startCold({ held }: Coverage): void {
+    const { state, currentRows } = this;
+    const { weights, targetsPu } = this.model;
+    targetsPu.fill(0, this.meterCount);
+    this.fitLossless();
+    for (let variable = 1; variable < state.length; variable += 2)
+      state[variable] = Math.min(Math.max(state[variable], 0.5), 1.5);
+    if (currentRows.length === 0) return;
+    const currentWeights = currentRows.map((row) => weights[row]);
+    for (const row of currentRows) weights[row] = 0;
+    this.newton.minimise(state, held);
+    currentRows.forEach((row, index) => (weights[row] = currentWeights[index]));
+  }
+
+  /** Iterates from the present state, and records the outcome in `solution`. */
+  private converge(solution: Solution): void {
+    const { model, state, meterCount } = this;
+    const { coverage } = solution;
+    this.phasors.align(state, coverage);
+    let minimum: Minimum;
+    let isMet = false;
+    let round = 0;
+    do {
+      minimum = this.newton.minimise(state, coverage.held);
+      solution.iterations += minimum.iterations;
+      if (minimum.outcome !== 'converged') break;
+      const fittedPu = model.evaluate(state);
+      this.estimatedPu.set(fittedPu.subarray(0, meterCount));
+      isMet = this.constraints?.enforce(fittedPu) ?? true;
+    } while (!isMet && ++round < MAX_CONSTRAINT_ROUNDS);
+    solution.lastStepPu = minimum.lastStepPu;
+    solution.weakBuses = [...new Set(minimum.lostVariables.map((variable) => variable >> 1))];
+    solution.misfit = NaN;
+    if (!isMet) {
+      solution.status = minimum.outcome === 'ill-conditioned' ? 'ill-conditioned' : 'not-converged';
+      return;
+    }
+    solution.status = coverage.unsolved.length + coverage.floating.length > 0 ? 'partial' : 'solved';
+    let misfit = 0;
+    for (let row = 0; row < meterCount; row++)
+      misfit += model.weights[row] * (model.targetsPu[row] - this.estimatedPu[row]) ** 2;
+    solution.misfit = misfit;
+  }
+
+  /** A meter has no estimate when it involves an unsolved bus, or buses whose angles are not known to each other. */
+  private blankUndetermined({ isSolved, floating }: Coverage): void {
+    const { start, items } = this.model.rows;
+    const groupOf = new Int32Array(isSolved.length);
+    floating.forEach((buses, index) => buses.forEach((bus) => (groupOf[bus] = index + 1)));
+    for (let row = 0; row < this.meterCount; row++)
+      for (let entry = start[row]; entry < start[row + 1]; entry++)
+        if (!isSolved[items[entry]] || groupOf[items[entry]] !== groupOf[items[start[row]]])
+          this.estimatedPu[row] = NaN;
+  }
+}

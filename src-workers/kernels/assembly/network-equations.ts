@@ -1,0 +1,200 @@
+/* eslint-disable prefer-const -- the host sets the exported globals */
+// h(x), its Jacobian and the gradient of the WLS objective. Every global is set by network/measurement-model.ts.
+//
+// Branch b has the terminals 2b (from) and 2b + 1 (to). At a terminal on bus i whose far end is on bus j,
+//   S = Vᵢ² conj(yᵢᵢ) + M,   M = Uᵢ conj(Uⱼ) conj(yᵢⱼ),   U = V e^(jθ),   I = |S| / Vᵢ,
+//   ∂S/∂θᵢ = jM = −∂S/∂θⱼ,   ∂S/∂Vᵢ = 2 Vᵢ conj(yᵢᵢ) + M / Vᵢ,   ∂S/∂Vⱼ = M / Vⱼ.
+// A bus's injection is the sum over its terminals and its shunt.
+import { addTo, blockAt, int, pairAt, realAt, sumsOf } from './sparse-access';
+
+export let busCount: i32 = 0;
+export let terminalCount: i32 = 0;
+export let terminalBus: usize = 0;
+/** conj(yᵢᵢ) and conj(yᵢⱼ) for each terminal, and conj(y) for each bus's shunt. */
+export let admittances: usize = 0;
+export let shunts: usize = 0;
+/** Scratch: U and 1 / V for each bus, M for each terminal. */
+export let phasors: usize = 0;
+export let inverseVm: usize = 0;
+export let mutuals: usize = 0;
+
+/** All that can be measured: (P, Q) a terminal, (P, Q) a bus, (θ, V) a bus, and I a terminal. */
+export let quantities: usize = 0;
+/** For each quantity, the (∂/∂θ, ∂/∂V) of its own bus and then of the far bus. */
+export let slopes: usize = 0;
+/** Scratch: Σ w r for each quantity. */
+export let pulls: usize = 0;
+export let hasCurrents: i32 = 0;
+
+export let rowCount: i32 = 0;
+export let quantityOfRow: usize = 0;
+export let values: usize = 0;
+/** The Jacobian's entries are sums of slopes: (entry, slope) for each term. */
+export let termCount: i32 = 0;
+export let terms: usize = 0;
+export let entryCount: i32 = 0;
+export let jacobian: usize = 0;
+
+export let targets: usize = 0;
+export let weights: usize = 0;
+export let residuals: usize = 0;
+export let gradient: usize = 0;
+
+/** Below this current its direction, and so its derivative, is rounding error. */
+const LEAST_CURRENT_PU: f64 = 1e-10;
+
+function injections(): usize {
+  return pairAt(quantities, terminalCount);
+}
+
+function state(): usize {
+  return pairAt(quantities, terminalCount + busCount);
+}
+
+function firstCurrent(): i32 {
+  return 2 * terminalCount + 4 * busCount;
+}
+
+function scaled(pair: v128, factor: f64): v128 {
+  return f64x2.mul(pair, f64x2.splat(factor));
+}
+
+function vm(bus: i32): f64 {
+  return load<f64>(pairAt(state(), bus), 8);
+}
+
+function setFlow(terminal: i32, bus: i32, real: f64, imaginary: f64): void {
+  const own = blockAt(admittances, terminal);
+  const g = load<f64>(own, 16);
+  const b = load<f64>(own, 24);
+  const mutual = f64x2(real * g - imaginary * b, real * b + imaginary * g);
+  const magnitude = vm(bus);
+  const flow = f64x2.add(mutual, scaled(v128.load(own), magnitude * magnitude));
+  v128.store(pairAt(mutuals, terminal), mutual);
+  v128.store(pairAt(quantities, terminal), flow);
+  addTo(pairAt(injections(), bus), flow);
+}
+
+/** Every quantity from the state, which is among them. */
+export function evaluate(): void {
+  for (let bus = 0; bus < busCount; bus++) {
+    const magnitude = vm(bus);
+    NativeMath.sincos(load<f64>(pairAt(state(), bus)));
+    v128.store(pairAt(phasors, bus), scaled(f64x2(NativeMath.sincos_cos, NativeMath.sincos_sin), magnitude));
+    store<f64>(realAt(inverseVm, bus), 1 / magnitude);
+    v128.store(pairAt(injections(), bus), scaled(v128.load(pairAt(shunts, bus)), magnitude * magnitude));
+  }
+  for (let terminal = 0; terminal < terminalCount; terminal += 2) {
+    const from = int(terminalBus, terminal);
+    const to = int(terminalBus, terminal + 1);
+    const near = pairAt(phasors, from);
+    const far = pairAt(phasors, to);
+    const real = load<f64>(near) * load<f64>(far) + load<f64>(near, 8) * load<f64>(far, 8);
+    const imaginary = load<f64>(near, 8) * load<f64>(far) - load<f64>(near) * load<f64>(far, 8);
+    setFlow(terminal, from, real, imaginary);
+    setFlow(terminal + 1, to, real, -imaginary);
+  }
+  for (let terminal = 0; hasCurrents && terminal < terminalCount; terminal++) {
+    const p = load<f64>(pairAt(quantities, terminal));
+    const q = load<f64>(pairAt(quantities, terminal), 8);
+    const current = Math.sqrt(p * p + q * q) * load<f64>(realAt(inverseVm, int(terminalBus, terminal)));
+    store<f64>(realAt(quantities, firstCurrent() + terminal), current);
+  }
+}
+
+export function gatherValues(): void {
+  for (let row = 0; row < rowCount; row++)
+    store<f64>(realAt(values, row), load<f64>(realAt(quantities, int(quantityOfRow, row))));
+}
+
+/** The slopes at the state last evaluated. */
+export function differentiate(): void {
+  for (let bus = 0; bus < busCount; bus++) {
+    const injection = blockAt(slopes, 2 * (terminalCount + bus));
+    v128.store(injection, f64x2(0, 2 * vm(bus) * load<f64>(pairAt(shunts, bus))));
+    v128.store(injection, f64x2(0, 2 * vm(bus) * load<f64>(pairAt(shunts, bus), 8)), 32);
+  }
+  for (let terminal = 0; terminal < terminalCount; terminal++) {
+    const bus = int(terminalBus, terminal);
+    const near = load<f64>(realAt(inverseVm, bus));
+    const far = load<f64>(realAt(inverseVm, int(terminalBus, terminal ^ 1)));
+    const real = load<f64>(pairAt(mutuals, terminal));
+    const imaginary = load<f64>(pairAt(mutuals, terminal), 8);
+    const own = blockAt(admittances, terminal);
+    const pNear = f64x2(-imaginary, 2 * vm(bus) * load<f64>(own) + real * near);
+    const pFar = f64x2(imaginary, real * far);
+    const qNear = f64x2(real, 2 * vm(bus) * load<f64>(own, 8) + imaginary * near);
+    const qFar = f64x2(-real, imaginary * far);
+    const flow = blockAt(slopes, 2 * terminal);
+    v128.store(flow, pNear);
+    v128.store(flow, pFar, 16);
+    v128.store(flow, qNear, 32);
+    v128.store(flow, qFar, 48);
+    addTo(blockAt(slopes, 2 * (terminalCount + bus)), pNear);
+    addTo(blockAt(slopes, 2 * (terminalCount + bus) + 1), qNear);
+    if (!hasCurrents) continue;
+    // dI = (P dP + Q dQ) / (V² I) − (I / V) dV
+    const current = load<f64>(realAt(quantities, firstCurrent() + terminal));
+    const share = current > LEAST_CURRENT_PU ? (near * near) / current : 0;
+    const p = share * load<f64>(pairAt(quantities, terminal));
+    const q = share * load<f64>(pairAt(quantities, terminal), 8);
+    const slope = blockAt(slopes, firstCurrent() + terminal);
+    v128.store(slope, f64x2.add(f64x2.add(scaled(pNear, p), scaled(qNear, q)), f64x2(0, -current * near)));
+    v128.store(slope, f64x2.add(scaled(pFar, p), scaled(qFar, q)), 16);
+  }
+}
+
+export function gatherJacobian(): void {
+  memory.fill(jacobian, 0, pairAt(0, entryCount));
+  for (let term = 0; term < termCount; term++)
+    addTo(pairAt(jacobian, int(terms, 2 * term)), v128.load(pairAt(slopes, int(terms, 2 * term + 1))));
+}
+
+/** Σ w r² with r = targets − h(x). It also leaves the residuals, and the pulls that `descend` needs. */
+export function misfit(): f64 {
+  memory.fill(pulls, 0, realAt(0, firstCurrent() + (hasCurrents ? terminalCount : 0)));
+  let total: f64 = 0;
+  for (let row = 0; row < rowCount; row++) {
+    const quantity = int(quantityOfRow, row);
+    const residual = load<f64>(realAt(targets, row)) - load<f64>(realAt(quantities, quantity));
+    const pull = load<f64>(realAt(weights, row)) * residual;
+    store<f64>(realAt(residuals, row), residual);
+    store<f64>(realAt(pulls, quantity), load<f64>(realAt(pulls, quantity)) + pull);
+    total += pull * residual;
+  }
+  return total;
+}
+
+/** gradient = HᵀW r, by the chain rule run backwards, so that H is never formed. */
+export function descend(): void {
+  const injectionPulls = pairAt(pulls, terminalCount);
+  for (let bus = 0; bus < busCount; bus++) {
+    const shunt = f64x2.mul(v128.load(pairAt(shunts, bus)), v128.load(pairAt(injectionPulls, bus)));
+    const byShunt = scaled(sumsOf(f64x2.splat(0), shunt), 2 * vm(bus));
+    v128.store(pairAt(gradient, bus), f64x2.add(v128.load(pairAt(injectionPulls, busCount + bus)), byShunt));
+  }
+  for (let terminal = 0; terminal < terminalCount; terminal++) {
+    const bus = int(terminalBus, terminal);
+    const farBus = int(terminalBus, terminal ^ 1);
+    const near = load<f64>(realAt(inverseVm, bus));
+    let p = load<f64>(pairAt(pulls, terminal)) + load<f64>(pairAt(injectionPulls, bus));
+    let q = load<f64>(pairAt(pulls, terminal), 8) + load<f64>(pairAt(injectionPulls, bus), 8);
+    let byCurrent: f64 = 0;
+    if (hasCurrents) {
+      const current = load<f64>(realAt(quantities, firstCurrent() + terminal));
+      const pull = load<f64>(realAt(pulls, firstCurrent() + terminal));
+      const share = current > LEAST_CURRENT_PU ? (pull * near * near) / current : 0;
+      p += share * load<f64>(pairAt(quantities, terminal));
+      q += share * load<f64>(pairAt(quantities, terminal), 8);
+      byCurrent = -pull * current * near;
+    }
+    const real = load<f64>(pairAt(mutuals, terminal));
+    const imaginary = load<f64>(pairAt(mutuals, terminal), 8);
+    const own = blockAt(admittances, terminal);
+    const byAngle = q * real - p * imaginary;
+    const byMutual = p * real + q * imaginary;
+    const bySelf = 2 * vm(bus) * (p * load<f64>(own) + q * load<f64>(own, 8));
+    addTo(pairAt(gradient, bus), f64x2(byAngle, bySelf + byMutual * near + byCurrent));
+    addTo(pairAt(gradient, farBus), f64x2(-byAngle, byMutual * load<f64>(realAt(inverseVm, farBus))));
+  }
+}

@@ -1,0 +1,129 @@
+import { type FactorKernel, factorKernelBytes, factorLayout } from './kernel';
+import { graphOfRows, type Lists } from './pattern';
+import { analyse, type Symbolic } from './symbolic';
+import { createWorkspace } from './workspace';
+
+/** A pivot that has shrunk to this share of its diagonal is mostly rounding error. */
+const PIVOT_TOLERANCE = 1e-14;
+const LOST = 2;
+
+function createArrays(rows: Lists, symbolic: Symbolic) {
+  const equationCount = rows.start.length - 1;
+  let productCount = 0;
+  for (let row = 0; row < equationCount; row++) {
+    const length = rows.start[row + 1] - rows.start[row];
+    productCount += (length * (length + 1)) / 2;
+  }
+  return createWorkspace(factorKernelBytes, {
+    ...factorLayout(symbolic),
+    held: [Uint8Array, 2 * symbolic.size],
+    equationCount,
+    equationStart: rows.start,
+    equationNodes: rows.items,
+    coefficients: [Float64Array, 2 * rows.items.length],
+    sortedEntries: [Int32Array, rows.items.length],
+    productEntries: [Int32Array, productCount],
+    weights: [Float64Array, equationCount],
+    perEquation: [Float64Array, equationCount],
+  });
+}
+
+/**
+ * The sparse Cholesky factorisation of G = HᵀWH, ordered and analysed once and factored any number of times.
+ *
+ * Variables come two to a node, as a bus's angle and magnitude do: node n has the variables 2n and 2n + 1, and an entry
+ * of H is a pair of numbers. The factor is then made of 2 × 2 blocks, which fill a SIMD vector and share one index.
+ */
+export class NormalEquations {
+  readonly symbolic: Symbolic;
+  private readonly kernel: FactorKernel;
+  private readonly arrays: ReturnType<typeof createArrays>['arrays'];
+  private isInverted = false;
+
+  /** @param rows the nodes in each row of H, none twice in a row */
+  constructor(
+    readonly rows: Lists,
+    nodeCount: number,
+  ) {
+    this.symbolic = analyse(graphOfRows(rows, nodeCount));
+    const { kernel, arrays } = createArrays(rows, this.symbolic);
+    this.kernel = kernel as FactorKernel;
+    this.arrays = arrays;
+    this.kernel.locateProducts();
+  }
+
+  /**
+   * @param coefficients two for each entry of `rows`
+   * @param held non-zero for each variable to keep at zero, as if its column were not there
+   * @returns the variables lost to rounding or to a singular G, which are then held too; empty when all is well
+   */
+  factor(coefficients: Float64Array, weights: Float64Array, held?: Uint8Array): number[] {
+    const { arrays } = this;
+    const { size, stepOf } = this.symbolic;
+    arrays.coefficients.set(coefficients);
+    arrays.weights.set(weights);
+    arrays.held.fill(0);
+    for (let variable = 0; held && variable < 2 * size; variable++)
+      if (held[variable]) arrays.held[2 * stepOf[variable >> 1] + (variable & 1)] = 1;
+    this.isInverted = false;
+    this.kernel.assembleNormal();
+    const lost: number[] = [];
+    if (this.kernel.factorCholesky(PIVOT_TOLERANCE) === 0) return lost;
+    for (let variable = 0; variable < 2 * size; variable++)
+      if (arrays.held[2 * stepOf[variable >> 1] + (variable & 1)] === LOST) lost.push(variable);
+    return lost;
+  }
+
+  /** Replaces `vector` by G⁻¹ vector. */
+  solve(vector: Float64Array): void {
+    this.arrays.vector.set(vector);
+    this.kernel.forward();
+    this.kernel.backward(true);
+    vector.set(this.arrays.vector);
+  }
+
+  /** result = H vector, with the H last factored. */
+  multiply(vector: Float64Array, result: Float64Array): void {
+    this.arrays.vector.set(vector);
+    this.kernel.multiply();
+    result.set(this.arrays.perEquation);
+  }
+
+  /** result = Hᵀ vector, with the H last factored. */
+  multiplyTransposed(vector: Float64Array, result: Float64Array): void {
+    this.arrays.perEquation.set(vector);
+    this.kernel.multiplyTransposed();
+    result.set(this.arrays.vector);
+  }
+
+  /** Row `row` of the H last factored, written out in full. */
+  denseRow(row: number, result: Float64Array): void {
+    result.fill(0);
+    for (let entry = this.rows.start[row]; entry < this.rows.start[row + 1]; entry++) {
+      result[2 * this.rows.items[entry]] = this.arrays.coefficients[2 * entry];
+      result[2 * this.rows.items[entry] + 1] = this.arrays.coefficients[2 * entry + 1];
+    }
+  }
+
+  /** The diagonal of H G⁻¹ Hᵀ: the variance of each row's fitted value, rows of zero weight included. */
+  fittedVariances(result: Float64Array): void {
+    this.invert();
+    this.kernel.quadraticForms();
+    result.set(this.arrays.perEquation);
+  }
+
+  /** An entry of G⁻¹. The two variables must be of one node, or of nodes that share a row of H. */
+  inverseAt(first: number, second: number): number {
+    this.invert();
+    const { stepOf, columns } = this.symbolic;
+    const [row, column] = stepOf[first >> 1] >= stepOf[second >> 1] ? [first, second] : [second, first];
+    const entry = this.kernel.entryAt(stepOf[row >> 1], stepOf[column >> 1]);
+    if (columns.items[entry] !== stepOf[row >> 1]) throw new RangeError('That entry is outside the selected inverse.');
+    return this.arrays.mirror[4 * entry + 2 * (column & 1) + (row & 1)];
+  }
+
+  private invert(): void {
+    if (!this.isInverted) this.kernel.invertSelected();
+    this.isInverted = true;
+  }
+}
