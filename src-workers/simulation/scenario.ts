@@ -1,0 +1,37 @@
+import type { NoiseModel } from './noise';
+
+/** `two-buses` is the paper's time-varying case: two active loads move, and the others stay. */
+export type LoadModel = 'steady' | 'moving' | 'two-buses';
+
+/** Everything but the network that decides a simulated history. */
+export interface Scenario {
+  load: LoadModel;
+  snapshots: number;
+  startMs: number;
+  stepMs: number;
+  seed: number;
+  noise: NoiseModel;
+  /** σ as a share of the mean absolute true value: of powers, and of voltage magnitudes. */
+  powerNoise: number;
+  voltageNoise: number;
+  /** Each meter's bias is drawn evenly from within this of zero. */
+  biasPu: number;
+  /** Plants a few spikes, a gap, a reversed meter and a frozen one. */
+  faults: boolean;
+}
+
+/** A day of one-minute snapshots, with the paper's noise and bias. */
+export const DEFAULT_SCENARIO: Scenario = {
+  load: 'moving',
+  snapshots: 1440,
+  startMs: Date.UTC(2026, 2, 2),
+  stepMs: 60_000,
+  seed: 1,
+  noise: 'gaussian',
+  powerNoise: 0.05,
+  voltageNoise: 0.01,
+  biasPu: 0.03,
+  faults: false,
+};
+
+export const timeOfSnapshot = ({ startMs, stepMs }: Scenario, snapshot: number): number => startMs + snapshot * stepMs;
