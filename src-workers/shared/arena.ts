@@ -19,8 +19,8 @@ const [LOCK, BLOCK_COUNT, HIGH_WATER, TABLE] = [0, 1, 2, 4];
 const TABLE_WORDS = PAGE_BYTES / 4;
 const LOCK_PATIENCE_MS = 10_000;
 
-type NumberArray = Float64Array | Float32Array | Int32Array | Uint8Array;
-interface ArrayKind<Result> {
+export type NumberArray = Float64Array | Float32Array | Int32Array | Uint8Array;
+export interface ArrayKind<Result> {
   readonly BYTES_PER_ELEMENT: number;
   new (buffer: ArrayBufferLike, byteOffset: number, length: number): Result;
 }

@@ -1,0 +1,100 @@
+// Orthogonal transforms of float64 vectors held in strips: eight vectors side by side, so that an entry of all eight
+// is one cache line and a strip stays in cache through every reflection and rotation. A chunk is a strip.
+
+const LINE: usize = 64;
+
+function plusProduct(sum: v128, x: v128, y: v128): v128 {
+  return f64x2.add(sum, f64x2.mul(x, y));
+}
+
+/** Applies the reflectors in rows `size − 1` down to 1 of `matrix`, or, to undo that, the other way round. */
+export function reflect<T>(
+  chunk: usize,
+  strips: usize,
+  length: usize,
+  matrix: usize,
+  stride: usize,
+  size: usize,
+  taus: usize,
+  undo: bool,
+): void {
+  const strip = strips + chunk * length * LINE;
+  for (let step: usize = 1; step < size; step++) {
+    const row = undo ? step : size - step;
+    const v = matrix + row * stride * sizeof<T>();
+    const end = v + row * sizeof<T>();
+    let a = f64x2.splat(0),
+      b = a,
+      c = a,
+      d = a;
+    for (let at = v, line = strip; at < end; at += sizeof<T>(), line += LINE) {
+      const entry = f64x2.splat(<f64>load<T>(at));
+      a = plusProduct(a, entry, v128.load(line));
+      b = plusProduct(b, entry, v128.load(line, 16));
+      c = plusProduct(c, entry, v128.load(line, 32));
+      d = plusProduct(d, entry, v128.load(line, 48));
+    }
+    const factor = f64x2.splat(-load<f64>(taus + row * 8));
+    a = f64x2.mul(a, factor);
+    b = f64x2.mul(b, factor);
+    c = f64x2.mul(c, factor);
+    d = f64x2.mul(d, factor);
+    for (let at = v, line = strip; at < end; at += sizeof<T>(), line += LINE) {
+      const entry = f64x2.splat(<f64>load<T>(at));
+      v128.store(line, plusProduct(v128.load(line), entry, a));
+      v128.store(line, plusProduct(v128.load(line, 16), entry, b), 16);
+      v128.store(line, plusProduct(v128.load(line, 32), entry, c), 32);
+      v128.store(line, plusProduct(v128.load(line, 48), entry, d), 48);
+    }
+  }
+}
+
+function turn(carried: v128, here: usize, next: usize, cosine: v128, sine: v128): v128 {
+  const other = v128.load(next);
+  v128.store(here, plusProduct(f64x2.mul(cosine, carried), sine, other));
+  return f64x2.sub(f64x2.mul(cosine, other), f64x2.mul(sine, carried));
+}
+
+/**
+ * Applies recorded QL sweeps, or undoes them. A sweep is (low, high) in `sweeps`, and high − low (cosine, sine) pairs
+ * in `rotations`, from rows (high − 1, high) down to (low, low + 1). The row that moves along stays in registers.
+ */
+export function rotate(
+  chunk: usize,
+  strips: usize,
+  length: usize,
+  sweeps: usize,
+  sweepCount: usize,
+  rotations: usize,
+  rotationCount: usize,
+  undo: bool,
+): void {
+  const strip = strips + chunk * length * LINE;
+  const lineStep = undo ? LINE : 0 - LINE;
+  const pairStep = <usize>(undo ? -16 : 16);
+  let pair = undo ? rotations + (rotationCount - 1) * 16 : rotations;
+  for (let index: usize = 0; index < sweepCount; index++) {
+    const sweep = sweeps + (undo ? sweepCount - 1 - index : index) * 8;
+    const low = strip + <usize>load<i32>(sweep) * LINE;
+    const high = strip + <usize>load<i32>(sweep, 4) * LINE;
+    const last = undo ? high : low;
+    let line = undo ? low : high;
+    let a = v128.load(line),
+      b = v128.load(line, 16),
+      c = v128.load(line, 32),
+      d = v128.load(line, 48);
+    for (; line != last; line += lineStep, pair += pairStep) {
+      const cosine = v128.load64_splat(pair);
+      const sine = v128.load64_splat(pair, 8);
+      const next = line + lineStep;
+      a = turn(a, line, next, cosine, sine);
+      b = turn(b, line + 16, next + 16, cosine, sine);
+      c = turn(c, line + 32, next + 32, cosine, sine);
+      d = turn(d, line + 48, next + 48, cosine, sine);
+    }
+    v128.store(line, a);
+    v128.store(line, b, 16);
+    v128.store(line, c, 32);
+    v128.store(line, d, 48);
+  }
+}

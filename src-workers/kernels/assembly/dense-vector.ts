@@ -1,0 +1,63 @@
+// Loops over contiguous vectors of float32 or float64.
+
+export function laneSum<T>(lanes: v128): T {
+  if (sizeof<T>() == 8) return <T>(f64x2.extract_lane(lanes, 0) + f64x2.extract_lane(lanes, 1));
+  const low = f32x4.extract_lane(lanes, 0) + f32x4.extract_lane(lanes, 1);
+  return <T>(low + (f32x4.extract_lane(lanes, 2) + f32x4.extract_lane(lanes, 3)));
+}
+
+export function dot<T>(x: usize, y: usize, length: usize): T {
+  const bytes = length * sizeof<T>();
+  let even = v128.splat<T>(0);
+  let odd = even;
+  let at: usize = 0;
+  for (; at + 32 <= bytes; at += 32) {
+    even = v128.add<T>(even, v128.mul<T>(v128.load(x + at), v128.load(y + at)));
+    odd = v128.add<T>(odd, v128.mul<T>(v128.load(x + at, 16), v128.load(y + at, 16)));
+  }
+  let sum = laneSum<T>(v128.add<T>(even, odd));
+  for (; at < bytes; at += sizeof<T>()) sum = <T>(sum + load<T>(x + at) * load<T>(y + at));
+  return sum;
+}
+
+/** target += a·x + b·y */
+export function addTwo<T>(target: usize, a: T, x: usize, b: T, y: usize, length: usize): void {
+  const bytes = length * sizeof<T>();
+  const xFactor = v128.splat<T>(a);
+  const yFactor = v128.splat<T>(b);
+  let at: usize = 0;
+  for (; at + 16 <= bytes; at += 16) {
+    const sum = v128.add<T>(v128.mul<T>(xFactor, v128.load(x + at)), v128.mul<T>(yFactor, v128.load(y + at)));
+    v128.store(target + at, v128.add<T>(v128.load(target + at), sum));
+  }
+  for (; at < bytes; at += sizeof<T>()) {
+    store<T>(target + at, load<T>(target + at) + (a * load<T>(x + at) + b * load<T>(y + at)));
+  }
+}
+
+/** Adds Σ(x − x₀) and Σ(x − x₀)² down 512 columns of a float64 matrix, x₀ being its first row. */
+export function columnMoments(
+  chunk: usize,
+  matrix: usize,
+  rows: usize,
+  columns: usize,
+  stride: usize,
+  sums: usize,
+  squares: usize,
+): void {
+  const end = min((chunk + 1) * 512, columns) * 8;
+  for (let row: usize = 1; row < rows; row++) {
+    const start = matrix + row * stride * 8;
+    let at = chunk * 512 * 8;
+    for (; at + 16 <= end; at += 16) {
+      const change = f64x2.sub(v128.load(start + at), v128.load(matrix + at));
+      v128.store(sums + at, f64x2.add(v128.load(sums + at), change));
+      v128.store(squares + at, f64x2.add(v128.load(squares + at), f64x2.mul(change, change)));
+    }
+    if (at < end) {
+      const change = load<f64>(start + at) - load<f64>(matrix + at);
+      store<f64>(sums + at, load<f64>(sums + at) + change);
+      store<f64>(squares + at, load<f64>(squares + at) + change * change);
+    }
+  }
+}
