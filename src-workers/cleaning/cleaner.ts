@@ -1,3 +1,6 @@
+import type { Compute } from '../linalg/dense/compute';
+import type { Matrix } from '../linalg/dense/matrix';
+
 /** The eigenvalues of one normalised matrix's covariance, largest first. */
 export interface Spectrum {
   /** The matrix: "whole", "Pf", "Pf 2/3". */
@@ -10,3 +13,29 @@ export interface Spectrum {
   /** False when only the leading eigenvalues were computed. */
   complete: boolean;
 }
+
+/** Some meters over some snapshots, as views of a window's shared arrays. One snapshot is a row. */
+export interface Block {
+  label: string;
+  /** Without holes, except for meters that are NaN throughout. */
+  readingsPu: Matrix;
+  sigmaPu: Float64Array;
+}
+
+export interface CleaningRequest extends Block {
+  /** Receives the cleaned snapshots from `outputFirst` on. */
+  cleanedPu: Matrix;
+  outputFirst: number;
+  /** The moving average's length, and whether it has to end at the snapshot it cleans. */
+  span: { snapshots: number; trailing: boolean };
+  /** Forbids float32. */
+  exact?: boolean;
+}
+
+export interface CleaningReport {
+  spectrum?: Spectrum;
+  /** What the user should know about how this matrix was cleaned. */
+  note?: string;
+}
+
+export type Cleaner = (compute: Compute, request: CleaningRequest) => CleaningReport;

@@ -1,0 +1,182 @@
+import { describe, expect, test } from 'vitest';
+import { nonIncreasing } from '../../src-workers/cleaning/iso-cvc';
+import { rbecEigenvalues } from '../../src-workers/cleaning/rbec';
+import { CLEANERS } from '../../src-workers/cleaning/tasks';
+import { createMatrix } from '../../src-workers/linalg/dense/matrix';
+import * as plain from '../dense/plain';
+import { compute, gaussian, jacobiEigen, largestDifference, rmsDifference, tabulate, times } from '../dense/plain';
+
+/** Cleans z, given in units of σ with one meter a row, by way of readings with a different σ on every meter. */
+function clean(method, z, options = {}) {
+  return compute.scope(() => {
+    const sigmaPu = Float64Array.from(z, (_, meter) => 0.01 * (1 + (meter % 5)));
+    const readingsPu = plain.toMatrix(tabulate(z[0].length, z.length, (t, m) => z[m][t] * sigmaPu[m]));
+    const cleanedPu = createMatrix(compute, z[0].length - (options.outputFirst ?? 0), z.length);
+    const request = { label: 'test', readingsPu, sigmaPu, cleanedPu, outputFirst: 0, ...options };
+    const report = CLEANERS[method](compute, request);
+    const cleaned = tabulate(
+      z.length,
+      cleanedPu.rows,
+      (m, t) => cleanedPu.data[t * cleanedPu.rowStride + m] / sigmaPu[m],
+    );
+    return { ...report, cleaned };
+  });
+}
+
+/** Means of `level` σ, and two slow movements of `swing` σ. */
+function history(meters, snapshots, { level = 20, swing = 1 } = {}) {
+  const [shape, noise] = [gaussian(meters, 3, 11), gaussian(meters, snapshots, 12)];
+  const moved = (m, turn) => shape[m][1] * Math.sin(turn) + shape[m][2] * Math.cos(3 * turn);
+  const truth = tabulate(meters, snapshots, (m, t) => level * shape[m][0] + swing * moved(m, (7 * t) / snapshots));
+  return { truth, z: tabulate(meters, snapshots, (m, t) => truth[m][t] + noise[m][t]) };
+}
+
+const covarianceOf = (z) => times(z, plain.transpose(z)).map((row) => row.map((x) => x / z[0].length));
+
+describe('rbec', () => {
+  test("equals the paper's Hermitian construction, formed in full", () => {
+    const [n, t] = [17, 21];
+    const { z } = history(n, t);
+    const hermitian = tabulate(n + t, n + t, (i, j) => (i < n === j < n ? 0 : z[Math.min(i, j)][Math.max(i, j) - n]));
+    const { values, vectors } = jacobiEigen(hermitian);
+    const lambdas = Float64Array.from(values.slice(0, n), (value) => value ** 2 / t);
+    const roots = [...rbecEigenvalues(lambdas, n / t)].map((xi, i) =>
+      Math.sqrt(t * Math.min(Math.max(xi, 0), lambdas[i])),
+    );
+    const cleanedValues = [...roots, ...Array(t - n).fill(0), ...roots.map((root) => -root).reverse()];
+    const weighted = vectors.map((vector, i) => vector.map((x) => x * cleanedValues[i]));
+    const rebuilt = times(plain.transpose(vectors), weighted);
+    const corner = tabulate(n, t, (i, j) => rebuilt[i][n + j]);
+    expect(largestDifference(clean('rbec', z).cleaned, corner)).toBeLessThan(1e-8);
+  });
+
+  test('gives a lone spike the variance that theory does', () => {
+    // A signal of variance θ shows as λ = (1 + θ)(1 + q/θ), and has θ times the squared overlap along that vector.
+    const [q, theta] = [0.5, 6];
+    const noise = clean('rbec', gaussian(400, 800, 5), { outputFirst: 799 }).spectrum.before;
+    const xi = rbecEigenvalues(Float64Array.of((1 + theta) * (1 + q / theta), ...noise.subarray(1)), q)[0];
+    expect(xi).toBeCloseTo((theta * (1 - q / theta ** 2)) / (1 + q / theta), 1);
+  });
+
+  test('does not shrink the voltages of a small group', () => {
+    const z = gaussian(30, 36, 2).map((row) => row.map((noise) => 100 + noise));
+    const all = clean('rbec', z).cleaned.flat();
+    expect(Math.abs(all.reduce((sum, x) => sum + x) / all.length - 100)).toBeLessThan(0.1);
+  });
+
+  test('cleans the transpose of a short window, and says so', () => {
+    const { z } = history(40, 13);
+    const { cleaned, note } = clean('rbec', z);
+    expect(largestDifference(cleaned, plain.transpose(clean('rbec', plain.transpose(z)).cleaned))).toBeLessThan(1e-8);
+    expect(note).toMatch(/outside the paper's range/);
+  });
+});
+
+test('the spectrum of pure noise follows the Marchenko-Pastur law', () => {
+  const [n, t] = [500, 1000];
+  const { before } = clean('rbec', gaussian(n, t, 9), { outputFirst: t - 1 }).spectrum;
+  const [q, steps] = [n / t, 2000];
+  const [low, high] = [(1 - Math.sqrt(q)) ** 2, (1 + Math.sqrt(q)) ** 2];
+  expect(before[0]).toBeLessThan(1.03 * high);
+  expect(before[n - 1]).toBeGreaterThan(0.9 * low);
+  for (let step = 0, share = 0; step < steps; step++) {
+    const x = low + ((step + 0.5) * (high - low)) / steps;
+    share += (Math.sqrt((high - x) * (x - low)) / (2 * Math.PI * q * x)) * ((high - low) / steps);
+    expect(Math.abs(before.filter((value) => value < x).length / n - share)).toBeLessThan(0.015);
+  }
+});
+
+describe.each(['rbec', 'optimal'])('%s in float32', (method) => {
+  test.each([
+    { level: 20, swing: 0, single: true },
+    { level: 10_000, swing: 3.9, single: true },
+    { level: 1000, swing: 300, single: false },
+  ])('is within 0.02σ rms of float64, or is not used: %o', ({ single, ...signal }) => {
+    const { z } = history(600, 720, signal);
+    const [fast, exact] = [false, true].map((exact) => clean(method, z, { exact, outputFirst: 700 }));
+    expect(rmsDifference(fast.cleaned, exact.cleaned)).toBeLessThan(0.02);
+    expect(fast.spectrum.before[300] !== exact.spectrum.before[300]).toBe(single);
+  });
+});
+
+test.each([
+  [30, 70],
+  [45, 24],
+])('optimal equals the Gavish-Donoho shrinker computed plainly, at %i × %i', (n, t) => {
+  const { z } = history(n, t, { swing: 2 });
+  const means = z.map((row) => row.reduce((sum, x) => sum + x) / t);
+  const y = tabulate(n, t, (i, j) => z[i][j] - means[i]);
+  const { values, vectors } = jacobiEigen(times(y, plain.transpose(y)));
+  const beta = Math.min(n, t) / Math.max(n, t);
+  const weighted = vectors.map((vector, i) => {
+    const s = Math.sqrt(values[i] / Math.max(n, t));
+    return vector.map((x) =>
+      s > 1 + Math.sqrt(beta) ? (x * Math.sqrt((s * s - beta - 1) ** 2 - 4 * beta)) / s / s : 0,
+    );
+  });
+  const moved = times(times(plain.transpose(vectors), weighted), y);
+  const expected = tabulate(n, t, (i, j) => means[i] + moved[i][j]);
+  expect(largestDifference(clean('optimal', z).cleaned, expected)).toBeLessThan(1e-9);
+});
+
+test('cvc equals leaving each snapshot out in turn', () => {
+  const { z } = history(9, 14);
+  const variances = Array(9).fill(0);
+  for (let left = 0; left < 14; left++) {
+    const { vectors } = jacobiEigen(covarianceOf(z.map((row) => row.filter((_, t) => t !== left))));
+    vectors.forEach((u, i) => (variances[i] += u.reduce((sum, x, m) => sum + x * z[m][left], 0) ** 2 / 14));
+  }
+  const { spectrum, note } = clean('cvc', z);
+  variances.forEach((v, i) =>
+    expect(spectrum.after[i]).toBeCloseTo(Math.min(Math.max(v - 1, 0), spectrum.before[i]), 3),
+  );
+  expect(note).toBeUndefined();
+});
+
+test('cvc on a large matrix uses folds, says so, and still cleans', () => {
+  const { z, truth } = history(560, 672);
+  const { cleaned, note } = clean('cvc', z, { outputFirst: 660 });
+  expect(note).toMatch(/10 folds/);
+  const newest = truth.map((row) => row.slice(660));
+  expect(rmsDifference(cleaned, newest)).toBeLessThan(0.3);
+});
+
+test('isotonic regression pools the violators', () => {
+  expect([...nonIncreasing(Float64Array.of(9, 2, 4, 6, 1, 3))]).toEqual([9, 4, 4, 4, 2, 2]);
+});
+
+test.each(['optimal', 'rbec', 'nls', 'cvc', 'iso-cvc'])(
+  '%s removes most of the noise from moving readings',
+  (method) => {
+    const { z, truth } = history(120, 144);
+    expect(rmsDifference(clean(method, z).cleaned, truth)).toBeLessThan(0.45);
+  },
+);
+
+test('mean is centred, or trailing, and shorter at the ends', () => {
+  const averaged = (trailing) => clean('mean', [[3, 6, 12, 0, 9]], { span: { snapshots: 3, trailing } }).cleaned;
+  expect(largestDifference(averaged(false), [[4.5, 7, 6, 7, 4.5]])).toBeLessThan(1e-12);
+  expect(largestDifference(averaged(true), [[3, 4.5, 7, 6, 7]])).toBeLessThan(1e-12);
+});
+
+describe.each(Object.keys(CLEANERS))('%s', (method) => {
+  const span = { snapshots: 3, trailing: false };
+
+  test('leaves a silent meter empty and the others finite', () => {
+    const { z } = history(12, 20);
+    z[4].fill(NaN);
+    z[5].fill(0);
+    const { cleaned } = clean(method, z, { span });
+    expect(cleaned.map((row) => row.every(Number.isFinite))).toEqual(z.map((_, meter) => meter !== 4));
+  });
+
+  test.each([
+    [1, 1],
+    [1, 6],
+    [6, 1],
+    [2, 2],
+  ])('stays near the readings at %i × %i', (n, t) => {
+    const z = gaussian(n, t, 3).map((row) => row.map((noise) => 100 + noise));
+    expect(largestDifference(clean(method, z, { span }).cleaned, z)).toBeLessThan(4);
+  });
+});
