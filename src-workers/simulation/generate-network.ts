@@ -12,9 +12,9 @@ const DETOUR = 1.15;
 
 /** Typical overhead lines of each voltage level, and the transformer that steps down from it. */
 const LEVELS = [
-  { kv: 110, rOhmPerKm: 0.12, xOhmPerKm: 0.39, bUsPerKm: 2.9, lineMva: 130, transformerMva: 0, routesPerSite: 1.2 },
-  { kv: 220, rOhmPerKm: 0.06, xOhmPerKm: 0.32, bUsPerKm: 3.6, lineMva: 450, transformerMva: 250, routesPerSite: 1.3 },
-  { kv: 380, rOhmPerKm: 0.03, xOhmPerKm: 0.26, bUsPerKm: 4.3, lineMva: 1400, transformerMva: 600, routesPerSite: 1.5 },
+  { kv: 110, rOhmPerKm: 0.12, xOhmPerKm: 0.39, bUsPerKm: 2.9, lineMva: 130, transformerMva: 0, longestDetour: 5 },
+  { kv: 220, rOhmPerKm: 0.06, xOhmPerKm: 0.32, bUsPerKm: 3.6, lineMva: 450, transformerMva: 250, longestDetour: 5 },
+  { kv: 380, rOhmPerKm: 0.03, xOhmPerKm: 0.26, bUsPerKm: 4.3, lineMva: 1400, transformerMva: 600, longestDetour: 3 },
 ];
 type Level = (typeof LEVELS)[number];
 
@@ -144,7 +144,7 @@ export function generateNetwork(busCount: number, seed = 1): Network {
       ...site,
       bus: buses.push(emptyBus(buses.length + 1, site.place, level.kv)) - 1,
     }));
-    for (const [from, to] of meshRoutes(sites, columnsOf(count), level.routesPerSite, random)) {
+    for (const [from, to] of meshRoutes(sites, columnsOf(count), level.longestDetour, random)) {
       branches.push(line(sites[from], sites[to], level));
       if (random.uniform() < 0.06) branches.push({ ...line(sites[from], sites[to], level), circuit: '2' });
     }

@@ -24,32 +24,25 @@ function candidateRoutes(sites: Point[], columns: number): [number, number][] {
 }
 
 /**
- * Joins sites that lie near the points of a lattice, given row by row. The cheapest spanning tree comes first
- * (Kruskal), then routes that give a dead end its second supply, then the cheapest others, up to `routesPerSite`.
+ * Joins sites that lie near the points of a lattice, given row by row. Routes are tried cheapest first, and one is
+ * built unless its ends are already within `longestDetour` lines of each other. The mesh is so connected, and has no
+ * long crack for power to go round.
  */
-export function meshRoutes(sites: Point[], columns: number, routesPerSite: number, random: Random): [number, number][] {
+export function meshRoutes(sites: Point[], columns: number, longestDetour: number, random: Random): [number, number][] {
   const byCost = candidateRoutes(sites, columns)
     .map((ends) => ({ ends, cost: distanceKm(sites[ends[0]], sites[ends[1]]) * random.between(0.7, 1.3) }))
-    .sort((a, b) => a.cost - b.cost)
-    .map(({ ends }) => ends);
-  const parent = sites.map((_, site) => site);
-  const rootOf = (site: number): number => {
-    while (parent[site] !== site) site = parent[site] = parent[parent[site]];
-    return site;
-  };
-  const degree = sites.map(() => 0);
-  const built = new Set<[number, number]>();
-  const buildWhere = (wanted: (from: number, to: number) => boolean): void => {
-    for (const ends of byCost) {
-      if (built.has(ends) || !wanted(...ends)) continue;
-      built.add(ends);
-      parent[rootOf(ends[0])] = rootOf(ends[1]);
-      for (const site of ends) degree[site]++;
-    }
-  };
-  const hasRoom = (): boolean => built.size < routesPerSite * sites.length;
-  buildWhere((from, to) => rootOf(from) !== rootOf(to));
-  buildWhere((from, to) => hasRoom() && Math.min(degree[from], degree[to]) === 1);
-  buildWhere(hasRoom);
-  return [...built].sort((a, b) => a[0] - b[0] || a[1] - b[1]);
+    .sort((a, b) => a.cost - b.cost);
+  const neighbours = sites.map((): number[] => []);
+  const built: [number, number][] = [];
+  for (const { ends } of byCost) {
+    const [from, to] = ends;
+    const reached = new Set([from]);
+    for (let hop = 0; hop < longestDetour && !reached.has(to); hop++)
+      for (const site of [...reached]) for (const next of neighbours[site]) reached.add(next);
+    if (reached.has(to)) continue;
+    built.push(ends);
+    neighbours[from].push(to);
+    neighbours[to].push(from);
+  }
+  return built.sort((a, b) => a[0] - b[0] || a[1] - b[1]);
 }
