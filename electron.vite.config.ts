@@ -1,10 +1,12 @@
 import { svelte } from '@sveltejs/vite-plugin-svelte';
 import { defineConfig } from 'electron-vite';
 import { assemblyScript } from './scripts/assemblyscript-plugin.mjs';
+import { sourceDigest } from './scripts/source-digest.mjs';
 
 export default defineConfig({
   main: {
     plugins: [assemblyScript()],
+    define: { SOURCE_DIGEST: JSON.stringify(sourceDigest()) },
     build: {
       target: 'node20',
       rollupOptions: {
