@@ -6,13 +6,21 @@ import { CancelledError, InputError } from './errors';
 import { estimationTasks } from './estimation/tasks';
 import { parsingTasks } from './parsing/tasks';
 import { simulationTasks } from './simulation/tasks';
+import { unitTasks } from './units/tasks';
 import type { TaskContext } from './task-context';
 
 // A kernel is one long call, which would otherwise run to its end in the slow baseline compiler's code.
 setFlagsFromString('--no-liftoff');
 
 /** Everything a worker can do. Each entry is `(input, context: TaskContext) => output`. */
-const tasks = { ...parsingTasks, ...conditioningTasks, ...cleaningTasks, ...estimationTasks, ...simulationTasks };
+const tasks = {
+  ...parsingTasks,
+  ...unitTasks,
+  ...conditioningTasks,
+  ...cleaningTasks,
+  ...estimationTasks,
+  ...simulationTasks,
+};
 
 type Tasks = typeof tasks;
 export type TaskName = keyof Tasks;

@@ -10,7 +10,12 @@ import type { ProgressEvent, RunControl } from './progress';
 export interface Job {
   readonly workers: number;
   /** Tasks start in the order of the calls. Only a task with a label is reported. */
-  run<Name extends TaskName>(name: Name, input: TaskInput<Name>, label?: string): Promise<TaskOutput<Name>>;
+  run<Name extends TaskName>(
+    name: Name,
+    input: TaskInput<Name>,
+    label?: string,
+    onFraction?: (fraction: number) => void,
+  ): Promise<TaskOutput<Name>>;
   emit(event: ProgressEvent): void;
   /** Throws once the run is cancelled or has failed. */
   checkpoint(): void;
@@ -67,11 +72,18 @@ export class WorkerPool {
       checkpoint: () => {
         if (stopReason) throw stopReason;
       },
-      run: <Name extends TaskName>(name: Name, input: TaskInput<Name>, label?: string) => {
-        const task = this.dispatch({ id: this.taskCount++, name, input, stopFlag }, label, job).catch((error) => {
-          stop(error);
-          job.checkpoint();
-        });
+      run: <Name extends TaskName>(
+        name: Name,
+        input: TaskInput<Name>,
+        label?: string,
+        onFraction?: (fraction: number) => void,
+      ) => {
+        const task = this.dispatch({ id: this.taskCount++, name, input, stopFlag }, job, label, onFraction).catch(
+          (error) => {
+            stop(error);
+            job.checkpoint();
+          },
+        );
         running.add(task);
         const forget = (): boolean => running.delete(task);
         task.then(forget, forget);
@@ -94,7 +106,12 @@ export class WorkerPool {
     await this.piscina.destroy();
   }
 
-  private async dispatch(request: TaskRequest, label: string | undefined, job: Job): Promise<unknown> {
+  private async dispatch(
+    request: TaskRequest,
+    job: Job,
+    label?: string,
+    onFraction?: (fraction: number) => void,
+  ): Promise<unknown> {
     job.checkpoint();
     const { id } = request;
     let lane: string | undefined;
@@ -102,6 +119,7 @@ export class WorkerPool {
       this.listeners.set(id, ({ threadId, fraction }) => {
         lane ??= this.laneOf(threadId);
         job.emit({ type: 'task', id, label, lane, state: 'running', fraction });
+        onFraction?.(fraction);
       });
     }
     try {

@@ -10,6 +10,7 @@ import { mean } from './mean';
 import { nls } from './nls';
 import { optimal } from './optimal';
 import { rbec } from './rbec';
+import { filledCellWeights } from './weights';
 
 export const CLEANERS = { optimal, rbec, nls, cvc, 'iso-cvc': isoCvc, mean } satisfies Record<string, Cleaner>;
 export type CleanerName = keyof typeof CLEANERS;
@@ -21,6 +22,8 @@ export const cleaningTasks = {
   ): CleaningReport {
     return withCompute(input, context, (compute) => CLEANERS[input.cleaner](compute, input.request));
   },
+
+  filledCellWeights,
 
   assistTeam({ arena, team }: { arena: Arena; team: Team }, context: TaskContext): void {
     assist(team, denseKernels(arena), context);

@@ -22,6 +22,8 @@ export interface Bus {
   loadQPu: number;
   shuntGPu: number;
   shuntBPu: number;
+  /** Equipment that the model leaves out (a DC converter, a FACTS device) injects here. */
+  hasUnmodelledInjection?: boolean;
   /** The voltage stored in the file. */
   vmPu: number;
   vaRad: number;

@@ -1,0 +1,152 @@
+import { existsSync } from 'node:fs';
+import { type FileHandle, mkdir, open, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { InputError } from '../../../src-workers/errors';
+import { type FileContent, writeDurably } from './files';
+
+const FOLDER = '.gridsieve-partial';
+const [CHECKPOINT, OWNER] = ['checkpoint.json', 'owner.pid'];
+const FORMAT_VERSION = 1;
+
+interface Checkpoint<State> {
+  formatVersion: number;
+  /** Identifies the inputs and settings. */
+  fingerprint: string;
+  /** The bytes of each file that belong to finished work. */
+  lengths: Record<string, number>;
+  state: State;
+  /** Set once all is written: the files that are to be moved into place. */
+  publishing?: string[];
+}
+
+const foldersInUse = new Set<string>();
+
+function isRunning(pid: number): boolean {
+  try {
+    return pid > 0 && pid !== process.pid && process.kill(pid, 0);
+  } catch {
+    return false;
+  }
+}
+
+/**
+ * Files that grow in a hidden folder beside their final place. A checkpoint records how much of each is finished, so a
+ * run that is killed at any moment can be cut back to it and go on.
+ */
+export class Journal<State> {
+  private readonly work: string;
+  private readonly files = new Map<string, FileHandle>();
+  private saved?: Checkpoint<State>;
+
+  constructor(
+    private readonly folder: string,
+    private readonly fingerprint: string,
+  ) {
+    this.work = join(folder, FOLDER);
+  }
+
+  /** The state at the last checkpoint. */
+  get state(): State | undefined {
+    return this.saved?.state;
+  }
+
+  /** Whether only `publish` is left to do. */
+  get complete(): boolean {
+    return this.saved?.publishing !== undefined;
+  }
+
+  /** Opens the files for appending. Without `resume` it starts afresh, and tells whether that discarded finished work. */
+  async open(names: readonly string[], resume: boolean): Promise<boolean> {
+    await mkdir(this.work, { recursive: true });
+    const owner = Number(await readFile(this.path(OWNER), 'utf8').catch(() => '0'));
+    if (isRunning(owner) || foldersInUse.has(this.work)) {
+      const remedy = `Wait for it, or use another --out. If that process is not gridsieve, delete ${this.path(OWNER)}.`;
+      throw new InputError(this.folder, `another run (process ${owner}) is writing there`, remedy);
+    }
+    const earlier = existsSync(this.path(CHECKPOINT));
+    if (earlier && resume) this.saved = await this.readCheckpoint();
+    else await rm(this.path(CHECKPOINT), { force: true });
+    await writeFile(this.path(OWNER), String(process.pid));
+    for (const name of this.complete ? [] : names) {
+      const file = await open(this.path(name), existsSync(this.path(name)) ? 'r+' : 'w');
+      await file.truncate(this.saved?.lengths[name] ?? 0).finally(() => file.close());
+      this.files.set(name, await open(this.path(name), 'a'));
+    }
+    foldersInUse.add(this.work);
+    return earlier && !resume;
+  }
+
+  path(name: string): string {
+    return join(this.work, name);
+  }
+
+  async append(name: string, content: string | Uint8Array): Promise<void> {
+    await (this.files.get(name) as FileHandle).appendFile(content);
+  }
+
+  /** Marks all that has been appended as finished. */
+  async checkpoint(state: State): Promise<void> {
+    const lengths: Record<string, number> = {};
+    const flush = async ([name, file]: [string, FileHandle]): Promise<void> => {
+      await file.datasync();
+      lengths[name] = (await file.stat()).size;
+    };
+    await Promise.all([...this.files].map(flush));
+    await this.save({ formatVersion: FORMAT_VERSION, fingerprint: this.fingerprint, lengths, state });
+  }
+
+  /** Adds the last files, and settles which are to be published, in order. */
+  async seal(names: readonly string[], lastFiles: Record<string, FileContent>): Promise<void> {
+    for (const [name, content] of Object.entries(lastFiles)) await writeDurably(this.path(name), content);
+    await this.save({ ...(this.saved as Checkpoint<State>), publishing: [...names, ...Object.keys(lastFiles)] });
+  }
+
+  /** Moves the sealed files into place. */
+  async publish(): Promise<void> {
+    await this.closeFiles();
+    const left = (this.saved?.publishing ?? []).filter((name) => existsSync(this.path(name)));
+    // A file that is open in a spreadsheet cannot be replaced. Finding that out first keeps old and new results apart.
+    for (const path of left.map((name) => join(this.folder, name))) {
+      if (existsSync(path)) await (await open(path, 'r+')).close();
+    }
+    for (const name of left) await rename(this.path(name), join(this.folder, name));
+    await rm(this.path(CHECKPOINT));
+    this.saved = undefined;
+  }
+
+  /** Keeps the hidden folder only if it holds finished work. */
+  async close(): Promise<void> {
+    await this.closeFiles();
+    foldersInUse.delete(this.work);
+    await rm(this.saved ? this.path(OWNER) : this.work, { recursive: true, force: true });
+  }
+
+  private async closeFiles(): Promise<void> {
+    await Promise.all([...this.files.values()].map((file) => file.close()));
+    this.files.clear();
+  }
+
+  private async save(checkpoint: Checkpoint<State>): Promise<void> {
+    await writeDurably(this.path(`${CHECKPOINT}.tmp`), JSON.stringify(checkpoint));
+    await rename(this.path(`${CHECKPOINT}.tmp`), this.path(CHECKPOINT));
+    this.saved = checkpoint;
+  }
+
+  private async readCheckpoint(): Promise<Checkpoint<State>> {
+    const refusal = (problem: string, remedy = 'Run without --resume to start again.'): InputError =>
+      new InputError(this.work, problem, remedy);
+    const checkpoint = await readFile(this.path(CHECKPOINT), 'utf8')
+      .then((text) => JSON.parse(text) as Checkpoint<State> | null)
+      .catch(() => null);
+    if (!checkpoint?.lengths) throw refusal('the record of the interrupted run is damaged');
+    if (checkpoint.formatVersion !== FORMAT_VERSION || checkpoint.fingerprint !== this.fingerprint) {
+      const remedy = 'Repeat its command with --resume, or run without --resume to start again.';
+      throw refusal('the interrupted run had other files, other settings or another version of gridsieve', remedy);
+    }
+    for (const [name, length] of checkpoint.publishing ? [] : Object.entries(checkpoint.lengths)) {
+      const { size } = await stat(this.path(name)).catch(() => ({ size: -1 }));
+      if (size < length) throw refusal(`${name} is shorter than the interrupted run left it`);
+    }
+    return checkpoint;
+  }
+}

@@ -1,0 +1,87 @@
+import type { CleaningRequest, Spectrum } from '../../src-workers/cleaning/cleaner';
+import type { CleanerName } from '../../src-workers/cleaning/tasks';
+import type { WindowFinding } from '../../src-workers/findings';
+import { columnRange, rowRange, viewRowMajor } from '../../src-workers/linalg/dense/matrix';
+import { allocate } from '../../src-workers/shared/arena';
+import { readShared } from '../../src-workers/shared/value';
+import type { Cleaned, Window } from '../../src-workers/window';
+import type { Job } from '../pool/pool';
+import { runWithTeam } from '../pool/team';
+import { type MeterRange, partitionMeters, wantedSnapshots } from './partition';
+import type { Settings } from './settings';
+import { tile } from './tiling';
+
+export interface CleaningOutcome {
+  /** Null for plain WLS. */
+  cleaned: Cleaned | null;
+  spectra: Spectrum[];
+  findings: WindowFinding[];
+  warnings?: string[];
+}
+
+function requestsFor(window: Window, settings: Settings, range: MeterRange, valuesPu: Float64Array): CleaningRequest[] {
+  const { label, firstMeter, meterCount } = range;
+  const [readingsPu, cleanedPu] = [window.readingsPu, valuesPu].map((data) =>
+    columnRange(viewRowMajor(data, data.length / window.meterCount, window.meterCount), firstMeter, meterCount),
+  );
+  const snapshots = wantedSnapshots(meterCount, settings);
+  const available = { first: 0, count: window.snapshotCount };
+  const wanted = { first: window.outputFirst, count: window.outputCount };
+  return tile(available, wanted, settings.method === 'mean' ? Infinity : snapshots).map(({ context, output }) => ({
+    label,
+    readingsPu: rowRange(readingsPu, context.first, context.count),
+    sigmaPu: window.sigmaPu.subarray(firstMeter, firstMeter + meterCount),
+    cleanedPu: rowRange(cleanedPu, output.first - wanted.first, output.count),
+    outputFirst: output.first - context.first,
+    span: { snapshots, trailing: settings.at !== 'all' },
+  }));
+}
+
+/** Proportional to the work on a matrix's Gram matrix. */
+const costOf = ({ readingsPu: { rows, columns } }: CleaningRequest): number => rows * columns * Math.min(rows, columns);
+
+async function cleanMatrices(
+  job: Job,
+  window: Window,
+  settings: Settings,
+  ranges: MeterRange[],
+  cleaner: CleanerName,
+): Promise<CleaningOutcome> {
+  const { arena } = window;
+  const valuesPu = allocate(arena, Float64Array, window.outputCount * window.meterCount);
+  // Largest first, so that the workers finish together.
+  const requests = ranges
+    .flatMap((range) => requestsFor(window, settings, range, valuesPu))
+    .sort((one, other) => costOf(other) - costOf(one));
+  const totalCost = requests.reduce((sum, request) => sum + costOf(request), 0);
+  let fractionDone = 0;
+  const [spectra, notes] = [new Map<string, { index: number; spectrum: Spectrum }>(), new Set<string>()];
+
+  await runWithTeam(job, arena, requests, async (request, team, index) => {
+    let reported = 0;
+    const advance = (fraction: number): void => {
+      fractionDone += ((fraction - reported) * costOf(request)) / totalCost;
+      reported = fraction;
+      job.emit({ type: 'overall', fraction: Math.min(1, fractionDone) });
+    };
+    const { spectrum, note } = await job.run('cleanMatrix', { arena, team, cleaner, request }, request.label, advance);
+    advance(1);
+    // Where a window holds several matrices of the same meters, the newest one's spectrum is kept.
+    if (spectrum && index > (spectra.get(request.label)?.index ?? -1)) spectra.set(request.label, { index, spectrum });
+    if (note) notes.add(note);
+  });
+  return {
+    cleaned: { valuesPu, weightFactors: await job.run('filledCellWeights', { window }) },
+    spectra: ranges.flatMap(({ label }) => spectra.get(label)?.spectrum ?? []),
+    findings: [],
+    warnings: [...notes].sort(),
+  };
+}
+
+/** Cleans a conditioned window's output snapshots. */
+export async function cleanWindow(job: Job, window: Window, settings: Settings): Promise<CleaningOutcome> {
+  const { method } = settings;
+  if (method === 'none') return { cleaned: null, spectra: [], findings: [] };
+  const ranges = partitionMeters(readShared(window.grid).measurements, settings);
+  return cleanMatrices(job, window, settings, ranges, method === 'auto' ? 'optimal' : method);
+}

@@ -1,0 +1,71 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { WindowFinding } from '../../src-workers/findings';
+import type { MeteredNetwork } from '../../src-workers/network/measurements';
+import { allocate, type Arena } from '../../src-workers/shared/arena';
+import { type SharedValue, shareValue } from '../../src-workers/shared/value';
+import type { ScaleReport } from '../../src-workers/units/scale';
+import type { Window } from '../../src-workers/window';
+import { evenRanges, type Job } from '../pool/pool';
+import type { Tile } from './tiling';
+import type { Meter, StudyInputs } from './types';
+
+/** Readings fetched in one turn of the event loop, which takes some 10 ms. */
+const SLICE_CELLS = 2e6;
+
+export function shareGrid({ network, meters }: StudyInputs, openBranches: number[]): SharedValue<MeteredNetwork> {
+  const open = new Set(openBranches);
+  const branches = network.branches.map((branch, index) => ({ ...branch, inService: !open.has(index) }));
+  const measurements = meters.map(({ kind, element }) => ({ kind, element }));
+  return shareValue({ network: { ...network, branches }, measurements });
+}
+
+/** NaN where it has to be estimated, which includes a share of a meter that reads nothing but zero. */
+function sigmaPuOf({ sigma, puPerUnit }: Meter, index: number, reports: ScaleReport[]): number {
+  if (sigma === null) return NaN;
+  if (typeof sigma === 'number') return sigma * Math.abs(puPerUnit);
+  const total = reports.reduce((sum, { absoluteSums }) => sum + absoluteSums[index], 0);
+  const count = reports.reduce((sum, { counts }) => sum + counts[index], 0);
+  return (sigma.share * Math.abs(puPerUnit) * total) / count || NaN;
+}
+
+/** Writes a window's readings into shared memory, once, where workers turn them into per unit. */
+export async function loadWindow(
+  job: Job,
+  { history, meters }: StudyInputs,
+  { arena, grid, context, output }: Tile & { arena: Arena; grid: SharedValue<MeteredNetwork> },
+): Promise<{ window: Window; findings: WindowFinding[] }> {
+  const meterCount = meters.length;
+  const window: Window = {
+    arena,
+    grid,
+    meterCount,
+    snapshotCount: context.count,
+    timesMs: allocate(arena, Float64Array, context.count),
+    readingsPu: allocate(arena, Float64Array, context.count * meterCount),
+    quality: allocate(arena, Uint8Array, context.count * meterCount),
+    sigmaPu: allocate(arena, Float64Array, meterCount),
+    outputFirst: output.first - context.first,
+    outputCount: output.count,
+  };
+  window.timesMs.set(history.timesMs.subarray(context.first, context.first + context.count));
+  const [biases, puPerUnit] = (['bias', 'puPerUnit'] as const).map((field) => {
+    const values = allocate(arena, Float64Array, meterCount);
+    meters.forEach((meter, index) => (values[index] = meter[field]));
+    return values;
+  });
+  const tagIndices = Int32Array.from(meters, ({ tagIndex }) => tagIndex);
+  const withSums = meters.some(({ sigma }) => sigma !== null && typeof sigma === 'object');
+
+  const scaling: Promise<ScaleReport>[] = [];
+  for (const { first, count } of evenRanges(context.count, Math.ceil(window.readingsPu.length / SLICE_CELLS))) {
+    const [start, end] = [first * meterCount, (first + count) * meterCount];
+    const readings = window.readingsPu.subarray(start, end);
+    history.read(context.first + first, count, tagIndices, readings, window.quality.subarray(start, end));
+    scaling.push(job.run('scaleReadings', { readings, first, biases, puPerUnit, withSums }));
+    await nextTurn();
+    job.checkpoint();
+  }
+  const reports = await Promise.all(scaling);
+  meters.forEach((meter, index) => (window.sigmaPu[index] = sigmaPuOf(meter, index, reports)));
+  return { window, findings: reports.flatMap(({ findings }) => findings) };
+}

@@ -1,0 +1,5 @@
+import { formatMeterRows, formatStateRows } from './rows';
+import { scaleReadings } from './scale';
+
+/** Into per unit on the way in, and back to the user's units, as text, on the way out. */
+export const unitTasks = { scaleReadings, formatMeterRows, formatStateRows };
