@@ -16,6 +16,11 @@ const SLOW_RATE = 0.03;
 /** A kept factorisation is dropped when any weight has changed by more than this factor. */
 const WEIGHT_DRIFT = 1.5;
 
+/** A fit that is only tested may end once a step promises to lower J by less than this. */
+const TESTING_PROMISE = 1e-3;
+
+export type Precision = 'in full' | 'for testing';
+
 export interface Minimum {
   outcome: 'converged' | 'not-converged' | 'ill-conditioned';
   iterations: number;
@@ -75,7 +80,7 @@ export class GaussNewton {
   }
 
   /** Moves `state` to the minimum. */
-  minimise(state: Float64Array, held: Uint8Array): Minimum {
+  minimise(state: Float64Array, held: Uint8Array, precision: Precision): Minimum {
     const { model, descent, step } = this;
     let misfit = model.misfit(state);
     let needsFactor = !this.isFactorUsable(held);
@@ -100,7 +105,10 @@ export class GaussNewton {
       // J would fall by this much if it were the quadratic that the step assumes.
       const promise = dot(descent, step);
       const isSlow = promise > SLOW_RATE * lastPromise;
-      if (lastStepPu < STEP_TOLERANCE_PU && (isFresh || !isSlow)) {
+      const isSmall =
+        lastStepPu < STEP_TOLERANCE_PU ||
+        (precision === 'for testing' && promise < TESTING_PROMISE && lastStepPu < 1e-3);
+      if (isSmall && (isFresh || !isSlow)) {
         addScaled(state, state, 1, step);
         return end('converged');
       }

@@ -4,7 +4,7 @@ import { type LinearFlows, MeasurementModel } from '../network/measurement-model
 import type { Measurement, MeteredNetwork } from '../network/measurements';
 import { flatState, type Island, zeroInjectionBuses } from '../network/topology';
 import type { SnapshotVerdict } from '../window';
-import { GaussNewton, type Minimum } from './gauss-newton';
+import { GaussNewton, type Minimum, type Precision } from './gauss-newton';
 import { type Coverage, Observability } from './observability';
 import { PhasorAngles } from './phasor-angles';
 import { addScaled, areEqual } from './vectors';
@@ -19,6 +19,8 @@ const MAX_CONSTRAINT_ROUNDS = 30;
 export interface Solution extends Omit<SnapshotVerdict, 'chiSquare'> {
   /** Σ w r² over the meters used. NaN without a solution. */
   misfit: number;
+  /** False with no answer, or with a misfit so large that the answer may be a false minimum. */
+  isTrusted: boolean;
   coverage: Coverage;
   /** Islands whose meters show them de-energised. Their buses are among the unsolved. */
   deadIslands: Island[];
@@ -94,7 +96,7 @@ export class SnapshotSolver {
    * @param valuesPu one a meter; NaN leaves it out
    * @param weights 1/σ², one a meter; 0 leaves it out
    */
-  solve(valuesPu: Float64Array, weights: Float64Array): Solution {
+  solve(valuesPu: Float64Array, weights: Float64Array, precision: Precision = 'in full'): Solution {
     const { model } = this;
     const { coverage, deadIslands } = this.load(valuesPu, weights);
     const solution: Solution = {
@@ -102,19 +104,19 @@ export class SnapshotSolver {
       iterations: 0,
       lastStepPu: 0,
       misfit: NaN,
+      isTrusted: false,
       coverage,
       deadIslands,
       weakBuses: [],
     };
     this.solution = solution;
     if (coverage.isSolved.includes(1)) {
-      const trusted = TRUSTED_MISFIT * (coverage.degreesOfFreedom + 1);
-      if (this.isWarm) this.converge(solution);
-      if (!(solution.misfit < trusted)) {
+      if (this.isWarm) this.converge(solution, precision);
+      if (!solution.isTrusted) {
         this.startCold(coverage);
-        this.converge(solution);
+        this.converge(solution, precision);
       }
-      this.isWarm = solution.misfit < trusted;
+      this.isWarm = solution.isTrusted;
     }
     if (!hasAnswer(solution)) this.estimatedPu.fill(NaN);
     else {
@@ -211,12 +213,12 @@ export class SnapshotSolver {
     if (currentRows.length === 0) return;
     const currentWeights = currentRows.map((row) => weights[row]);
     for (const row of currentRows) weights[row] = 0;
-    this.newton.minimise(state, held);
+    this.newton.minimise(state, held, 'for testing');
     currentRows.forEach((row, index) => (weights[row] = currentWeights[index]));
   }
 
   /** Iterates from the present state, and records the outcome in `solution`. */
-  private converge(solution: Solution): void {
+  private converge(solution: Solution, precision: Precision): void {
     const { model, state, meterCount } = this;
     const { coverage } = solution;
     this.phasors.align(state, coverage);
@@ -224,12 +226,12 @@ export class SnapshotSolver {
     let isMet = false;
     let round = 0;
     do {
-      minimum = this.newton.minimise(state, coverage.held);
+      minimum = this.newton.minimise(state, coverage.held, precision);
       solution.iterations += minimum.iterations;
       if (minimum.outcome !== 'converged') break;
       const fittedPu = model.evaluate(state);
       this.estimatedPu.set(fittedPu.subarray(0, meterCount));
-      isMet = this.constraints?.enforce(fittedPu) ?? true;
+      isMet = this.constraints?.enforce(fittedPu, precision) ?? true;
     } while (!isMet && ++round < MAX_CONSTRAINT_ROUNDS);
     solution.lastStepPu = minimum.lastStepPu;
     solution.weakBuses = [...new Set(minimum.lostVariables.map((variable) => variable >> 1))];
@@ -243,6 +245,7 @@ export class SnapshotSolver {
     for (let row = 0; row < meterCount; row++)
       misfit += model.weights[row] * (model.targetsPu[row] - this.estimatedPu[row]) ** 2;
     solution.misfit = misfit;
+    solution.isTrusted = misfit < TRUSTED_MISFIT * (coverage.degreesOfFreedom + 1);
   }
 
   /** A meter has no estimate when it involves an unsolved bus, or buses whose angles are not known to each other. */

@@ -1,1 +1,3 @@
-export const estimationTasks = {};
+import { solveChunk } from './chunk';
+
+export const estimationTasks = { solveChunk };

@@ -1,9 +1,10 @@
 import { type Lists, transpose } from '../linalg/sparse/pattern';
 import type { MeasurementModel } from '../network/measurement-model';
+import type { Precision } from './gauss-newton';
 
 /** How much more a constraint weighs than the best power meter around its bus. */
 const DOMINANCE = 1000;
-const TOLERANCE_PU = 1e-9;
+const TOLERANCE_PU: Record<Precision, number> = { 'in full': 1e-9, 'for testing': 1e-6 };
 
 /**
  * Holds the model's rows from `firstRow` on at exactly zero, by the method of multipliers: each is a heavy reading whose
@@ -42,13 +43,13 @@ export class ZeroInjections {
   }
 
   /** Moves the targets against the injections left in `fittedPu`. True when there was nothing left to remove. */
-  enforce(fittedPu: Float64Array): boolean {
+  enforce(fittedPu: Float64Array, precision: Precision): boolean {
     const { weights, targetsPu } = this.model;
     let isMet = true;
     for (let row = this.firstRow; row < weights.length; row++) {
       if (weights[row] === 0) continue;
       targetsPu[row] -= fittedPu[row];
-      if (Math.abs(fittedPu[row]) > TOLERANCE_PU) isMet = false;
+      if (Math.abs(fittedPu[row]) > TOLERANCE_PU[precision]) isMet = false;
     }
     return isMet;
   }

@@ -1,0 +1,114 @@
+import type { TaskContext } from '../task-context';
+import { isCritical } from './critical';
+import type { Coverage } from './observability';
+import { Residuals } from './residuals';
+import { hasAnswer, type SnapshotSolver, type Solution } from './snapshot-solver';
+
+/** The first look uses variances from an earlier state, so it is made at this share of the limit. */
+const SCREENING_SHARE = 0.85;
+/** A round names meters down to this share of its largest residual; below, the linearisation that it spoils decides. */
+const ROUND_DEPTH = 0.1;
+const MOST_A_ROUND = 50;
+const MAX_ROUNDS = 20;
+/** A few gross errors raise every residual of a small network, so this many are tried before the scale is believed. */
+const TRIED_REGARDLESS = 3;
+const MAX_LOSSLESS_ROUNDS = 4;
+
+export interface Suspect {
+  meter: number;
+  normalisedResidual: number;
+  /** How far it reads above what the other meters imply, in its own σ. */
+  errorSigmas: number;
+  /** Meters whose error would explain the residuals as well. With any, the bad one cannot be told. */
+  rivals: number[];
+  /** Whether some bus would be unobservable without it. */
+  isCritical: boolean;
+}
+
+export interface Screening {
+  suspects: Suspect[];
+  /** The fit without the suspects, or the original one if there are none. */
+  rest: Solution;
+}
+
+/** Bad-data identification by the largest normalised residual, repeated until none is beyond the limit. */
+export class BadDataSearch {
+  private readonly residuals: Residuals;
+  /** The meter set that the residuals' variances belong to. */
+  private variancesOf: Coverage | undefined;
+
+  constructor(
+    private readonly solver: SnapshotSolver,
+    private readonly limit: number,
+    private readonly context: TaskContext,
+  ) {
+    this.residuals = new Residuals(solver);
+  }
+
+  /** @param fit what the solver has just made of these values and weights; the weights are the same in every call */
+  search(valuesPu: Float64Array, weights: Float64Array, fit: Solution): Screening {
+    const none = { suspects: [], rest: fit };
+    if (fit.coverage.degreesOfFreedom <= 0 || fit.status === 'unobservable') return none;
+    if (hasAnswer(fit)) {
+      if (this.variancesOf !== fit.coverage) this.residuals.loadVariances();
+      this.variancesOf = fit.coverage;
+      if (!this.residuals.isAnyBeyond(SCREENING_SHARE * this.limit)) return none;
+    }
+    this.variancesOf = undefined;
+
+    const leftPu = valuesPu.slice();
+    const suspects: Suspect[] = [];
+    let rest = fit;
+    for (let round = 0; ; round++) {
+      this.context.checkpoint();
+      // A wild reading can leave no solution, or a false one. The lossless model still points at it.
+      const isLossless = !rest.isTrusted && (round === 0 || !hasAnswer(rest));
+      if (isLossless && round >= MAX_LOSSLESS_ROUNDS) return none;
+      if (isLossless) this.solver.fitLossless();
+      else this.solver.linearise();
+      this.residuals.load();
+      const limit = this.limit * this.residuals.excessScale(rest.coverage.degreesOfFreedom);
+      const mayName = round < MAX_ROUNDS && !suspects.some((suspect) => suspect.isCritical);
+      const named = mayName ? this.name(rest.coverage, limit, TRIED_REGARDLESS - suspects.length, isLossless) : [];
+      if (named.length === 0 && !isLossless)
+        return { suspects: suspects.filter((suspect) => this.confirm(suspect, valuesPu, weights, limit)), rest };
+      if (named.length === 0 && !hasAnswer(rest)) return none;
+      suspects.push(...named);
+      for (const { meter, isCritical } of named) if (!isCritical) leftPu[meter] = NaN;
+      rest = this.solver.solve(leftPu, weights, 'for testing');
+    }
+  }
+
+  /** One round: the largest residuals in turn, each taken out of the linear model before the next is judged. */
+  private name(fitted: Coverage, limit: number, triedRegardless: number, isLossless: boolean): Suspect[] {
+    const { residuals } = this;
+    const coverage = { ...fitted, isUsed: fitted.isUsed.slice() };
+    const named: Suspect[] = [];
+    const floor = Math.max(this.limit, (isLossless ? 0.5 : ROUND_DEPTH) * residuals.largest().size);
+    while (named.length < Math.min(MOST_A_ROUND, coverage.degreesOfFreedom)) {
+      const { meter, size } = residuals.largest();
+      if (size <= floor || (size <= limit && named.length >= triedRegardless)) break;
+      const suspect = {
+        meter,
+        normalisedResidual: size,
+        errorSigmas: residuals.errorSigmas(meter),
+        isCritical: isCritical(this.solver, coverage, meter),
+        rivals: residuals.remove(meter, this.limit),
+      };
+      if (!suspect.isCritical) coverage.isUsed[meter] = 0;
+      named.push(suspect);
+    }
+    return named;
+  }
+
+  /** Errors that interact can get a sound meter named, so each suspect is tested again against the final fit. */
+  private confirm(suspect: Suspect, valuesPu: Float64Array, weights: Float64Array, limit: number): boolean {
+    if (suspect.isCritical) return suspect.normalisedResidual > limit;
+    const { meter } = suspect;
+    const errorPu = valuesPu[meter] - this.solver.estimatedPu[meter];
+    suspect.errorSigmas = errorPu * Math.sqrt(weights[meter]);
+    suspect.normalisedResidual =
+      Math.abs(errorPu) / Math.sqrt(1 / weights[meter] + this.residuals.fittedVariances[meter]);
+    return suspect.normalisedResidual > limit;
+  }
+}

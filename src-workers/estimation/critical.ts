@@ -1,0 +1,47 @@
+import { scatteredResidue } from './generic-rank';
+import type { Coverage } from './observability';
+import type { SnapshotSolver } from './snapshot-solver';
+
+/** Between these a redundancy might be either rounding error or real, and the exact analysis decides. */
+const [SURELY_NONE, SURELY_SOME] = [1e-10, 1e-4];
+
+/** Whether less would be determined without this row. */
+export function isCritical({ observability }: SnapshotSolver, coverage: Coverage, row: number): boolean {
+  const without = coverage.isUsed.slice();
+  without[row] = 0;
+  const { unsolved, floating } = observability.analyse(without);
+  return unsolved.length > coverage.unsolved.length || floating.length > coverage.floating.length;
+}
+
+/**
+ * The meters that nothing else checks, so that their residuals are zero whatever they read. They are found on the
+ * decoupled model with equal weights and admittances near 1: with the real ones, a precise meter among poor ones would
+ * look critical too. It leaves the solver reset.
+ *
+ * @param isRead 1 for each meter that has readings
+ */
+export function criticalMeters(solver: SnapshotSolver, isRead: Uint8Array): number[] {
+  const { model, normal } = solver;
+  const rowsRead = new Uint8Array(model.weights.length).fill(1);
+  rowsRead.set(isRead);
+  const coverage = solver.observability.analyse(rowsRead);
+  const slopesPu = new Float64Array(model.topology.terminalBus.length);
+  model.topology.isClosed.forEach(
+    (isClosed, branch) => (slopesPu[2 * branch + 1] = isClosed * (1 + scatteredResidue(branch) / 2 ** 26)),
+  );
+  const { jacobian } = model.evaluateLinear(solver.state, {
+    slopesPu,
+    offsetsPu: new Float64Array(2 * slopesPu.length),
+  });
+  const leverages = new Float64Array(coverage.isUsed);
+  solver.reset();
+  normal.factor(jacobian, leverages, coverage.held);
+  normal.fittedVariances(leverages);
+  const critical: number[] = [];
+  for (let meter = 0; meter < solver.meterCount; meter++) {
+    const redundancy = Math.abs(1 - leverages[meter]);
+    if (!coverage.isUsed[meter] || redundancy > SURELY_SOME) continue;
+    if (redundancy < SURELY_NONE || isCritical(solver, coverage, meter)) critical.push(meter);
+  }
+  return critical;
+}
