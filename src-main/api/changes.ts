@@ -1,4 +1,6 @@
-import type { MenuCommand } from './host';
+import type { GivenFile, MenuCommand } from './host';
+
+export type WindowCommand = MenuCommand | { dropped: GivenFile[] };
 
 /** A waiting request is answered this often even when nothing changes, so that no proxy or host gives it up. */
 const LONGEST_WAIT_MS = 20_000;
@@ -6,7 +8,7 @@ const LONGEST_WAIT_MS = 20_000;
 /** Lets the window wait for the next change of the study, or for a menu command. */
 export class Changes {
   revision = 0;
-  private commands: MenuCommand[] = [];
+  private commands: WindowCommand[] = [];
   private readonly waiting = new Set<() => void>();
 
   constructor(private readonly onChange: () => void) {}
@@ -17,12 +19,12 @@ export class Changes {
     this.release();
   }
 
-  send(command: MenuCommand): void {
+  send(command: WindowCommand): void {
     this.commands.push(command);
     this.notify();
   }
 
-  takeCommands(): MenuCommand[] {
+  takeCommands(): WindowCommand[] {
     return this.commands.splice(0);
   }
 

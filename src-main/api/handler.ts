@@ -1,18 +1,72 @@
 import { mkdir } from 'node:fs/promises';
 import { Hono } from 'hono';
+import { HTTPException } from 'hono/http-exception';
+import { Activity } from './activity';
+import { Changes } from './changes';
+import { fileRoutes } from './file-routes';
+import { frameRoutes } from './frame-routes';
+import { GivenFiles } from './given-files';
 import type { App, Host } from './host';
+import { Preferences } from './preferences';
+import { problemOf } from './problems';
+import { saveStudy } from './saving';
+import type { Services } from './services';
+import { studyRoutes } from './study-routes';
+import { appStatus } from './study-view';
+import { Workspace } from './workspace';
+
+/** All that the window can ask. */
+function createRoutes(services: Services) {
+  return new Hono()
+    .basePath('/api')
+    .route('/', frameRoutes(services))
+    .route('/files', fileRoutes(services))
+    .route('/study', studyRoutes(services));
+}
+export type Routes = ReturnType<typeof createRoutes>;
+
+async function createServices(host: Host): Promise<Services> {
+  await mkdir(host.dataFolder, { recursive: true });
+  const preferences = await Preferences.load(host.dataFolder);
+  const files = new GivenFiles(host.dataFolder);
+  await files.prune(preferences.givenInputs);
+  let lastStatus = '';
+  const tellHost = (): void => {
+    const status = appStatus(services);
+    if (JSON.stringify(status) === lastStatus) return;
+    lastStatus = JSON.stringify(status);
+    host.onStatus?.(status);
+  };
+  const changes = new Changes(tellHost);
+  const activity = new Activity(() => changes.notify(), tellHost);
+  const workspace = new Workspace(activity, files, () => changes.notify());
+  const services: Services = { host, files, preferences, activity, workspace, changes, secrets: { redisPassword: '' } };
+  tellHost();
+  return services;
+}
 
 export async function createApp(host: Host): Promise<App> {
-  await mkdir(host.dataFolder, { recursive: true });
-  const routes = new Hono().basePath('/api').get('/host', (c) => c.json({ dialogs: host.dialogs !== undefined }));
-  const pending = (): Promise<never> => Promise.reject(new Error('The workspace is not wired in yet.'));
-  host.onStatus?.({ studyName: 'Untitled study', unsaved: false, progress: null, recent: [] });
+  const services = await createServices(host);
+  const { files, activity, workspace, changes } = services;
+  // A fault in the user's file is an answer that the window expects, not a failed request for a browser to log.
+  const routes = createRoutes(services).onError((error, c) =>
+    error instanceof HTTPException
+      ? c.json({ place: 'The request', problem: error.message, remedy: 'Reload the window.' }, error.status, {
+          'Gridsieve-Problem': 'request',
+        })
+      : c.json(problemOf(error), 200, { 'Gridsieve-Problem': 'input' }),
+  );
+  const give: App['give'] = (paths) => Promise.all(paths.map((path) => files.give(path)));
   return {
     fetch: async (request) => routes.fetch(request),
-    command() {},
-    give: pending,
-    open: pending,
-    save: pending,
-    async close() {},
+    command: (command) => changes.send(command),
+    give,
+    open: async (paths) => changes.send({ dropped: await give(paths) }),
+    save: () => saveStudy(services, {}),
+    async close() {
+      changes.release();
+      await activity.close();
+      await workspace.close();
+    },
   };
 }

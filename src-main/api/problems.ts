@@ -1,4 +1,4 @@
-import { InputError } from '../../src-workers/errors';
+import { CancelledError, InputError } from '../../src-workers/errors';
 import { WorkerLostError } from '../pool/pool';
 
 /** The one shape of every error that the window shows. */
@@ -15,12 +15,14 @@ const FILE_FAULTS: Record<string, [problem: string, remedy: string]> = {
   EBUSY: ['another program has it open', 'Close it there and try again.'],
   EROFS: ['its disk is read-only', 'Choose another place.'],
   ENOSPC: ['the disk is full', 'Free some space and try again.'],
+  EBADF: ['its run was closed meanwhile', 'Try again.'],
   EISDIR: ['it is a folder', 'Choose a file.'],
 };
 
 /** Describes an error for the user. One that is not theirs to mend is also logged. */
 export function problemOf(error: unknown): Problem {
   if (error instanceof InputError) return { place: error.place, problem: error.problem, remedy: error.remedy };
+  if (error instanceof CancelledError) return { place: 'The work', problem: 'it was cancelled', remedy: 'Try again.' };
   if (error instanceof WorkerLostError)
     return { place: 'The run', problem: 'a worker was lost', remedy: 'If memory is short, use fewer workers.' };
   const { code = '', path = 'A file', message = String(error) } = error as NodeJS.ErrnoException;

@@ -13,5 +13,5 @@ export function body<Schema extends z.ZodType>(schema: Schema) {
 
 /** For an id that the window should not have. */
 export function notFound(what: string): HTTPException {
-  return new HTTPException(404, { message: `There is no such ${what}.` });
+  return new HTTPException(404, { message: `there is no such ${what}` });
 }

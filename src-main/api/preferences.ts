@@ -1,0 +1,58 @@
+import { randomUUID } from 'node:crypto';
+import { readFile, rename, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { z } from 'zod';
+
+const MOST_RECENT = 12;
+
+const schema = z.object({
+  theme: z.enum(['light', 'dark']).nullable().catch(null),
+  /** Never holds a password. */
+  redisUrl: z.string().catch(''),
+  /** Newest first. `inputs` are the files that the user gave each study, which it may therefore read again. */
+  recent: z.object({ path: z.string(), usedMs: z.number(), inputs: z.string().array() }).array().catch([]),
+});
+type Values = z.output<typeof schema>;
+
+/** What the app remembers between launches. Losing it loses no work, so what cannot be read starts afresh. */
+export class Preferences {
+  private writing: Promise<unknown> = Promise.resolve();
+
+  private constructor(
+    private readonly path: string,
+    public values: Values,
+  ) {}
+
+  static async load(dataFolder: string): Promise<Preferences> {
+    // The version is in the name, so that two releases never overwrite each other's.
+    const path = join(dataFolder, 'preferences-1.json');
+    const values = await readFile(path, 'utf8')
+      .then((text) => schema.parse(JSON.parse(text)))
+      .catch(() => schema.parse({}));
+    return new Preferences(path, values);
+  }
+
+  change(changes: Partial<Values>): Promise<void> {
+    this.values = { ...this.values, ...changes };
+    const written = this.writing.then(async () => {
+      const partial = `${this.path}.${randomUUID()}.partial`;
+      await writeFile(partial, JSON.stringify(this.values, null, 2), { mode: 0o600 });
+      await rename(partial, this.path);
+    });
+    this.writing = written.catch(() => {});
+    return written;
+  }
+
+  remember(path: string, inputs: string[]): Promise<void> {
+    const others = this.values.recent.filter((study) => study.path !== path);
+    return this.change({ recent: [{ path, usedMs: Date.now(), inputs }, ...others].slice(0, MOST_RECENT) });
+  }
+
+  forget(path: string): Promise<void> {
+    return this.change({ recent: this.values.recent.filter((study) => study.path !== path) });
+  }
+
+  get givenInputs(): string[] {
+    return this.values.recent.flatMap((study) => study.inputs);
+  }
+}

@@ -1,0 +1,67 @@
+import { existsSync } from 'node:fs';
+import { basename } from 'node:path';
+import { Hono } from 'hono';
+import { z } from 'zod';
+import { InputError } from '../../src-workers/errors';
+import { choicesSchema, INPUT_ROLES, MOST_WORKERS } from '../saved-study/schema';
+import { guessRole } from './file-routes';
+import { body } from './requests';
+import { openStudy, saveStudy } from './saving';
+import type { Services } from './services';
+import { emptyStudy } from './study';
+
+const byId = z.object({ id: z.string() });
+
+export function studyRoutes(services: Services) {
+  const { files, preferences, workspace, changes } = services;
+  return new Hono()
+    .post('/new', async (c) => {
+      await workspace.replace(emptyStudy);
+      return c.json({});
+    })
+    .post('/open', body(byId), async (c) => {
+      const path = files.pathOf(c.req.valid('json').id);
+      if (!existsSync(path))
+        throw new InputError(
+          basename(path),
+          'it is no longer where it was',
+          'Find it with Open, or take it off the list.',
+        );
+      await openStudy(services, path);
+      return c.json({});
+    })
+    .post('/forget', body(byId), async (c) => {
+      await preferences.forget(files.pathOf(c.req.valid('json').id));
+      changes.notify();
+      return c.json({});
+    })
+    .post('/save', body(z.object({ as: z.boolean(), name: z.string().trim().min(1).optional() })), async (c) =>
+      c.json({ saved: await saveStudy(services, c.req.valid('json')) }),
+    )
+    .post(
+      '/add-inputs',
+      body(z.object({ ids: z.string().array(), role: z.enum(INPUT_ROLES).optional() })),
+      async (c) => {
+        const { ids, role } = c.req.valid('json');
+        for (const path of ids.map((id) => files.pathOf(id)))
+          await workspace.addInput(role ?? (await guessRole(path)), path);
+        return c.json({});
+      },
+    )
+    .post('/remove-input', body(z.object({ index: z.int().nonnegative() })), async (c) => {
+      await workspace.removeInput(c.req.valid('json').index);
+      return c.json({});
+    })
+    .post('/look-at-inputs', async (c) => {
+      await workspace.lookAtInputs();
+      return c.json({});
+    })
+    .post('/choices', body(choicesSchema), async (c) => {
+      await workspace.edit((study) => (study.choices = c.req.valid('json')));
+      return c.json({});
+    })
+    .post('/workers', body(z.object({ workers: z.int().min(1).max(MOST_WORKERS) })), async (c) => {
+      await workspace.edit((study) => (study.workers = c.req.valid('json').workers));
+      return c.json({});
+    });
+}

@@ -1,0 +1,12 @@
+import type { Component } from 'svelte';
+import type { ViewName } from '../../src-main/api/host';
+import Monitor from '../monitor/Monitor.svelte';
+import Setup from '../setup/Setup.svelte';
+import Start from '../start/Start.svelte';
+
+/** In the order of their tabs. */
+export const VIEWS: { name: ViewName; title: string; component: Component }[] = [
+  { name: 'start', title: 'Start', component: Start },
+  { name: 'setup', title: 'Set-up', component: Setup },
+  { name: 'monitor', title: 'Monitor', component: Monitor },
+];

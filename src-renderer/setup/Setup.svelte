@@ -1,0 +1,30 @@
+<script lang="ts">
+  import Empty from '../components/Empty.svelte';
+  import Files from './Files.svelte';
+</script>
+
+<div class="setup">
+  <div class="side"><Files /></div>
+  <div class="main">
+    <Empty title="Choose a network and its measurements" hint="How they were read will be shown here." />
+  </div>
+</div>
+
+<style>
+  .setup {
+    display: grid;
+    gap: 10px;
+    grid-template: minmax(0, 1fr) / 330px minmax(0, 1fr);
+  }
+  .side {
+    display: grid;
+    align-content: start;
+    overflow: auto;
+    gap: 10px;
+    grid-auto-rows: max-content;
+  }
+  .main {
+    display: grid;
+    grid-template: minmax(0, 1fr) / minmax(0, 1fr);
+  }
+</style>

@@ -1,0 +1,146 @@
+<script lang="ts">
+  import Icon, { type IconName } from '../components/Icon.svelte';
+  import Panel from '../components/Panel.svelte';
+  import { commands, openStudy } from '../frame/actions';
+  import { api, call } from '../lib/api';
+  import { app } from '../lib/app.svelte';
+  import { time } from '../lib/format';
+
+  const WAYS: { title: string; text: string; icon: IconName; action: () => unknown }[] = [
+    {
+      title: 'Open the sample',
+      text: 'A simulated day on a small network, ready to run.',
+      icon: 'play',
+      action: commands.sample,
+    },
+    { title: 'New study', text: 'Your network model and your SCADA export.', icon: 'plus', action: commands.new },
+    {
+      title: 'Open a study',
+      text: 'A saved study, with its settings and results.',
+      icon: 'folder',
+      action: commands.open,
+    },
+  ];
+</script>
+
+<div class="start">
+  <div>
+    <h2>State estimation that learns from history</h2>
+    <p class="muted">
+      gridsieve cleans the noise out of a SCADA history, then solves it by weighted least squares. Nothing leaves this
+      computer unless you send a run to your own cluster.
+    </p>
+  </div>
+  <div class="ways">
+    {#each WAYS as { title, text, icon, action }, index (title)}
+      <button class:primary={index === 0} disabled={app.busy || app.doing !== ''} onclick={action}>
+        <span class="row"><Icon name={icon} size={17} /><strong>{title}</strong></span>
+        <span class:muted={index > 0}>{text}</span>
+      </button>
+    {/each}
+  </div>
+  <p class="drop">
+    <strong>Or drop files anywhere in this window</strong>
+    <span class="muted">
+      A network (MATPOWER .m, PSS/E .raw), exports (CSV, xlsx), a meter table, or a saved study.
+    </span>
+  </p>
+  <Panel title="Recent studies" scrolls>
+    <ul>
+      {#each app.view.recent as { id, name, folder, usedMs } (id)}
+        <li class="row">
+          <button class="recent" disabled={app.busy} onclick={() => openStudy(id)}>
+            <Icon name="file" />
+            <span class="clip">{name}</span>
+            <span class="folder muted clip" title={folder}>{folder}</span>
+            <span class="muted number">{time(usedMs).slice(0, 16)} UTC</span>
+          </button>
+          <button
+            class="quiet"
+            aria-label="Take {name} off the list"
+            title="Take off the list"
+            onclick={() => app.attempt(() => call(api.study.forget.$post({ json: { id } })))}
+          >
+            <Icon name="close" size={13} />
+          </button>
+        </li>
+      {:else}
+        <li class="none muted">Studies that you save or open will be listed here.</li>
+      {/each}
+    </ul>
+  </Panel>
+</div>
+
+<style>
+  .start {
+    display: flex;
+    width: 860px;
+    max-height: 100%;
+    flex-direction: column;
+    padding: 9vh 0 16px;
+    gap: 16px;
+    place-self: start center;
+  }
+  h2 {
+    margin-bottom: 6px;
+    font-size: 25px;
+    letter-spacing: -0.02em;
+  }
+  h2 + p {
+    max-width: 76ch;
+    margin-bottom: 8px;
+    font-size: 14px;
+  }
+  .ways {
+    display: grid;
+    gap: 12px;
+    grid-template-columns: repeat(3, 1fr);
+  }
+  .ways button {
+    display: grid;
+    height: auto;
+    padding: 16px;
+    border-radius: 8px;
+    font-weight: 400;
+    place-content: start;
+    text-align: left;
+    white-space: normal;
+  }
+  .ways button:not(.primary) {
+    border-color: var(--line);
+  }
+  .ways strong {
+    font-size: 15px;
+  }
+  strong {
+    font-weight: 600;
+  }
+  .drop {
+    display: grid;
+    padding: 26px;
+    border: 1px dashed var(--line-strong);
+    border-radius: 8px;
+    gap: 2px;
+    text-align: center;
+  }
+  li {
+    padding: 2px 6px;
+  }
+  .none {
+    padding: 16px 12px;
+  }
+  .recent {
+    flex: 1;
+    padding: 0 6px;
+    border: 0;
+    gap: 10px;
+  }
+  .recent .muted {
+    font-size: 12px;
+    font-weight: 400;
+  }
+  .folder {
+    flex: 1;
+    text-align: left;
+  }
+</style>
