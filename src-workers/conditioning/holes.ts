@@ -2,6 +2,8 @@ import type { TaskContext } from '../task-context';
 import { Quality, type Window } from '../window';
 import type { Range } from './series';
 
+export const isHole = (mark: number): boolean => mark === Quality.missing || mark === Quality.rejected;
+
 /** A sum is finite only if every term is, and adding keeps up with memory where testing each cell does not. */
 function allFinite(values: Float64Array, from: number, to: number): boolean {
   let a = 0;
@@ -19,46 +21,94 @@ function allFinite(values: Float64Array, from: number, to: number): boolean {
   return Number.isFinite(a + b + c + d);
 }
 
-/** Marks the cells of these snapshots that hold no finite number, and counts them for each meter. */
+export interface HoleCensus {
+  /** Meters with a missing reading. */
+  holed: number[];
+  /** Snapshots with no reading at all. */
+  emptySnapshots: number[];
+}
+
+/** Marks the cells of these snapshots that hold no finite number. */
 export function markHoles(
   { window, snapshots }: { window: Window; snapshots: Range },
   context: TaskContext,
-): Int32Array {
+): HoleCensus {
   const { meterCount, readingsPu, quality } = window;
-  const holeCounts = new Int32Array(meterCount);
-  for (let done = 0; done < snapshots.count; done++) {
+  const isHoled = new Uint8Array(meterCount);
+  const emptySnapshots: number[] = [];
+  for (let snapshot = snapshots.first; snapshot < snapshots.first + snapshots.count; snapshot++) {
     context.checkpoint();
-    const row = (snapshots.first + done) * meterCount;
+    const row = snapshot * meterCount;
     if (allFinite(readingsPu, row, row + meterCount)) continue;
+    let holes = 0;
     for (let meter = 0; meter < meterCount; meter++) {
       if (Number.isFinite(readingsPu[row + meter])) continue;
       readingsPu[row + meter] = NaN;
       quality[row + meter] = Quality.missing;
-      holeCounts[meter]++;
+      isHoled[meter] = 1;
+      holes++;
     }
+    if (holes === meterCount) emptySnapshots.push(snapshot);
   }
-  return holeCounts;
+  return { holed: [...isHoled.keys()].filter((meter) => isHoled[meter]), emptySnapshots };
 }
 
-/** Fills the missing and rejected cells of these meters by interpolation in time. */
-export function fillHoles({ window, meters }: { window: Window; meters: number[] }, context: TaskContext): void {
-  const { meterCount, snapshotCount, readingsPu, quality, timesMs } = window;
+/** The most readings averaged on each side of a hole. A wider hole takes more, so that one reading's noise does not fill it. */
+const ANCHOR_READINGS = 8;
+
+/** The mean of up to `count` unbroken readings, going from `snapshot` in the direction `step`. */
+function anchorPu(window: Window, meter: number, snapshot: number, step: number, count: number): number {
+  const { meterCount, snapshotCount, readingsPu, quality } = window;
+  let sumPu = 0;
+  let taken = 0;
+  for (let at = snapshot; taken < count && at >= 0 && at < snapshotCount; at += step, taken++) {
+    if (isHole(quality[at * meterCount + meter])) break;
+    sumPu += readingsPu[at * meterCount + meter];
+  }
+  return sumPu / taken;
+}
+
+/** Fills the cells between the snapshots `before` and `after`, either of which may lie outside the window. */
+function fillBetween(window: Window, meter: number, before: number, after: number): void {
+  const { meterCount, snapshotCount, readingsPu, timesMs } = window;
+  const count = Math.min(ANCHOR_READINGS, Math.ceil((after - before - 1) / 2));
+  const beforePu = anchorPu(window, meter, before, -1, count);
+  const afterPu = anchorPu(window, meter, after, 1, count);
+  const bridged = before >= 0 && after < snapshotCount;
+  for (let snapshot = before + 1; snapshot < after; snapshot++) {
+    const share = bridged ? (timesMs[snapshot] - timesMs[before]) / (timesMs[after] - timesMs[before]) : NaN;
+    const edgePu = before < 0 ? afterPu : beforePu;
+    readingsPu[snapshot * meterCount + meter] = bridged ? beforePu + share * (afterPu - beforePu) : edgePu;
+  }
+}
+
+/** Calls `visit` with the snapshots on either side of each run of missing or rejected cells. */
+export function forEachHole(
+  { meterCount, snapshotCount, quality }: Window,
+  meters: number[],
+  context: TaskContext,
+  visit: (meter: number, before: number, after: number) => void,
+): void {
   const lastKept = new Int32Array(meters.length).fill(-1);
-  const fill = (meter: number, before: number, after: number): void => {
-    if (before < 0 && after === snapshotCount) return;
-    const [from, to] = [before < 0 ? after : before, after === snapshotCount ? before : after];
-    const startPu = readingsPu[from * meterCount + meter];
-    const slope = to === from ? 0 : (readingsPu[to * meterCount + meter] - startPu) / (timesMs[to] - timesMs[from]);
-    for (let snapshot = before + 1; snapshot < after; snapshot++)
-      readingsPu[snapshot * meterCount + meter] = startPu + slope * (timesMs[snapshot] - timesMs[from]);
-  };
   for (let snapshot = 0; snapshot <= snapshotCount; snapshot++) {
-    context.checkpoint();
+    context.progress(snapshot / snapshotCount);
     for (let lane = 0; lane < meters.length; lane++) {
-      const mark = snapshot < snapshotCount ? quality[snapshot * meterCount + meters[lane]] : Quality.measured;
-      if (mark === Quality.missing || mark === Quality.rejected) continue;
-      if (lastKept[lane] < snapshot - 1) fill(meters[lane], lastKept[lane], snapshot);
+      if (snapshot < snapshotCount && isHole(quality[snapshot * meterCount + meters[lane]])) continue;
+      if (lastKept[lane] < snapshot - 1) visit(meters[lane], lastKept[lane], snapshot);
       lastKept[lane] = snapshot;
     }
   }
+}
+
+/** Fills missing and rejected cells by interpolation in time. A meter with no reading left becomes NaN throughout. */
+export function fillHoles({ window, meters }: { window: Window; meters: number[] }, context: TaskContext): void {
+  forEachHole(window, meters, context, (meter, before, after) => fillBetween(window, meter, before, after));
+}
+
+/** Makes rejected cells NaN, as missing ones are, for plain WLS to leave out. */
+export function emptyHoles({ window, meters }: { window: Window; meters: number[] }, context: TaskContext): void {
+  forEachHole(window, meters, context, (meter, before, after) => {
+    for (let snapshot = before + 1; snapshot < after; snapshot++)
+      window.readingsPu[snapshot * window.meterCount + meter] = NaN;
+  });
 }

@@ -24,6 +24,17 @@ export function median(values: ArrayLike<number>): number {
   return quantileInPlace(Float64Array.from(values), 0.5);
 }
 
+/** The median of the first `count` values, which must be few. It sorts them. NaN when there are none. */
+export function medianInPlace(values: Float64Array, count: number): number {
+  for (let sorted = 1; sorted < count; sorted++) {
+    const value = values[sorted];
+    let at = sorted;
+    for (; at > 0 && values[at - 1] > value; at--) values[at] = values[at - 1];
+    values[at] = value;
+  }
+  return count === 0 ? NaN : (values[(count - 1) >> 1] + values[count >> 1]) / 2;
+}
+
 /** Three quarters of a standard normal's magnitudes lie below this. */
 const NORMAL_UPPER_QUARTILE = 1.1503;
 const TRIM_SIGMAS = 3.5;

@@ -1,4 +1,20 @@
-import { fillHoles, markHoles } from './holes';
-import { estimateSigmas } from './sigma';
+import { findBrokenMeters } from './broken-meters';
+import { describeHoles } from './gaps';
+import { emptyHoles, fillHoles, markHoles } from './holes';
+import { confirmNoisy, separateLoadFromNoise } from './network-noise';
+import { findOperatingPoint } from './robust-fit';
+import { measureScatter } from './scatter';
+import { findSpikes } from './spikes';
 
-export const conditioningTasks = { markHoles, estimateSigmas, fillHoles };
+export const conditioningTasks = {
+  markHoles,
+  describeHoles,
+  fillHoles,
+  emptyHoles,
+  measureScatter,
+  findOperatingPoint,
+  confirmNoisy,
+  separateLoadFromNoise,
+  findSpikes,
+  findBrokenMeters,
+};

@@ -1,0 +1,93 @@
+import type { TaskContext } from '../task-context';
+import { Quality, type Window } from '../window';
+import { fitAt, type NetworkFit } from './network-fit';
+import { LEAST_READINGS } from './scatter';
+import { presentWeights } from './spikes';
+import { robustScale } from './statistics';
+
+// A meter's scatter in time is its noise plus the load's own jitter. The jitter obeys the network equations and the
+// noise does not, so the residuals of second differences hold the noise alone.
+
+interface NoiseInput {
+  window: Window;
+  operatingPoint: Float64Array;
+  meters: number[];
+}
+
+/** Enough to give a scale to about 7%. */
+const SAMPLE_SNAPSHOTS = 128;
+
+/** For each of `meters`, the scale of its normalised residuals: 1 where `noisePu` is right, NaN if it has too few readings. */
+function residualScales(
+  fit: NetworkFit,
+  { window, meters }: NoiseInput,
+  noisePu: Float64Array,
+  context: TaskContext,
+): number[] {
+  const { meterCount, snapshotCount, readingsPu, quality } = window;
+  fit.linearise(presentWeights(window, { first: 0, count: snapshotCount }, noisePu));
+  const sampleCount = Math.min(SAMPLE_SNAPSHOTS, snapshotCount - 2);
+  const scores = new Float64Array(meters.length * sampleCount);
+  const counts = new Int32Array(meters.length);
+  const bendsPu = new Float64Array(meterCount);
+  for (let sample = 0; sample < sampleCount; sample++) {
+    context.checkpoint();
+    const row = (1 + Math.floor((sample * (snapshotCount - 2)) / sampleCount)) * meterCount;
+    for (let meter = 0, cell = row; meter < meterCount; meter++, cell++) {
+      const isFresh = (quality[cell - meterCount] | quality[cell] | quality[cell + meterCount]) === Quality.measured;
+      const bendPu = readingsPu[cell - meterCount] - 2 * readingsPu[cell] + readingsPu[cell + meterCount];
+      bendsPu[meter] = isFresh ? bendPu / Math.sqrt(6) : 0;
+    }
+    const { errorsPu, deviationsPu } = fit.disagreements(bendsPu);
+    meters.forEach((meter, at) => {
+      if (bendsPu[meter] !== 0)
+        scores[at * sampleCount + counts[at]++] = Math.abs(errorsPu[meter]) / deviationsPu[meter];
+    });
+  }
+  return meters.map((_, at) =>
+    counts[at] < LEAST_READINGS ? NaN : robustScale(scores.subarray(at * sampleCount, at * sampleCount + counts[at])),
+  );
+}
+
+/** Of meters that scatter far more than their σ, those whose scatter the network shows to be mostly noise. */
+export function confirmNoisy(input: NoiseInput & { scatterPu: number[] }, context: TaskContext): number[] {
+  const { window, operatingPoint, meters, scatterPu } = input;
+  const fit = fitAt(window, operatingPoint);
+  const scales = residualScales(fit, input, window.sigmaPu, context);
+  return meters.filter((meter, at) => {
+    // Were all of the scatter noise, the squared scale would exceed 1 by this.
+    const excess = fit.redundancies[meter] * ((scatterPu[at] / window.sigmaPu[meter]) ** 2 - 1);
+    return scales[at] ** 2 - 1 > Math.max(1, 0.3 * excess);
+  });
+}
+
+const ITERATIONS = 5;
+/** A scale below this is more than chance on SAMPLE_SNAPSHOTS. */
+const CLEARLY_LOWER = 0.7;
+/** Fewer snapshots leave the scales too uncertain to act on. */
+export const LEAST_REFINING_SNAPSHOTS = 64;
+
+/**
+ * Lowers the σ of these meters, which was taken from their scatter, where the network shows much of that to be load.
+ * Scaling each σ by its residuals is a fixed-point iteration for variance components. It does not settle for a tag that
+ * is a copy or a sum of others, whose noise also obeys the equations, and such a tag keeps its scatter.
+ */
+export function separateLoadFromNoise(input: NoiseInput, context: TaskContext): void {
+  const { window, operatingPoint, meters } = input;
+  const fit = fitAt(window, operatingPoint);
+  const noisePu = window.sigmaPu.slice();
+  let scales = residualScales(fit, input, noisePu, context);
+  const lowShare = scales.filter((scale) => scale < CLEARLY_LOWER).length / scales.length;
+  if (lowShare < 0.02) return;
+  for (let iteration = 0; iteration < ITERATIONS; iteration++) {
+    context.progress(iteration / ITERATIONS);
+    meters.forEach((meter, at) => {
+      if (scales[at] > 0) noisePu[meter] = Math.min(window.sigmaPu[meter], noisePu[meter] * Math.max(0.3, scales[at]));
+    });
+    scales = residualScales(fit, input, noisePu, context);
+  }
+  meters.forEach((meter, at) => {
+    if (scales[at] > CLEARLY_LOWER && noisePu[meter] < CLEARLY_LOWER * window.sigmaPu[meter])
+      window.sigmaPu[meter] = noisePu[meter];
+  });
+}
