@@ -64,7 +64,7 @@ export class BadDataSearch {
       // A wild reading can leave no solution, or a false one. The lossless model still points at it.
       const isLossless = !rest.isTrusted && (round === 0 || !hasAnswer(rest));
       if (isLossless && round >= MAX_LOSSLESS_ROUNDS) return none;
-      if (isLossless) this.solver.fitLossless();
+      if (isLossless) this.solver.lineariseLossless();
       else this.solver.linearise();
       this.residuals.load();
       const limit = this.limit * this.residuals.excessScale(rest.coverage.degreesOfFreedom);

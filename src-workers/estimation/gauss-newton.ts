@@ -2,8 +2,6 @@ import type { NormalEquations } from '../linalg/sparse/normal-equations';
 import type { MeasurementModel } from '../network/measurement-model';
 import { addScaled, dot, largestMagnitude } from './vectors';
 
-/** Iteration ends with a step below this in every variable. */
-export const STEP_TOLERANCE_PU = 1e-7;
 const MAX_ITERATIONS = 80;
 const MAX_HALVINGS = 12;
 /** No step moves an angle or a magnitude by more than this. */
@@ -16,10 +14,14 @@ const SLOW_RATE = 0.03;
 /** A kept factorisation is dropped when any weight has changed by more than this factor. */
 const WEIGHT_DRIFT = 1.5;
 
-/** A fit that is only tested may end once a step promises to lower J by less than this. */
-const TESTING_PROMISE = 1e-3;
+/** Iteration ends with a step below `stepPu` in every variable that also promises to lower J by less than `promise`. */
+const TOLERANCES = {
+  'in full': { stepPu: 1e-7, promise: Infinity },
+  'for testing': { stepPu: 1e-3, promise: 1e-3 },
+  roughly: { stepPu: 0.02, promise: Infinity },
+};
 
-export type Precision = 'in full' | 'for testing';
+export type Precision = keyof typeof TOLERANCES;
 
 export interface Minimum {
   outcome: 'converged' | 'not-converged' | 'ill-conditioned';
@@ -82,6 +84,7 @@ export class GaussNewton {
   /** Moves `state` to the minimum. */
   minimise(state: Float64Array, held: Uint8Array, precision: Precision): Minimum {
     const { model, descent, step } = this;
+    const tolerance = TOLERANCES[precision];
     let misfit = model.misfit(state);
     let needsFactor = !this.isFactorUsable(held);
     let lastPromise = Infinity;
@@ -105,9 +108,7 @@ export class GaussNewton {
       // J would fall by this much if it were the quadratic that the step assumes.
       const promise = dot(descent, step);
       const isSlow = promise > SLOW_RATE * lastPromise;
-      const isSmall =
-        lastStepPu < STEP_TOLERANCE_PU ||
-        (precision === 'for testing' && promise < TESTING_PROMISE && lastStepPu < 1e-3);
+      const isSmall = lastStepPu < tolerance.stepPu && promise < tolerance.promise;
       if (isSmall && (isFresh || !isSlow)) {
         addScaled(state, state, 1, step);
         return end('converged');

@@ -1,13 +1,13 @@
 import { NormalEquations } from '../linalg/sparse/normal-equations';
-import { losslessFlows } from '../network/lossless';
-import { type LinearFlows, MeasurementModel } from '../network/measurement-model';
+import { MeasurementModel } from '../network/measurement-model';
 import type { Measurement, MeteredNetwork } from '../network/measurements';
 import { flatState, type Island, zeroInjectionBuses } from '../network/topology';
 import type { SnapshotVerdict } from '../window';
 import { GaussNewton, type Minimum, type Precision } from './gauss-newton';
 import { type Coverage, Observability } from './observability';
 import { PhasorAngles } from './phasor-angles';
-import { addScaled, areEqual } from './vectors';
+import { ColdStart } from './start';
+import { areEqual } from './vectors';
 import { ZeroInjections } from './zero-injection';
 
 /** An island whose voltage readings are all below this is de-energised. */
@@ -49,10 +49,8 @@ export class SnapshotSolver {
   private readonly newton: GaussNewton;
   private readonly constraints: ZeroInjections | undefined;
   private readonly phasors: PhasorAngles;
-  private readonly flat: Float64Array;
-  private readonly lossless: LinearFlows;
+  private readonly start: ColdStart;
   private readonly voltageRows: number[][];
-  private readonly currentRows: number[] = [];
   private readonly isRead: Uint8Array;
   private analysed: { isRead: Uint8Array; dead: string; coverage: Coverage } | undefined;
   private solution: Solution | undefined;
@@ -70,15 +68,13 @@ export class SnapshotSolver {
     this.observability = new Observability(model);
     this.phasors = new PhasorAngles(model, this.observability.isPhasorFrame);
     this.constraints = virtual.length > 0 ? new ZeroInjections(model, this.meterCount) : undefined;
-    this.flat = flatState(network, model.topology);
-    this.lossless = losslessFlows(network, model.topology, this.flat);
-    this.state = this.flat.slice();
+    this.start = new ColdStart(model, this.normal, this.phasors);
+    this.state = flatState(network, model.topology);
     this.estimatedPu = new Float64Array(this.meterCount);
     this.isRead = new Uint8Array(model.weights.length).fill(1);
     this.voltageRows = model.topology.islands.map(() => []);
     measurements.forEach(({ kind, element }, row) => {
       if (kind === 'Vm') this.voltageRows[model.topology.islandOf[element]]?.push(row);
-      if (kind === 'If' || kind === 'It') this.currentRows.push(row);
     });
   }
 
@@ -113,7 +109,7 @@ export class SnapshotSolver {
     if (coverage.isSolved.includes(1)) {
       if (this.isWarm) this.converge(solution, precision);
       if (!solution.isTrusted) {
-        this.startCold(coverage);
+        this.startCold(solution);
         this.converge(solution, precision);
       }
       this.isWarm = solution.isTrusted;
@@ -148,29 +144,14 @@ export class SnapshotSolver {
   }
 
   /**
-   * Fits the lossless linear model to the last snapshot, leaving its factor in `normal`, the result in `state`, and in
-   * `model.residualsPu` the residuals before the fit. It has a solution however wild the readings are.
+   * As `linearise`, but for the lossless linear model with evened weights, which has a solution however wild the
+   * readings are. It replaces the state and the model's weights, and resets the solver.
    */
-  fitLossless(): void {
-    const { model, normal, state } = this;
-    const { held, floating } = this.solution!.coverage;
-    state.set(this.flat);
-    for (const buses of floating) {
-      const turnRad = model.network.buses[buses[0]].vaRad - state[2 * buses[0]];
-      for (const bus of buses) state[2 * bus] += turnRad;
-    }
-    this.phasors.align(state, this.solution!.coverage);
-    const { valuesPu, jacobian } = model.evaluateLinear(state, this.lossless);
-    addScaled(model.residualsPu, model.targetsPu, -1, valuesPu);
-    this.newton.forgetFactor();
+  lineariseLossless(): void {
     this.isWarm = false;
-    normal.factor(jacobian, model.weights, held);
-    const step = new Float64Array(state.length);
-    const pulls = model.residualsPu.slice();
-    for (let row = 0; row < pulls.length; row++) pulls[row] *= model.weights[row];
-    normal.multiplyTransposed(pulls, step);
-    normal.solve(step);
-    addScaled(state, state, 1, step);
+    this.newton.forgetFactor();
+    this.start.evenWeights();
+    this.start.fitLossless(this.state, this.solution!.coverage);
   }
 
   /** Puts the snapshot into the model, with no weight on the rows that are of no use. */
@@ -202,19 +183,13 @@ export class SnapshotSolver {
     return { coverage, deadIslands };
   }
 
-  /** The lossless fit; then, if there are current meters, the fit without them, which settles which way each flow goes. */
-  private startCold({ held }: Coverage): void {
-    const { state, currentRows } = this;
+  private startCold(solution: Solution): void {
     const { weights, targetsPu } = this.model;
+    const trueWeights = weights.slice();
     targetsPu.fill(0, this.meterCount);
-    this.fitLossless();
-    for (let variable = 1; variable < state.length; variable += 2)
-      state[variable] = Math.min(Math.max(state[variable], 0.5), 1.5);
-    if (currentRows.length === 0) return;
-    const currentWeights = currentRows.map((row) => weights[row]);
-    for (const row of currentRows) weights[row] = 0;
-    this.newton.minimise(state, held, 'for testing');
-    currentRows.forEach((row, index) => (weights[row] = currentWeights[index]));
+    this.lineariseLossless();
+    solution.iterations += this.newton.minimise(this.state, solution.coverage.held, 'roughly').iterations;
+    weights.set(trueWeights);
   }
 
   /** Iterates from the present state, and records the outcome in `solution`. */

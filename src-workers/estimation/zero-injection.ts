@@ -4,7 +4,7 @@ import type { Precision } from './gauss-newton';
 
 /** How much more a constraint weighs than the best power meter around its bus. */
 const DOMINANCE = 1000;
-const TOLERANCE_PU: Record<Precision, number> = { 'in full': 1e-9, 'for testing': 1e-6 };
+const TOLERANCE_PU: Record<Precision, number> = { 'in full': 1e-9, 'for testing': 1e-6, roughly: Infinity };
 
 /**
  * Holds the model's rows from `firstRow` on at exactly zero, by the method of multipliers: each is a heavy reading whose

@@ -99,7 +99,14 @@ export function seriesAdmittance({ rPu, xPu }: Branch): { gPu: number; bPu: numb
 /** Buses with no load and no generator. One with a generator out of service is left free, as it may have been started. */
 export function zeroInjectionBuses({ buses, generators }: Network): number[] {
   const generating = new Set(generators.map(({ bus }) => bus));
-  return buses.flatMap(({ type, loadPPu, loadQPu }, bus) =>
-    type === 'isolated' || type === 'reference' || loadPPu !== 0 || loadQPu !== 0 || generating.has(bus) ? [] : [bus],
+  return buses.flatMap(({ type, loadPPu, loadQPu, hasUnmodelledInjection }, bus) =>
+    type === 'isolated' ||
+    type === 'reference' ||
+    hasUnmodelledInjection ||
+    loadPPu !== 0 ||
+    loadQPu !== 0 ||
+    generating.has(bus)
+      ? []
+      : [bus],
   );
 }
