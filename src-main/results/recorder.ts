@@ -62,16 +62,16 @@ export class RunRecorder {
   }
 
   finish(totals: RunTotals): Run {
-    const { network, files, warnings } = this.inputs;
-    const meters = this.inputs.meters.map(({ tag, tagIndex, kind, element, unit, puPerUnit }, index) => {
+    const { network, statusTags, files, warnings } = this.inputs;
+    const meters = this.inputs.meters.map((meter, index) => {
       const { cleaned, removedSquares, residuals, residualSquares } = this.sums[index];
       const residualRms = Math.sqrt(residualSquares / residuals);
-      return { tag, tagIndex, kind, element, unit, puPerUnit, cleanedCount: cleaned, removedSquares, residualRms };
+      return { ...meter, cleanedCount: cleaned, removedSquares, residualRms };
     });
     const allTotals = { ...totals, warnings: [...new Set([...warnings, ...totals.warnings, ...this.warnings])] };
     return {
       table: this.table,
-      record: { settings: this.settings, files, network, meters, totals: allTotals, ...this.kept },
+      record: { settings: this.settings, files, network, meters, statusTags, totals: allTotals, ...this.kept },
     };
   }
 

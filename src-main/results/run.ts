@@ -3,7 +3,7 @@ import { isBusKind } from '../../src-workers/network/measurements';
 import type { Network } from '../../src-workers/network/model';
 import type { SnapshotVerdict } from '../../src-workers/window';
 import type { Settings } from '../study/settings';
-import type { Finding, InputFile, Meter, RunTotals } from '../study/types';
+import type { Finding, InputFile, Meter, RunTotals, StatusTag } from '../study/types';
 import type { SnapshotTable } from './snapshot-table';
 
 export type KeptSpectrum = Omit<Spectrum, 'before' | 'after'> & { before: number[]; after: number[] };
@@ -17,7 +17,7 @@ export interface KeptWindow {
   spectra: KeptSpectrum[];
 }
 
-export interface KeptMeter extends Pick<Meter, 'tag' | 'tagIndex' | 'kind' | 'element' | 'unit' | 'puPerUnit'> {
+export interface KeptMeter extends Meter {
   /** Its readings that cleaning moved by no more than noise could explain, and the sum of (move / σ)² over them. */
   cleanedCount: number;
   removedSquares: number;
@@ -31,6 +31,7 @@ export interface RunRecord {
   files: InputFile[];
   network: Network;
   meters: KeptMeter[];
+  statusTags: StatusTag[];
   timesMs: number[];
   verdicts: SnapshotVerdict[];
   windows: KeptWindow[];

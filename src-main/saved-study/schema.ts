@@ -10,7 +10,7 @@ import {
 } from '../formats/history/types';
 import { FINDING_KINDS } from '../results/findings';
 import type { RunRecord } from '../results/run';
-import { METHODS, type Settings } from '../study/settings';
+import { BAD_DATA_RULES, METHODS, PARTITIONS, type Settings } from '../study/settings';
 
 /** JSON has no NaN or infinity, so the file spells them out. */
 export const spellNonFinite = (_key: string, value: unknown): unknown =>
@@ -52,12 +52,12 @@ export const importOptionsSchema = z
 
 export const settingsSchema = z.object({
   method: z.enum(METHODS),
-  partition: z.enum(['whole', 'groups']),
+  partition: z.enum(PARTITIONS),
   maxRows: z.int().positive().optional(),
   window: z.int().positive().optional(),
   ratio: z.number().positive().optional(),
   at: z.union([z.enum(['newest', 'all']), timeMs]),
-  badData: z.enum(['flag', 'remove']),
+  badData: z.enum(BAD_DATA_RULES),
   zeroInjection: z.boolean(),
 } satisfies Record<keyof Settings, z.ZodType>);
 
@@ -109,9 +109,15 @@ const recordSchema = z
     meters: z
       .object({
         ...{ tag: text, tagIndex: index, kind: z.enum(MEASUREMENT_KINDS), element: index, unit: text },
-        ...{ puPerUnit: z.number(), cleanedCount: index, removedSquares: real, residualRms: real },
+        ...{
+          puPerUnit: z.number(),
+          bias: z.number(),
+          sigma: z.union([z.number(), z.object({ share: z.number() }), z.null()]),
+        },
+        ...{ cleanedCount: index, removedSquares: real, residualRms: real },
       })
       .array(),
+    statusTags: z.object({ tag: text, tagIndex: index, branch: index }).array(),
     timesMs: timeMs.array().min(1),
     verdicts: z
       .object({

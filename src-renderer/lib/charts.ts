@@ -1,5 +1,5 @@
 import type { EChartsOption } from 'echarts';
-import { BarChart, CustomChart, LineChart, ScatterChart } from 'echarts/charts';
+import { BarChart, CustomChart, LineChart, LinesChart, ScatterChart } from 'echarts/charts';
 import {
   DataZoomInsideComponent,
   GridComponent,
@@ -15,7 +15,7 @@ import type { Palette } from './palette';
 
 export type { EChartsOption, EChartsType };
 
-use([BarChart, CustomChart, LineChart, ScatterChart, CanvasRenderer]);
+use([BarChart, CustomChart, LineChart, LinesChart, ScatterChart, CanvasRenderer]);
 use([DataZoomInsideComponent, GridComponent, LegendPlainComponent, MarkAreaComponent, MarkLineComponent]);
 use([TooltipComponent, VisualMapContinuousComponent]);
 

@@ -1,0 +1,90 @@
+import { csvRow, isoTime } from '../formats/output/csv';
+import { ResultTables, type TableFile } from '../formats/output/tables';
+import type { Job } from '../pool/pool';
+import type { WindowResult } from '../study/types';
+import { branchName, elementName, readSnapshot, type Run, type Snapshot } from './run';
+import { viewSnapshot } from './snapshot-view';
+
+const CELLS_AT_ONCE = 2 ** 18;
+
+function stacked(snapshots: Snapshot[], part: keyof Snapshot): Float64Array {
+  const width = snapshots[0]?.[part].length ?? 0;
+  const matrix = new Float64Array(new SharedArrayBuffer(8 * width * snapshots.length));
+  for (const [row, snapshot] of snapshots.entries()) matrix.set(snapshot[part], row * width);
+  return matrix;
+}
+
+async function piece(run: Run, first: number, count: number, window = run.record.windows[0]): Promise<WindowResult> {
+  const snapshots: Snapshot[] = [];
+  for (let row = first; row < first + count; row++) snapshots.push(await readSnapshot(run, row));
+  return {
+    firstSnapshot: first,
+    timesMs: Float64Array.from(run.record.timesMs.slice(first, first + count)),
+    verdicts: run.record.verdicts.slice(first, first + count),
+    openBranches: window.openBranches,
+    sigmaPu: Float64Array.from(window.sigmaPu),
+    rawPu: stacked(snapshots, 'rawPu'),
+    cleanedPu: stacked(snapshots, 'cleanedPu'),
+    estimatedPu: stacked(snapshots, 'estimatedPu'),
+    vmPu: stacked(snapshots, 'vmPu'),
+    vaRad: stacked(snapshots, 'vaRad'),
+    ...{ findings: [], spectra: [], warnings: [] },
+  };
+}
+
+/** A kept run's numbers, a few snapshots at a time, in the form that the engine gave them. */
+export async function* replay(run: Run): AsyncGenerator<WindowResult> {
+  const step = Math.ceil(CELLS_AT_ONCE / run.table.columnCount);
+  for (const window of run.record.windows)
+    for (let done = 0; done < window.count; done += step)
+      yield await piece(run, window.first + done, Math.min(step, window.count - done), window);
+}
+
+/** One of the command's four tables, by the command's own writer, so the bytes are the same. */
+export async function writeTable(
+  job: Job,
+  run: Run,
+  wanted: TableFile,
+  write: (content: string | Uint8Array) => Promise<void>,
+): Promise<void> {
+  const tables = new ResultTables(job, run.record, (file, content) =>
+    file === wanted ? write(content) : Promise.resolve(),
+  );
+  await tables.addHeaders();
+  if (wanted === 'findings.csv') return tables.add({ ...(await piece(run, 0, 0)), findings: run.record.findings });
+  for await (const result of replay(run)) await tables.add(result);
+}
+
+export const SNAPSHOT_FILES = ['buses.csv', 'branches.csv', 'residuals.csv'] as const;
+
+/** A table of the Results view, at one time. */
+export async function snapshotCsv(run: Run, snapshot: number, file: (typeof SNAPSHOT_FILES)[number]): Promise<string> {
+  const { network, meters, timesMs } = run.record;
+  const view = await viewSnapshot(run, snapshot);
+  const tables: Record<typeof file, () => Record<string, ArrayLike<string | number>>> = {
+    'buses.csv': () => ({
+      bus: network.buses.map((bus) => bus.id),
+      name: network.buses.map((bus) => bus.name),
+      ...{ vm_pu: view.vmPu, va_deg: view.vaDeg, p_mw: view.pMw, q_mvar: view.qMvar },
+    }),
+    'branches.csv': () => ({
+      branch: network.branches.map((_, index) => index + 1),
+      // With a word in front, a spreadsheet does not take 1-2 for a date.
+      name: network.branches.map((_, index) => `branch ${branchName(network, index)}`),
+      ...{ closed: view.closed, pf_mw: view.pfMw, qf_mvar: view.qfMvar, pt_mw: view.ptMw, qt_mvar: view.qtMvar },
+      loading_percent: view.loadingPercent,
+    }),
+    'residuals.csv': () => ({
+      tag: meters.map((meter) => meter.tag),
+      kind: meters.map((meter) => meter.kind),
+      element: meters.map((meter) => elementName(network, meter)),
+      unit: meters.map((meter) => meter.unit),
+      ...{ raw: view.raw, cleaned: view.cleaned, estimated: view.estimated, sigma: view.sigma },
+      residual_sigmas: view.residual,
+    }),
+  };
+  const table = tables[file]();
+  const [columns, time] = [Object.values(table), isoTime(timesMs[snapshot])];
+  const rows = Array.from(columns[0], (_, row) => csvRow([time, ...columns.map((column) => column[row])]));
+  return csvRow(['time', ...Object.keys(table)]) + rows.join('');
+}
