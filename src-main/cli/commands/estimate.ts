@@ -1,0 +1,36 @@
+import { type Command, Option } from 'commander';
+import type { EstimateFlags } from '../run-estimate';
+import { examples } from '../flag-values';
+import { addInputFlags } from '../input-flags';
+import { addSettingsFlags } from '../settings-flags';
+
+export function register(program: Command): void {
+  const command = program
+    .command('estimate')
+    .description('clean a SCADA history and estimate the state of the network')
+    .requiredOption('--out <folder>', 'for state.csv, cleaned.csv, estimated.csv, findings.csv and summary.json')
+    .option('--resume', 'continue the run that was interrupted in that folder')
+    .addOption(
+      new Option('--report [file]', 'also write an HTML report (default: report.html in --out)').conflicts('resume'),
+    )
+    .option('--redis <url>', 'send the windows to the workers of a cluster');
+  addSettingsFlags(addInputFlags(command))
+    .addHelpText(
+      'after',
+      examples(
+        'gridsieve estimate --network grid.m --measurements scada.csv --meters meters.csv --out now',
+        'gridsieve estimate --network grid.raw --measurements march/*.csv --at all --out march --report',
+        'gridsieve estimate --network grid.m --measurements scada.csv --method rbec --partition groups --out paper',
+      ),
+    )
+    .action(async (flags: EstimateFlags) => {
+      const { withTerminalJob } = await import('../terminal-job');
+      // The workers start up while the rest of the code loads.
+      const { message, status } = await withTerminalJob(flags.workers, async (job) => {
+        const { runEstimate } = await import('../run-estimate');
+        return runEstimate(job, flags);
+      });
+      console.log(message);
+      process.exitCode = status;
+    });
+}

@@ -1,0 +1,60 @@
+import type { ImportOptions } from '../formats/history/types';
+import { type InputPaths, readStudyInputs } from '../formats/inputs';
+import { ResultFolder, type Tally } from '../formats/output/result-folder';
+import { counted } from '../formats/wording';
+import type { Job } from '../pool/pool';
+import { stepOf } from '../pool/sub-job';
+import { runStudy } from '../study/run';
+import { resolveSettings } from '../study/settings';
+import { noSeconds, timeStage } from '../study/stage-clock';
+import { EXIT } from './exit-status';
+import { importOptionsFrom } from './import-flags';
+import type { SettingsFlags } from './settings-flags';
+
+export interface EstimateFlags extends InputPaths, ImportOptions, SettingsFlags {
+  out: string;
+  resume?: boolean;
+  report?: string | true;
+  redis?: string;
+}
+
+/** The share of the progress bar that reading the files gets. */
+const READING_SHARE = 0.15;
+
+function verdictOf({ snapshots, unsolved, failedChiSquare, findings }: Tally, folder: string): string {
+  const kinds = Object.entries(findings).map(([kind, count]) => `${count} ${kind}`);
+  return [
+    `Solved ${snapshots - unsolved} of ${counted(snapshots, 'snapshot')}.`,
+    failedChiSquare > 0 && `The raw readings fail the chi-square test in ${failedChiSquare}.`,
+    kinds.length > 0 && `Findings: ${kinds.join(', ')}.`,
+    `The results are in ${folder}`,
+  ]
+    .filter(Boolean)
+    .join('\n');
+}
+
+export async function runEstimate(job: Job, flags: EstimateFlags): Promise<{ message: string; status: number }> {
+  const settings = resolveSettings(flags);
+  const importOptions = importOptionsFrom(flags);
+  const opening = noSeconds();
+  const cleanUps: (() => void | Promise<void>)[] = [];
+  try {
+    const inputs = await timeStage(job, opening, 'read', () =>
+      readStudyInputs(stepOf(job, 0, READING_SHARE), flags, importOptions),
+    );
+    cleanUps.push(() => inputs.history.close());
+    for (const message of inputs.warnings) job.emit({ type: 'warning', message });
+    const folder = new ResultFolder(job, inputs, settings, { folder: flags.out, resume: flags.resume, importOptions });
+    await folder.open();
+    cleanUps.push(() => folder.close());
+
+    const totals = await runStudy(stepOf(job, READING_SHARE, 1), inputs, settings, (result) => folder.add(result), {
+      skipWindows: folder.tally.windows,
+    });
+    totals.seconds.read += opening.read;
+    const tally = await folder.finish(totals);
+    return { message: verdictOf(tally, flags.out), status: tally.unsolved > 0 ? EXIT.partlySolved : EXIT.solved };
+  } finally {
+    for (const cleanUp of cleanUps.reverse()) await cleanUp();
+  }
+}
