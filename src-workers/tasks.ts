@@ -37,7 +37,7 @@ export interface TaskRequest {
 
 /** An error loses its class on the way between threads, so the expected ones travel as data. */
 export type TaskReply =
-  | { outcome: 'done'; output: unknown }
+  | { outcome: 'done'; output: unknown; threadId: number }
   | { outcome: 'stopped' }
   | { outcome: 'bad-input'; place: string; problem: string; remedy: string };
 
@@ -68,7 +68,7 @@ export default function runTask(request: TaskRequest): TaskReply {
   const context = supervise(request);
   try {
     context.progress(0);
-    return { outcome: 'done', output: task(request.input, context) };
+    return { outcome: 'done', output: task(request.input, context), threadId };
   } catch (error) {
     if (error instanceof CancelledError) return { outcome: 'stopped' };
     if (!(error instanceof InputError)) throw error;

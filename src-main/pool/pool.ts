@@ -126,6 +126,8 @@ export class WorkerPool {
       const reply = await this.piscina.run(request);
       if (reply.outcome === 'stopped') throw new CancelledError();
       if (reply.outcome === 'bad-input') throw new InputError(reply.place, reply.problem, reply.remedy);
+      // Reports travel apart from replies, and a short task's reply can overtake them.
+      if (!lane) this.listeners.get(id)?.({ id, threadId: reply.threadId, fraction: 0 });
       return reply.output;
     } catch (error) {
       throw isWorkerExit(error) ? new WorkerLostError(label ?? request.name, error) : error;

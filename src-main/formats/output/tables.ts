@@ -11,9 +11,8 @@ const CHUNK_BYTES = 4 * 2 ** 20;
 /** Room for a time, a bus number and the separators. */
 const ROW_START_BYTES = 56;
 
-function findingRow({ kind, fromMs, toMs, tag, busIds, detail }: Finding): string {
-  const buses = busIds.length > 0 ? `${busIds.length === 1 ? 'bus' : 'buses'} ${busIds.join(' ')}: ` : '';
-  return csvRow([isoTime(fromMs), isoTime(toMs), tag, kind, buses + detail]);
+function findingRow({ kind, fromMs, toMs, tag, detail }: Finding): string {
+  return csvRow([isoTime(fromMs), isoTime(toMs), tag, kind, detail]);
 }
 
 /** A message carries the whole of an unshared buffer, so from one of those only the part is taken. */

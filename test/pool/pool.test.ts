@@ -1,0 +1,67 @@
+import { expect, test } from 'vitest';
+import { WorkerLostError } from '../../src-main/pool/pool';
+import { CancelledError } from '../../src-workers/errors';
+import { poolForTests, studied } from '../support/pool';
+import { simulated } from '../support/simulated';
+
+const [pool, solo] = [poolForTests(), poolForTests(1)];
+const { inputs } = simulated(100, { snapshots: 1150 });
+const slow = { method: 'rbec', at: 'all' };
+const solvesAgain = async () => (await studied(pool, inputs, { method: 'optimal' })).verdicts[0].status === 'solved';
+
+/** Calls `act` once, when the whole matrix is being cleaned, and collects the events. */
+function during(act) {
+  const events = [];
+  const cleaning = (event) => event.type === 'task' && event.label === 'whole';
+  const onProgress = (event) => {
+    if (cleaning(event) && !events.some(cleaning)) act();
+    events.push(event);
+  };
+  return { events, onProgress };
+}
+
+test('a run reports its stages and groups, largest first, and progress that only grows', async () => {
+  const { events, onProgress } = during(() => {});
+  await studied(solo, inputs, { method: 'rbec', partition: 'groups' }, { onProgress });
+  const of = (type) => events.filter((event) => event.type === type);
+  expect(of('stage').flatMap(({ stage, state }) => (state === 'finished' ? stage : []))).toEqual([
+    'read',
+    'clean',
+    'solve',
+    'write',
+  ]);
+  const groups = [...new Set(of('task').map(({ label }) => label))].filter((label) => /^[PQV][tfbm]$/.test(label));
+  expect(groups).toEqual(['Pt', 'Pf', 'Qt', 'Qf', 'Pb', 'Qb', 'Vm']);
+  const fractions = of('overall').map(({ fraction }) => Number(fraction.toFixed(9)));
+  expect(fractions).toEqual(fractions.toSorted((one, other) => one - other));
+  expect(fractions.at(-1)).toBe(1);
+});
+
+test('a cancelled run stops inside its matrix, keeps its threads, and the pool runs again', async () => {
+  const threads = pool.piscina.threads.map(({ threadId }) => threadId);
+  const abort = new AbortController();
+  const { events, onProgress } = during(() => abort.abort());
+  await expect(studied(pool, inputs, slow, { signal: abort.signal, onProgress })).rejects.toThrow(CancelledError);
+  const running = events.filter(({ label, state }) => label === 'whole' && state === 'running');
+  expect(running.at(-1).fraction).toBeLessThan(0.5);
+  expect(pool.piscina.threads.map(({ threadId }) => threadId)).toEqual(threads);
+  expect(await solvesAgain()).toBe(true);
+});
+
+test.each([0, 1])('killing worker %i mid-matrix ends the run with a reason, and the pool recovers', async (victim) => {
+  let killed = false;
+  const busy = new Set();
+  const onProgress = ({ type, label }) => {
+    if (type === 'task' && (label === 'whole' || label === 'helping')) busy.add(label);
+    if (busy.size < 2 || killed) return;
+    killed = true;
+    void pool.piscina.threads[victim].terminate();
+  };
+  await expect(studied(pool, inputs, slow, { onProgress })).rejects.toThrow(WorkerLostError);
+  expect(await solvesAgain()).toBe(true);
+});
+
+test('two runs can share the pool', async () => {
+  const [one, other] = await Promise.all([0, 1].map(() => studied(pool, inputs, { method: 'rbec' })));
+  expect(one.vmPu).toEqual(other.vmPu);
+});
