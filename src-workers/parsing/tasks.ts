@@ -1,1 +1,3 @@
-export const parsingTasks = {};
+import { splitCells } from './split-cells';
+
+export const parsingTasks = { splitCells };

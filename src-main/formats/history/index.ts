@@ -1,47 +1,74 @@
 import { InputError } from '../../../src-workers/errors';
 import type { Job } from '../../pool/pool';
-import { type History, historyInMemory } from '../../study/history';
+import type { History } from '../../study/history';
 import type { InputFile } from '../../study/types';
-import { readTable } from '../text';
-import type { ImportOptions, ImportReport } from './types';
+import { quoted } from '../text/limits';
+import { assemble } from './assemble';
+import { Causes } from './cells/missing';
+import type { ImportContext } from './context';
+import { placeInTime, type ReadFile, readFile } from './read-file';
+import { reportOf } from './report';
+import { Spool } from './store/spool';
+import { TagRegistry } from './tags';
+import { provenOrder } from './time/date-order';
+import { durationMs } from './time/duration';
+import { givenZone } from './time/zones';
+import type { FileReport, ImportOptions, ImportReport } from './types';
 
 export type { FileReport, ImportOptions, ImportReport } from './types';
 
-/** Reads one plain wide CSV file with ISO times. */
+/** So that a mistyped flag is refused before a long file is read. */
+async function checkOptions({ timezone, step, maxAge }: ImportOptions): Promise<void> {
+  if (step !== undefined && step !== 'none') durationMs('--step', step);
+  if (maxAge !== undefined) durationMs('--max-age', maxAge);
+  if (timezone !== undefined && !(await givenZone(timezone)))
+    throw new InputError(
+      '--timezone',
+      `${quoted(timezone)} is not a known zone`,
+      'Give a name like Europe/Berlin, or an offset like +01:00.',
+    );
+}
+
+/** Reads measurement exports of any supported form, and merges them by time and tag. The caller closes the history. */
 export async function readHistory(
   job: Job,
   paths: string[],
   options: ImportOptions = {},
 ): Promise<{ history: History; report: ImportReport; files: InputFile[] }> {
-  const [path] = paths;
-  const {
-    rows: [header, ...rows],
-    sha256,
-    warnings,
-  } = await readTable(path, options);
-  job.checkpoint();
-  const timesMs = Float64Array.from(rows, ({ cells }) => Date.parse(cells[0]));
-  if (paths.length > 1 || rows.length === 0 || timesMs.some(isNaN))
-    throw new InputError(path, 'it is not one plain wide table', 'Give a time column, then one column a tag.');
-  const tags = header.cells.slice(1);
-  const readings = new Float64Array(rows.length * tags.length);
-  rows.forEach(({ cells }, row) => readings.set(cells.slice(1).map(parseFloat), row * tags.length));
-  const missing = readings.reduce((count, value) => count + Number(isNaN(value)), 0);
-  const report: ImportReport = {
-    files: [],
-    tags: tags.length,
-    snapshots: rows.length,
-    firstMs: timesMs[0],
-    lastMs: timesMs[rows.length - 1],
-    units: tags.map(() => ''),
-    missing,
-    missingByCause: [{ cause: 'empty', count: missing }],
-    held: 0,
-    duplicates: 0,
-    conflicts: 0,
-    conflictExamples: [],
-    preview: { tags: [], rows: [] },
-    warnings,
+  if (paths.length === 0) throw new InputError('--measurements', 'no file was given', 'Name one or more.');
+  await checkOptions(options);
+  const context: ImportContext = {
+    job,
+    options,
+    spool: new Spool(),
+    tags: new TagRegistry(options.statusTags),
+    causes: new Causes(),
+    warnings: [],
   };
-  return { history: historyInMemory(tags, timesMs, readings), report, files: [{ role: 'measurements', path, sha256 }] };
+  try {
+    const files: ReadFile[] = [];
+    for (const path of paths) files.push(await readFile(context, path));
+    const commonOrder = provenOrder(files.flatMap(({ stamps }) => stamps.openDays));
+    const reports: FileReport[] = [];
+    for (const file of files) reports.push(await placeInTime(file, commonOrder));
+
+    const noReadings = (remedy: string): InputError =>
+      new InputError(paths.join(', '), 'there are no readings', remedy);
+    const tags = context.tags.finish(context.warnings);
+    if (tags.tags.length === 0) throw noReadings('No column holds numbers: check the file, or give --layout.');
+    const assembly = await assemble(context, files, tags);
+    const { history } = assembly;
+    if (history.timesMs.length === 0) {
+      history.close();
+      throw noReadings('Check the file, and that --max-age is not far below --step.');
+    }
+    return {
+      history,
+      report: reportOf(context, reports, tags.units, assembly),
+      files: files.map(({ context: { path }, sha256 }) => ({ role: 'measurements', path, sha256 })),
+    };
+  } catch (error) {
+    context.spool.close();
+    throw error;
+  }
 }

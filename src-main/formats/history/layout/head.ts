@@ -1,0 +1,153 @@
+import { InputError } from '../../../../src-workers/errors';
+import { tagKey } from '../../text';
+import type { Row } from '../../text/delimited';
+import { quoted } from '../../text/limits';
+import { looksNumeric } from '../../text/numbers';
+import type { FileContext } from '../context';
+import { parseTime, unitOfTimeNumber } from '../time/parse';
+import { isName, isUnit } from './names';
+
+/** The first rows of a file, sorted into what comes before the readings and the readings. */
+export interface Head {
+  preamble: Row[];
+  header?: Row;
+  unitsRow?: Row;
+  /** Rows of readings. */
+  sample: Row[];
+  /** A column that holds times, or dates. */
+  timeColumn: number;
+}
+
+/** Times are looked for this far to the right, and in the last columns. */
+const COLUMNS_SEARCHED = 64;
+
+export const isTimeText = (text: string): boolean => !looksNumeric(text) && parseTime(text) !== undefined;
+
+const filledCount = ({ cells }: Row): number => cells.reduce((count, cell) => count + Number(cell !== ''), 0);
+
+export function mostCommon(values: number[]): number | undefined {
+  const counts = new Map<number, number>();
+  for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
+  return [...counts].sort((a, b) => b[1] - a[1])[0]?.[0];
+}
+
+/** The column of a header or a number from 1, or -1. */
+export function findColumn(cells: string[], wanted: string): number {
+  const named = cells.findIndex((cell) => tagKey(cell) === tagKey(wanted));
+  return named < 0 && /^\d+$/.test(wanted) && Number(wanted) <= cells.length ? Number(wanted) - 1 : named;
+}
+
+function firstColumnWith({ cells }: Row, test: (text: string) => boolean): number {
+  return cells.findIndex((cell, column) => (column < COLUMNS_SEARCHED || column >= cells.length - 3) && test(cell));
+}
+
+function findTimes({ path, options }: FileContext, rows: Row[]): { column: number; isTime: (text: string) => boolean } {
+  const isTimeNumber = (text: string): boolean =>
+    looksNumeric(text) &&
+    (options.timeUnit !== undefined || unitOfTimeNumber(text) !== undefined || parseTime(text) !== undefined);
+  const isTime = (text: string): boolean => isTimeText(text) || isTimeNumber(text);
+  const timesIn = (column: number): number => rows.filter(({ cells }) => isTime(cells[column] ?? '')).length;
+  const top = rows.slice(0, 50);
+  if (options.timeColumn?.length) {
+    const [wanted] = options.timeColumn;
+    const column = top.map(({ cells }) => findColumn(cells, wanted)).find((found) => found >= 0 && timesIn(found) > 0);
+    if (column !== undefined) return { column, isTime };
+    const remedy = 'Check --time-column, and give --time-unit if the times are numbers.';
+    throw new InputError(path, `it has no column ${quoted(wanted)} that holds times`, remedy);
+  }
+  // A reading may well be 46000, so a number is a time only under a fitting header or at the start of the row.
+  const named = top.map((row) => firstColumnWith(row, (cell) => isName('time', cell))).filter((column) => column >= 0);
+  const numbered = [...named, 0, 1].find((column) => timesIn(column) > rows.length / 2) ?? named.find(timesIn);
+  const textColumns = rows.map((row) => firstColumnWith(row, isTimeText)).filter((column) => column >= 0);
+  const written = mostCommon(textColumns);
+  if (written !== undefined && (numbered === undefined || textColumns.length >= timesIn(numbered) / 2))
+    return { column: written, isTime: isTimeText };
+  if (numbered !== undefined) return { column: numbered, isTime };
+
+  const example = rows.find(({ cells }) => /\d/.test(cells[named[0] ?? 0] ?? '') && cells.length > 1);
+  if (!example && named.length > 0 && !rows.some(({ cells }) => cells.some(looksNumeric)))
+    throw new InputError(path, 'it has a header but no readings', 'Export a period that holds some.');
+  throw new InputError(
+    example ? `${path}, line ${example.line}` : path,
+    `no column holds times${example ? `: ${quoted(example.cells[named[0] ?? 0])} is not a date and time` : ''}`,
+    'Write them like 2026-03-02 14:30:00, or give --time-column, --time-unit or --delimiter.',
+  );
+}
+
+function isUnitsRow({ cells }: Row, timeColumn: number): boolean {
+  if (cells.slice(0, timeColumn + 1).some((cell) => isName('unit', cell))) return true;
+  const others = cells.filter((cell, column) => column !== timeColumn && cell !== '' && cell !== '-');
+  return others.length > 0 && others.filter(isUnit).length >= others.length / 2;
+}
+
+/** Of the rows above the readings, the one with most different names, helped by a fitting word over the times. */
+function pickHeader(preamble: Row[], timeColumn: number, width: number): Row | undefined {
+  const candidates = preamble.filter((row) => {
+    const filled = filledCount(row);
+    return (
+      filled >= Math.max(2, width / 4) ||
+      (filled >= (width - 1) / 2 && row.cells.length > 1 && (row.cells[timeColumn] === '' || row === preamble.at(-1)))
+    );
+  });
+  if (candidates.length < 2) return candidates[0];
+  const scores = candidates.map((row) => {
+    const label = row.cells[timeColumn] ?? '';
+    const fitting = isName('time', label) || isName('tag', label) ? 0.6 : label === '' ? 0.3 : 0;
+    const names = new Set(row.cells.filter((cell) => cell !== '' && !isTimeText(cell))).size;
+    const unlike = isUnitsRow(row, timeColumn) || row.cells.filter(looksNumeric).length > width / 2 ? 0.7 : 0;
+    return Math.min(1, names / width) + fitting - unlike;
+  });
+  return candidates[scores.indexOf(Math.max(...scores))];
+}
+
+export function readHead(context: FileContext, rows: Row[]): Head {
+  const { path, options } = context;
+  if (rows.length === 0) throw new InputError(path, 'the file is empty', 'Check that it is the right file.');
+  const { column: timeColumn, isTime } = findTimes(context, rows);
+  const isTimed = (row?: Row): boolean =>
+    row !== undefined &&
+    row.line > (options.headerLine ?? 0) &&
+    isTime(row.cells[timeColumn] ?? '') &&
+    !row.cells[0].startsWith('#');
+  const hasNumber = ({ cells }: Row): boolean =>
+    cells.some((cell, column) => column !== timeColumn && looksNumeric(cell));
+
+  // Title rows may hold times too, so the readings start below the first row that calls the column a time.
+  const titled = rows
+    .slice(0, 50)
+    .findIndex((row) => isName('time', row.cells[timeColumn] ?? '') && !hasNumber(row) && filledCount(row) > 1);
+  const above = rows.slice(0, Math.max(0, titled)).filter((row) => isTimed(row) && hasNumber(row));
+  const from = above.length <= 2 && above.every((row) => filledCount(row) !== filledCount(rows[titled])) ? titled : -1;
+  let first = rows.findIndex((row, index) => index > from && isTimed(row) && hasNumber(row));
+  if (first < 0) first = rows.findLastIndex(isTimed);
+  if (first < 0)
+    throw new InputError(path, 'it has no readings below its header', 'Check the file, and --header-line.');
+  while (isTimed(rows[first - 1])) first--;
+
+  const sample = rows.slice(first).filter(isTimed);
+  const width = mostCommon(sample.map(({ cells }) => cells.length)) ?? 0;
+  const top = rows.slice(0, first);
+  const header =
+    options.headerLine === undefined
+      ? pickHeader(
+          top.filter((row) => !isDamagedReading(row, timeColumn)),
+          timeColumn,
+          width,
+        )
+      : top.find(({ line }) => line === options.headerLine);
+  if (options.headerLine && !header)
+    throw new InputError(`${path}, line ${options.headerLine}`, 'the line is empty', 'Check --header-line.');
+  // A row of readings whose time is damaged must be reported, not passed over as a title.
+  const damaged = top.findIndex((row) => row.line > (header?.line ?? 0) && isDamagedReading(row, timeColumn));
+  const preamble = damaged < 0 ? top : top.slice(0, damaged);
+  const unitsRow = preamble.findLast(
+    (row) => header && row !== header && filledCount(row) >= filledCount(header) / 4 && isUnitsRow(row, timeColumn),
+  );
+  return { preamble, header, unitsRow, sample, timeColumn };
+}
+
+function isDamagedReading({ cells }: Row, timeColumn: number): boolean {
+  const time = cells[timeColumn] ?? '';
+  const hasDecimals = cells.some((cell, column) => column !== timeColumn && /[.,]/.test(cell) && looksNumeric(cell));
+  return hasDecimals && (time === '' || /^\d|^#[#A-Z]|\d:\d\d/.test(time)) && !/^#(?![#A-Z])/.test(cells[0]);
+}

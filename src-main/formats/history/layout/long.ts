@@ -1,0 +1,125 @@
+import { InputError } from '../../../../src-workers/errors';
+import type { FileContext } from '../context';
+import type { Columns } from './columns';
+import type { Channel } from './index';
+import { isName, unitInName } from './names';
+import { columnsOf, type TimeColumns } from './times';
+
+/** A long layout has few columns. With more, a column of text is a note beside a wide table. */
+const MOST_COLUMNS = 40;
+
+function findTagColumns(columns: Columns, free: number[], time: TimeColumns, hasValueColumn: boolean): number[] {
+  const { names, contents, head } = columns;
+  const timeColumns = columnsOf(time);
+  const texts = free.filter((column) => contents[column] === 'text');
+  const named = (kind: 'tag' | 'owner'): number[] =>
+    (hasValueColumn ? [...texts, ...free] : texts).filter((column) => isName(kind, names[column]));
+  const mostVaried = (among: number[]): number | undefined =>
+    among.toSorted((a, b) => columns.distinctCount(b) - columns.distinctCount(a))[0];
+  const first =
+    named('tag')[0] ??
+    mostVaried(named('owner').filter((column) => texts.includes(column))) ??
+    named('owner')[0] ??
+    mostVaried(texts);
+  if (first === undefined) return [];
+  // Further columns join the name while they tell apart rows of one time. Sorted by tag, the first rows may show only one.
+  const chosen = [first];
+  for (const column of texts.filter((other) => other !== first)) {
+    const partOfName = !isName('tag', names[first]) && isName('owner', names[column]);
+    const tellsApart =
+      columns.distinctCount(...timeColumns, ...chosen, column) >
+      columns.distinctCount(...timeColumns, ...chosen) + head.sample.length / 10;
+    if (partOfName || tellsApart) chosen.push(column);
+  }
+  return chosen.sort((a, b) => a - b);
+}
+
+/** With no header to go by, the readings are the column with decimals or most variety, and a few small codes are quality. */
+function guessFromNumbers(columns: Columns, numbers: number[]): { values: number[]; quality: number[] } {
+  const merit = (column: number): number =>
+    columns.distinctCount(column) + (columns.cells(column).some((cell) => /[.,]/.test(cell)) ? 1e6 : 0);
+  const value = numbers.reduce((best, column) => (merit(column) > merit(best) ? column : best));
+  const isCodes = (column: number): boolean =>
+    column !== value && columns.cells(column).every((cell) => /^(?:0|1|16|133)$/.test(cell));
+  return { values: [value], quality: numbers.filter(isCodes).slice(0, 1) };
+}
+
+/** The channels of a file with a row for each tag and time; undefined if it is not one. */
+export function longChannels(
+  { path, options, warn }: FileContext,
+  columns: Columns,
+  time: TimeColumns,
+): Channel[] | undefined {
+  const { names, contents, head } = columns;
+  const forced = options.layout === 'long' || Boolean(options.tagColumn?.length);
+  if (options.layout === 'wide' || (names.length > MOST_COLUMNS && !forced)) return undefined;
+  const given = (flag: string, wanted?: string[]): number[] | undefined =>
+    wanted?.length ? wanted.map((name) => columns.find(flag, name)) : undefined;
+  const [givenTags, givenValues] = [
+    given('--tag-column', options.tagColumn),
+    given('--value-column', options.valueColumn),
+  ];
+  let free = columns.all.filter(
+    (column) => ![...columnsOf(time), ...(givenTags ?? []), ...(givenValues ?? [])].includes(column),
+  );
+  const take = (test: (column: number) => boolean): number[] => {
+    const taken = free.filter(test);
+    free = free.filter((column) => !taken.includes(column));
+    return taken;
+  };
+
+  const namedValues = take((column) => isName('value', names[column]));
+  const namedQuality = take((column) => isName('quality', names[column]));
+  const statuses = take((column) => isName('status', names[column]));
+  const seenQuality = take(
+    (column) => !isName('bookkeeping', names[column]) && !isName('tag', names[column]) && columns.holdsQuality(column),
+  );
+  const [unit] = take((column) => isName('unit', names[column]) && contents[column] !== 'number').concat(
+    free.some((column) => contents[column] === 'text' && !columns.holdsUnits(column))
+      ? take((column) => columns.holdsUnits(column))
+      : [],
+  );
+  let tag = givenTags ?? findTagColumns(columns, free, time, namedValues.length > 0);
+  if (tag.length === 0 && unit !== undefined && namedValues.length > 0) tag = [unit];
+  const numbers = free.filter(
+    (column) =>
+      !tag.includes(column) &&
+      !isName('bookkeeping', names[column]) &&
+      (contents[column] === 'number' ||
+        (contents[column] === 'empty' && names[column] !== '' && isName('value', names[column]))),
+  );
+
+  const timeCount = columns.distinctCount(...columnsOf(time));
+  const timesRepeat = columns.distinctCount(...columnsOf(time), ...tag) > 1.2 * timeCount;
+  const isNamed = tag.some((column) => isName('tag', names[column]) || isName('owner', names[column]));
+  const tagsRecur =
+    numbers.length === 1 &&
+    columns.distinctCount(...tag) > 1 &&
+    columns.distinctCount(...tag) <= head.sample.length / 2 &&
+    tag.every((column) => columns.cells(column).length === head.sample.length);
+  if (!forced && !(tag.length > 0 && (isNamed || timesRepeat || tagsRecur || !head.header || namedValues.length > 0)))
+    return undefined;
+  if (tag.length === 0) throw new InputError(path, 'no column seems to name the tags', 'Give --tag-column.');
+
+  const guessed = !head.header && numbers.length > 0 ? guessFromNumbers(columns, numbers) : undefined;
+  const values = givenValues ?? (namedValues.length > 0 ? namedValues.slice(0, 1) : (guessed?.values ?? numbers));
+  if (values.length === 0) throw new InputError(path, 'no column seems to hold the readings', 'Give --value-column.');
+  if (guessed && !givenValues && numbers.length > 1 + guessed.quality.length)
+    warn(
+      `it has no header, and column ${values[0] + 1} was taken for the readings. If that is wrong, give --value-column.`,
+    );
+  const quality =
+    [namedQuality, seenQuality.slice(0, 1), statuses.slice(0, 1), guessed?.quality ?? []].find(
+      (found) => found.length > 0,
+    ) ?? [];
+  const several = values.length > 1;
+  return values.map((value) => ({
+    time,
+    tag,
+    name: several ? columns.label(value) : '',
+    value,
+    quality: quality.filter((column) => !values.includes(column)),
+    unitColumn: tag.includes(unit) ? undefined : unit,
+    unit: unitInName(names[value]),
+  }));
+}

@@ -1,0 +1,103 @@
+import kernelBytes from '../kernels/assembly/csv.ts?wasm';
+import { setLabel, wordsOf } from './labelled-nan';
+
+export interface SplitRequest {
+  /** Whole lines of UTF-8, in shared memory. */
+  text: Uint8Array;
+  delimiter: string;
+  /** Undefined while it is not known: then only whole numbers are converted. */
+  decimal?: string;
+  /** The columns that stay text even where they look like numbers. */
+  textColumns: number[];
+  /** Shared, with room for one more cell than `text` has bytes. A NaN's label is its index in `texts`. */
+  cells: Float64Array;
+}
+
+/** Empty lines give no row. */
+export interface SplitRows {
+  /** The first cell of each row, and last the count of cells. */
+  rowStarts: Int32Array;
+  /** One a row, counted from 0 at the start of the text. */
+  lines: Int32Array;
+  lineCount: number;
+  /** The cells that are not numbers, ascending. */
+  textCells: Int32Array;
+  /** Their distinct texts, trimmed. The first is the empty one. */
+  texts: string[];
+}
+
+interface Kernel extends Record<'cellCount' | 'rowCount' | 'spanCount' | 'lineCount', { value: number }> {
+  memory: WebAssembly.Memory;
+  prepare(): number;
+  split(...addressesAndMarks: number[]): number;
+}
+
+const PAGE_BYTES = 65536;
+const [LINE_FEED, QUOTE, NO_BYTE] = [10, 34, 256];
+
+let loaded: { kernel: Kernel; freeAddress: number } | undefined;
+
+function load(): NonNullable<typeof loaded> {
+  const kernel = new WebAssembly.Instance(new WebAssembly.Module(kernelBytes)).exports as unknown as Kernel;
+  return { kernel, freeAddress: kernel.prepare() };
+}
+
+function labelTexts(bytes: Buffer, spans: Int32Array, cells: Float64Array): Pick<SplitRows, 'textCells' | 'texts'> {
+  const textCells = new Int32Array(spans.length / 3);
+  const labels = new Map([['', 0]]);
+  const words = wordsOf(cells);
+  for (let index = 0; index < textCells.length; index++) {
+    const start = spans[3 * index + 1];
+    const end = spans[3 * index + 2];
+    let label: number | undefined = 0;
+    if (end > start) {
+      let text = bytes.toString('utf8', start, end).trim();
+      if (bytes[start - 1] === QUOTE && text.includes('"')) text = text.replaceAll('""', '"');
+      label = labels.get(text);
+      if (label === undefined) labels.set(text, (label = labels.size));
+    }
+    textCells[index] = spans[3 * index];
+    setLabel(words, textCells[index], label);
+  }
+  return { textCells, texts: [...labels.keys()] };
+}
+
+export function splitCells(request: SplitRequest): SplitRows | { wrongQuoteLine: number } {
+  const { text, textColumns, cells } = request;
+  const { kernel, freeAddress } = (loaded ??= load());
+  // There is room for the worst case, a cell a byte. Pages that are never written cost nothing.
+  const most = text.length + 1;
+  const maskLength = textColumns.reduce((length, column) => Math.max(length, column + 1), 0);
+  let end = freeAddress;
+  const [maskAt, textAt, cellsAt, rowsAt, spansAt] = [maskLength, most + 32, 8 * most, 8 * most, 12 * most].map(
+    (bytes) => {
+      const start = end;
+      end += 64 * Math.ceil(bytes / 64);
+      return start;
+    },
+  );
+  const missingBytes = end - kernel.memory.buffer.byteLength;
+  if (missingBytes > 0) kernel.memory.grow(Math.ceil(missingBytes / PAGE_BYTES));
+
+  const { buffer } = kernel.memory;
+  const bytes = Buffer.from(buffer).fill(0, maskAt, textAt);
+  for (const column of textColumns) bytes[maskAt + column] = 1;
+  bytes.set(text, textAt);
+  const textEnd = textAt + text.length;
+  bytes[textEnd] = LINE_FEED;
+  const [delimiter, point] = [request.delimiter.charCodeAt(0), request.decimal?.charCodeAt(0) ?? NO_BYTE];
+  const complete = kernel.split(textAt, textEnd, delimiter, point, maskAt, maskLength, cellsAt, rowsAt, spansAt);
+
+  const rowCount = kernel.rowCount.value;
+  const rows = new Int32Array(buffer, rowsAt, 2 * rowCount);
+  if (!complete) return { wrongQuoteLine: rows[2 * rowCount - 1] };
+  const [rowStarts, lines] = [new Int32Array(rowCount + 1), new Int32Array(rowCount)];
+  for (let row = 0; row < rowCount; row++) {
+    rowStarts[row] = rows[2 * row];
+    lines[row] = rows[2 * row + 1];
+  }
+  rowStarts[rowCount] = kernel.cellCount.value;
+  cells.set(new Float64Array(buffer, cellsAt, kernel.cellCount.value));
+  const spans = new Int32Array(buffer, spansAt, 3 * kernel.spanCount.value);
+  return { rowStarts, lines, lineCount: kernel.lineCount.value, ...labelTexts(bytes, spans, cells) };
+}
