@@ -1,5 +1,6 @@
 import { setFlagsFromString } from 'node:v8';
 import { parentPort, threadId } from 'node:worker_threads';
+import { autoTasks } from './cleaning/auto/tasks';
 import { cleaningTasks } from './cleaning/tasks';
 import { conditioningTasks } from './conditioning/tasks';
 import { CancelledError, InputError } from './errors';
@@ -18,6 +19,7 @@ const tasks = {
   ...unitTasks,
   ...conditioningTasks,
   ...cleaningTasks,
+  ...autoTasks,
   ...estimationTasks,
   ...simulationTasks,
 };

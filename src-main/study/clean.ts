@@ -7,6 +7,7 @@ import { readShared } from '../../src-workers/shared/value';
 import type { Cleaned, Window } from '../../src-workers/window';
 import type { Job } from '../pool/pool';
 import { runWithTeam } from '../pool/team';
+import { cleanAuto } from './auto';
 import { type MeterRange, partitionMeters, wantedSnapshots } from './partition';
 import type { Settings } from './settings';
 import { tile } from './tiling';
@@ -83,5 +84,5 @@ export async function cleanWindow(job: Job, window: Window, settings: Settings):
   const { method } = settings;
   if (method === 'none') return { cleaned: null, spectra: [], findings: [] };
   const ranges = partitionMeters(readShared(window.grid).measurements, settings);
-  return cleanMatrices(job, window, settings, ranges, method === 'auto' ? 'optimal' : method);
+  return method === 'auto' ? cleanAuto(job, window, ranges) : cleanMatrices(job, window, settings, ranges, method);
 }

@@ -1,0 +1,114 @@
+import { NormalEquations } from '../../linalg/sparse/normal-equations';
+import type { Lists } from '../../linalg/sparse/pattern';
+import type { Measurement } from '../../network/measurements';
+import { readShared, type SharedValue } from '../../shared/value';
+
+/** Coordinates of one group are expected to move alike, in proportion to their sizes. */
+export const Group = { none: -1, load: 0, powerFactor: 1, generator: 2, idle: 3, voltage: 4 } as const;
+
+/**
+ * Readings as a linear function H·ξ of a displacement ξ, and the coordinates J·ξ that move independently of each other.
+ * There are as many coordinates as variables, two to a node.
+ */
+export interface LinearModel {
+  meterCount: number;
+  width: number;
+  /** The rows of H, then those of J. */
+  rows: Lists;
+  coefficients: Float64Array;
+  /** 1 for a variable that stays at zero. */
+  held: Uint8Array;
+  /**
+   * For a meter 1 / noise², and 0 if it takes no part. For a coordinate a faint weight, which keeps G invertible where
+   * the meters leave the network unobservable.
+   */
+  weights: Float64Array;
+  /** The value of each row at ξ = 0. */
+  originPu: Float64Array;
+  groups: Int8Array;
+  sizesPu: Float64Array;
+  /** Each island's injections add up to its losses: Σ shares · J·ξ = 0 over the coordinates of one island. */
+  balance?: { shares: Float64Array; islandOf: Int32Array; islandCount: number };
+  /** Absent when the model is of the meters alone, and so exactly linear. */
+  network?: { originState: Float64Array; coordinates: Measurement[]; jacobian: Float64Array };
+}
+
+/** Products and solves with G = HᵀWH, or with G + JᵀS⁻¹J for the coordinates' variances S. */
+export class ModelAlgebra {
+  readonly equations: NormalEquations;
+  private readonly perRow: Float64Array;
+  private plainVariances?: Float64Array;
+
+  constructor(
+    readonly model: LinearModel,
+    equations?: NormalEquations,
+  ) {
+    this.equations = equations ?? new NormalEquations(model.rows, model.width / 2);
+    this.perRow = new Float64Array(model.weights.length);
+    this.factor();
+  }
+
+  /** Chooses the matrix that `solve` inverts. */
+  factor(variances?: Float64Array, weights = this.model.weights): void {
+    const { coefficients, held, groups, meterCount } = this.model;
+    this.perRow.set(weights);
+    for (let coordinate = 0; variances && coordinate < groups.length; coordinate++)
+      if (groups[coordinate] !== Group.none) this.perRow[meterCount + coordinate] += 1 / variances[coordinate];
+    this.equations.factor(coefficients, this.perRow, held);
+  }
+
+  solve(vector: Float64Array): void {
+    this.equations.solve(vector);
+  }
+
+  /** H·ξ, then J·ξ. The next call to any method overwrites it. */
+  project(displacement: Float64Array): Float64Array {
+    this.equations.multiply(displacement, this.perRow);
+    return this.perRow;
+  }
+
+  /** J·ξ. The next call to any method overwrites it. */
+  coordinatesOf(displacement: Float64Array): Float64Array {
+    return this.project(displacement).subarray(this.model.meterCount);
+  }
+
+  /** result = HᵀW·values. Rows beyond the end of `valuesPu` count as zero. */
+  gradient(valuesPu: Float64Array, result: Float64Array, weights = this.model.weights): Float64Array {
+    const { perRow } = this;
+    for (let row = 0; row < valuesPu.length; row++) perRow[row] = weights[row] * valuesPu[row];
+    this.equations.multiplyTransposed(perRow.fill(0, valuesPu.length), result);
+    return result;
+  }
+
+  /** G·ξ */
+  gain(displacement: Float64Array, result: Float64Array = new Float64Array(displacement.length)): Float64Array {
+    return this.gradient(this.project(displacement), result);
+  }
+
+  /** The variance of each row's value under the matrix last factored. */
+  fittedVariances(): Float64Array {
+    const variances = new Float64Array(this.perRow.length);
+    this.equations.fittedVariances(variances);
+    return variances;
+  }
+
+  /** The variance of each row's value as one snapshot's WLS estimates it. Leaves G factored. */
+  resetToPlain(): Float64Array {
+    this.factor();
+    return (this.plainVariances ??= this.fittedVariances());
+  }
+}
+
+/** Keeps what a thread derives from a shared model for as long as that model is in use. */
+export function perModel<Derived>(
+  derive: (model: LinearModel) => Derived,
+): (shared: SharedValue<LinearModel>) => Derived {
+  const kept = new WeakMap<LinearModel, Derived>();
+  return (shared) => {
+    const model = readShared(shared);
+    if (!kept.has(model)) kept.set(model, derive(model));
+    return kept.get(model)!;
+  };
+}
+
+export const algebraOf = perModel((model) => new ModelAlgebra(model));

@@ -1,0 +1,56 @@
+import { readShared, type SharedValue } from '../../shared/value';
+import type { Window } from '../../window';
+import { Curvature } from './curvature';
+import { algebraOf, type LinearModel, type ModelAlgebra } from './linear-model';
+
+export interface Range {
+  first: number;
+  count: number;
+}
+
+/** What the tasks of one window's cleaning share. Each matrix has a row a snapshot and a column a variable. */
+export interface Workspace {
+  window: Window;
+  model: SharedValue<LinearModel>;
+  /** HᵀW·y for each snapshot's linearised readings y: all that they say about the state. */
+  gradients: Float64Array;
+  /** The same without the departures, and then its cosine transform. */
+  spectrum: Float64Array;
+  /** The cleaned displacement ξ: first its cosine transform, then itself. */
+  smooth: Float64Array;
+  /** What an event adds to `smooth`. A row means something only where `isEvent` is set. */
+  departures: Float64Array;
+  isEvent: Uint8Array;
+  /** Laid out as the readings: 1 for one that the rest of its snapshot contradicts. */
+  isOutlier: Uint8Array;
+  /** See `Curvature`. */
+  bends: Float64Array;
+  /** One a meter: the mean of what the model leaves unexplained, and how far a held value may be from the truth. */
+  offsetsPu: Float64Array;
+  holdWidthsPu: Float64Array;
+}
+
+/** See `Curvature.baseline`. */
+export type Baseline = Curvature['baseline'];
+
+const curvatures = new WeakMap<ModelAlgebra, Curvature>();
+
+export function baselineOf({ model, window }: Workspace): Baseline {
+  const algebra = algebraOf(model);
+  const { network, originPu, meterCount } = algebra.model;
+  if (!network) return (_displacement, _bend, _tolerance, resultPu) => resultPu.set(originPu.subarray(0, meterCount));
+  const curvature = curvatures.get(algebra) ?? new Curvature(algebra, readShared(window.grid), network);
+  curvatures.set(algebra, curvature);
+  return curvature.baseline.bind(curvature);
+}
+
+/** Writes a snapshot's cleaned displacement, its event included. */
+export function readDisplacement(
+  { smooth, departures, isEvent }: Workspace,
+  snapshot: number,
+  result: Float64Array,
+): void {
+  const start = snapshot * result.length;
+  result.set(smooth.subarray(start, start + result.length));
+  if (isEvent[snapshot]) for (let at = 0; at < result.length; at++) result[at] += departures[start + at];
+}
