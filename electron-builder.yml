@@ -1,14 +1,14 @@
 # `npm run dist` builds the installers for the system that it runs on, into dist/.
 appId: app.gridsieve.Gridsieve
 productName: gridsieve
-copyright: The gridsieve authors
 artifactName: ${name}-${version}-${os}-${arch}.${ext}
-icon: src-main/desktop/icon.png
+icon: src-renderer/icon.svg
 publish: null
 files:
   - out/main
   - out/preload
   - out/renderer
+  - LICENSE
 # Worker threads load Piscina, the tasks and their libraries. As plain files they resolve just as they do under Node.
 asar: false
 # The one native addon, BullMQ's optional MessagePack decoder, has a fallback in JavaScript.

@@ -3,13 +3,19 @@ import { defineConfig } from 'electron-vite';
 import { assemblyScript } from './scripts/assemblyscript-plugin.mjs';
 import { sourceDigest } from './scripts/source-digest.mjs';
 
+/** The terms of the libraries that are bundled, which have to travel with them. */
+const license = { fileName: 'third-party-licenses.md' };
+const checks = { bundlerTimings: false };
+
 export default defineConfig({
   main: {
     plugins: [assemblyScript()],
     define: { SOURCE_DIGEST: JSON.stringify(sourceDigest()) },
     build: {
       target: 'node20',
+      license,
       rollupOptions: {
+        checks,
         input: {
           cli: 'src-main/cli/main.ts',
           index: 'src-main/index.ts',
@@ -42,8 +48,9 @@ export default defineConfig({
       // The content security policy allows no data: fonts.
       assetsInlineLimit: 0,
       minify: true,
+      license,
       chunkSizeWarningLimit: 2000,
-      rollupOptions: { input: 'src-renderer/index.html' },
+      rollupOptions: { input: 'src-renderer/index.html', checks },
     },
   },
 });

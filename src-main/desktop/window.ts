@@ -14,7 +14,7 @@ export function createWindow(dataFolder: string, mayClose: () => Promise<boolean
     minHeight: SMALLEST.height,
     title: 'gridsieve',
     show: false,
-    backgroundColor: nativeTheme.shouldUseDarkColors ? '#14171c' : '#ffffff',
+    backgroundColor: nativeTheme.shouldUseDarkColors ? '#0f141a' : '#eef1f4',
     webPreferences: {
       ...LOCKED_PREFERENCES,
       preload: fileURLToPath(new URL('../preload/preload.cjs', import.meta.url)),
