@@ -65,8 +65,9 @@ export async function carryOut(
   const ticker = setInterval(() => redis.status === 'ready' && void checkIn().catch(() => {}), POLL_MS);
   stopping.addEventListener('abort', abandon);
   try {
+    await checkIn();
     const input = await load(redis, keys.input);
-    if (input === undefined || stopping.aborted) return false;
+    if (input === undefined || signal.aborted || stopping.aborted) return false;
     await pool.withJob({ signal, onProgress }, (job) =>
       work(job, input as never, (output) => handIn({ outcome: 'done', output, events })),
     );
