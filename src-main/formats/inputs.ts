@@ -1,5 +1,6 @@
 import { InputError } from '../../src-workers/errors';
 import type { Job } from '../pool/pool';
+import { checkReadings, checkWarning } from '../study/checks';
 import type { StudyInputs } from '../study/types';
 import { type ImportOptions, readHistory } from './history';
 import { Elements } from './meters/elements';
@@ -24,23 +25,28 @@ export function withStatusTags(options: ImportOptions, rows: MeterRow[]): Import
   return tags.length > 0 ? { ...options, statusTags: [...(options.statusTags ?? []), ...tags] } : options;
 }
 
-/** Why no estimate can be made from a mapping, if there is a reason. */
-export function mappingError(elements: Elements, mapping: Mapping, paths: InputPaths): InputError | undefined {
-  const measurements = someOf(paths.measurements, 2);
-  if (mapping.faults.length > 0) {
-    const [{ row, fault }, ...others] = mapping.faults;
-    const place = row.line === undefined ? measurements : `${paths.meters}, line ${row.line}`;
-    const remedy =
-      row.line === undefined
-        ? 'Check that this is the right network, or give the tag a row in meters.csv (enabled 0 leaves it out).'
-        : fault.remedy;
-    const tags = someOf(
-      others.map((other) => other.row.tag),
-      4,
+type TagPaths = Omit<InputPaths, 'network'>;
+
+/** The first row or tag at fault, with the names of the others. */
+export function faultError(faults: Mapping['faults'], paths: TagPaths): InputError | undefined {
+  if (faults.length === 0) return undefined;
+  const [{ row, fault }, ...others] = faults;
+  const tags = others.map((other) => other.row.tag);
+  const more = tags.length > 0 ? ` Also at fault: ${counted(tags.length, 'tag')} (${someOf(tags, 4)}).` : '';
+  if (row.line !== undefined)
+    return new InputError(
+      `${paths.meters}, line ${row.line}, tag ${quoted(row.tag)}`,
+      fault.problem,
+      fault.remedy + more,
     );
-    const more = others.length > 0 ? ` Also at fault: ${counted(others.length, 'tag')} (${tags}).` : '';
-    return new InputError(`${place}, tag ${quoted(row.tag)}`, fault.problem, remedy + more);
-  }
+  const remedy = 'Check that this is the right network, or give the tag a row in meters.csv (enabled 0 leaves it out).';
+  return new InputError(`${someOf(paths.measurements, 2)}, tag ${quoted(row.tag)}`, fault.problem, remedy + more);
+}
+
+/** Why no estimate can be made from a mapping, if there is a reason. */
+export function mappingError(elements: Elements, mapping: Mapping, paths: TagPaths): InputError | undefined {
+  if (mapping.faults.length > 0) return faultError(mapping.faults, paths);
+  const measurements = someOf(paths.measurements, 2);
   const scarcity = tooFewMeters(elements.network, mapping.meters, measurements);
   if (mapping.meters.length > 0 && (!scarcity || mapping.unmatched.length === 0)) return scarcity;
   if (mapping.unmatched.length === 0)
@@ -77,13 +83,14 @@ export async function readStudyInputs(job: Job, paths: InputPaths, options: Impo
     const mapping = mapTags(elements, history.tags, report.units, matchRows(history.tags, rows, paths.meters ?? ''));
     const error = mappingError(elements, mapping, paths);
     if (error) throw error;
+    const checks = checkReadings({ network, history, ...mapping }).map((result) => checkWarning(result));
     return {
       network,
       history,
       meters: mapping.meters,
       statusTags: mapping.statusTags,
       files: [file, ...files, ...(metersFile ? [metersFile.file] : [])],
-      warnings: [...network.notes, ...report.warnings, ...(metersFile?.warnings ?? []), ...mapping.warnings],
+      warnings: [...network.notes, ...report.warnings, ...(metersFile?.warnings ?? []), ...mapping.warnings, ...checks],
     };
   } catch (error) {
     history.close();

@@ -3,7 +3,7 @@ import type { InputFile } from '../../study/types';
 import { type DecimalMark, parseNumber, quoted, readTable, type Row } from '../text';
 import { someOf } from '../wording';
 import { namesAMeter } from './resolve';
-import { kindNamed, type MeterRow } from './row';
+import { kindNamed, type MeterRow, spelledBy } from './row';
 
 export interface MetersFile {
   rows: MeterRow[];
@@ -34,6 +34,9 @@ const HEADER_WITHIN_ROWS = 50;
 
 const lettersOf = (heading: string): string => heading.toLowerCase().replace(/[([].*[)\]]|\P{L}/gu, '');
 
+/** An apostrophe keeps a tag such as =A1+Q0 text in a spreadsheet, and is no part of it. */
+const unguarded = (text: string): string => (text[0] === "'" && /^'[-=+@]/.test(text) ? text.slice(1) : text);
+
 /** Where each column is, or -1. The proper heading outranks its synonyms. */
 function columnsOf({ cells }: Row): Record<Column, number> {
   const letters = cells.map(lettersOf);
@@ -63,6 +66,12 @@ function unreadColumns(path: string, header: Row, at: Record<Column, number>): s
   if (twice)
     throw new InputError(`${path}, line ${header.line}`, `two columns are called ${quoted(twice)}`, 'Remove one.');
   return unread.length > 0 ? [`${path}: these columns are not read: ${someOf(unread)}.`] : [];
+}
+
+/** A row that starts with # is a comment, unless it is whole and its tag merely starts so, as "#2 main MW" does. */
+function isComment(cells: string[], header: Row, at: Record<Column, number>): boolean {
+  const isWhole = cells.length === header.cells.length || kindNamed(cells[at.kind] ?? '') !== undefined;
+  return at.tag !== 0 || !isWhole || spelledBy(cells[0].slice(1)) !== undefined;
 }
 
 /** Respells a number with a decimal point. Anything else is left for `resolveRow` to judge. */
@@ -103,8 +112,7 @@ export async function readMetersFile(
   for (let index = 0; index < body.length; index++) {
     ({ cells, line } = body[index]);
     const [tag, kind, enabled] = [cell(at.tag), cell(at.kind), cell(at.enabled)];
-    if (cells[0].startsWith('#') && !(at.tag === 0 && kindNamed(kind) && !/^#\s*([PQI][tfb]|V[ma])_\d/.test(tag)))
-      continue;
+    if (cells[0][0] === '#' && isComment(cells, header, at)) continue;
     if (tag === header.cells[at.tag] && kind === (header.cells[at.kind] ?? '')) continue;
     if (cells.length > header.cells.length && cells.slice(header.cells.length).some(Boolean)) {
       const problem = `it has ${cells.length} cells, and the header has ${header.cells.length}`;
@@ -117,8 +125,7 @@ export async function readMetersFile(
         'Give 1 or nothing to use the meter, or 0 not to.',
       );
     const row: MeterRow = {
-      // An apostrophe keeps a tag such as =A1+Q0 text in a spreadsheet.
-      tag: tag[0] === "'" && /^'+[-=+@]/.test(tag) ? tag.slice(1) : tag,
+      tag: unguarded(tag),
       kind,
       element: cell(at.element),
       unit: cell(at.unit) === '-' ? '' : cell(at.unit),
@@ -126,7 +133,7 @@ export async function readMetersFile(
       bias: plainNumber(cell(at.bias), decimal, place),
       scale: plainNumber(cell(at.scale), decimal, place),
       enabled: enabled === '' || YES.test(enabled),
-      note: cell(at.note),
+      note: unguarded(cell(at.note)),
       line,
     };
     if (

@@ -1,14 +1,12 @@
 import { isBusKind } from '../../../src-workers/network/measurements';
 import type { Network } from '../../../src-workers/network/model';
 import type { Meter } from '../../study/types';
+import { csvCell } from '../output/csv';
 import { blankRow, type MeterRow } from './row';
 
 const NUMBER = /^-?[\d.]+(e[-+]?\d+)?%?$/i;
 
-function cell(text: string): string {
-  const inert = /^'*[-=+@]/.test(text) && !NUMBER.test(text) ? `'${text}` : text;
-  return /[",;|\t\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
-}
+const cell = (text: string): string => (NUMBER.test(text) ? text : csvCell(text));
 
 /** The text of meters.csv. The columns scale, enabled and note are written only if some row needs them. */
 export function metersCsv(rows: MeterRow[]): string {

@@ -75,7 +75,7 @@ export class NetworkBuilder {
 
   /** Equipment that the model leaves out gives or takes power at this bus. */
   injectsAt(bus: number): void {
-    Object.assign(this.network.buses[bus], { hasUnmodelledInjection: true });
+    this.network.buses[bus].hasUnmodelledInjection = true;
   }
 
   noteUnmodelled(equipment: string): void {
@@ -83,9 +83,17 @@ export class NetworkBuilder {
   }
 
   finish(): Network {
-    const { buses, generators } = this.network;
+    const { buses, branches, generators } = this.network;
     if (buses.every((bus) => bus.type === 'isolated'))
       throw new InputError(this.file, 'it has no bus in service', 'Check that this is the whole network file.');
+    // Finite numbers can still overflow on the way to per unit.
+    let sum = 0;
+    for (const bus of buses) sum += bus.loadPPu + bus.loadQPu + bus.shuntGPu + bus.shuntBPu;
+    for (const { pPu, qPu } of generators) sum += pPu + qPu;
+    for (const { ratingPu, endShunts } of branches)
+      sum += ratingPu + (endShunts ? endShunts.fromGPu + endShunts.fromBPu : 0);
+    if (!Number.isFinite(sum))
+      throw new InputError(this.file, 'some of its powers are too large in per unit', 'Check them, and the base MVA.');
     for (const generator of generators) if (buses[generator.bus].type === 'isolated') generator.inService = false;
     if (this.stranded.length > 0)
       this.note(

@@ -24,7 +24,7 @@ const REMEDIES: Record<MatlabFault['kind'], string> = {
   'not-understood':
     'gridsieve reads a case as data and never runs it. Correct the line, or write plain tables with savecase in MATPOWER.',
   'cut-short': 'The file seems to be cut short: copy or export it again.',
-  'too-much': 'Write plain tables with savecase in MATPOWER.',
+  refused: 'Write plain tables with savecase in MATPOWER.',
 };
 
 /** Reads a MATPOWER case of format version 1 or 2. `file` is its name in messages. */

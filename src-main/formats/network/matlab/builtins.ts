@@ -89,6 +89,9 @@ const FUNCTIONS = new Map<string, Builtin>([
 /** Calls a function from the fixed list above. The arguments are evaluated only if it is on that list. */
 export function callBuiltin(name: string, args: () => Matrix[], offset: number): Matrix {
   const builtin = FUNCTIONS.get(name);
+  // Whatever they are assigned to, these can change any variable.
+  if (/^(eval|assignin)/.test(name))
+    throw new MatlabFault(offset, `"${name}" runs code, which gridsieve never does`, 'refused');
   if (!builtin) throw new MatlabFault(offset, `"${name}" is not a variable or a function that gridsieve knows`);
   const result = builtin(args(), offset);
   if (!result) throw new MatlabFault(offset, `this use of "${name}" is not understood`);

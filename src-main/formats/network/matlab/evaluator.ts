@@ -86,7 +86,7 @@ export class Evaluator {
   private charge<Charged extends Value>(value: Charged, offset: number): Charged {
     if (value.type === 'matrix') this.cellsComputed += value.cells.length;
     if (this.cellsComputed > MOST_CELLS_COMPUTED)
-      throw new MatlabFault(offset, 'the file computes far more than a case needs', 'too-much');
+      throw new MatlabFault(offset, 'the file computes far more than a case needs', 'refused');
     return value;
   }
 

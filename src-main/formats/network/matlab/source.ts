@@ -4,7 +4,7 @@ export class MatlabFault extends Error {
     readonly offset: number,
     problem: string,
     /** `cut-short`: the text ends inside a statement. Only what is `not-understood` can be stepped over. */
-    readonly kind: 'not-understood' | 'cut-short' | 'too-much' = 'not-understood',
+    readonly kind: 'not-understood' | 'cut-short' | 'refused' = 'not-understood',
   ) {
     super(problem);
   }

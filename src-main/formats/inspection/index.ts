@@ -1,0 +1,88 @@
+import type { InputError } from '../../../src-workers/errors';
+import type { Network } from '../../../src-workers/network/model';
+import type { Job } from '../../pool/pool';
+import { checkReadings, type CheckResult } from '../../study/checks';
+import type { History } from '../../study/history';
+import { type ImportOptions, type ImportReport, readHistory } from '../history';
+import { faultError, type InputPaths, mappingError, withStatusTags } from '../inputs';
+import { Elements } from '../meters/elements';
+import { type Mapping, mapTags } from '../meters/mapping';
+import { matchRows } from '../meters/match';
+import type { Proposal } from '../meters/propose';
+import { impliedRow, isUnmatched, proposeForTags, withProposal } from '../meters/propose/draft';
+import { readMetersFile } from '../meters/read';
+import type { MeterRow } from '../meters/row';
+import { readNetworkFile } from '../network';
+
+export interface TagInspection {
+  /** As a run would have it, without the proposals. */
+  mapping: Mapping;
+  proposals: Proposal[];
+  /** The rows that were given, the rows that tags spell out, and the proposals. */
+  draft: MeterRow[];
+  /** Of the draft, so that they cover the proposals too. */
+  checks: CheckResult[];
+}
+
+/** How files would be read, with whichever of them were given. */
+export interface Inspection {
+  network?: Network;
+  measurements?: ImportReport & { tagNames: string[] };
+  meters?: TagInspection;
+  warnings: string[];
+  /** What would stop a run, unless it is only that tags are still to be mapped. */
+  error?: InputError;
+}
+
+function inspectTags(
+  elements: Elements,
+  history: History,
+  units: string[],
+  rows: MeterRow[],
+  path: string,
+): TagInspection {
+  const { tags } = history;
+  const matched = matchRows(tags, rows, path);
+  const rowOfTag = tags.map((tag, index) => matched.rowOfTag[index] ?? impliedRow(tag, units[index]));
+  const proposals: Proposal[] = [];
+  if (rowOfTag.some(isUnmatched))
+    for (const [index, proposal] of proposeForTags(elements, history, units)) {
+      if (!isUnmatched(rowOfTag[index])) continue;
+      proposals.push(proposal);
+      rowOfTag[index] = withProposal(rowOfTag[index], proposal);
+    }
+  const drafted = mapTags(elements, tags, units, { rowOfTag, spareRows: [] });
+  return {
+    mapping: mapTags(elements, tags, units, matched),
+    proposals,
+    draft: [...rowOfTag, ...matched.spareRows],
+    checks: checkReadings({ network: elements.network, history, ...drafted }),
+  };
+}
+
+export async function inspect(job: Job, paths: Partial<InputPaths>, options: ImportOptions): Promise<Inspection> {
+  const network = paths.network ? (await readNetworkFile(paths.network, options.encoding)).network : undefined;
+  const { rows, warnings } = paths.meters ? await readMetersFile(paths.meters, options) : { rows: [], warnings: [] };
+  const elements = network && new Elements(network);
+  const { measurements = [], meters: metersPath = '' } = paths;
+  if (measurements.length === 0) {
+    const faults = elements ? mapTags(elements, [], [], { rowOfTag: [], spareRows: rows }).faults : [];
+    return { network, warnings, error: faultError(faults, { measurements, meters: metersPath }) };
+  }
+  const { history, report } = await readHistory(job, measurements, withStatusTags(options, rows));
+  try {
+    const read = {
+      network,
+      measurements: { ...report, tagNames: history.tags },
+      warnings: [...report.warnings, ...warnings],
+    };
+    if (!elements) return read;
+    const meters = inspectTags(elements, history, report.units, rows, metersPath);
+    const { mapping } = meters;
+    const isStillToMap = mapping.faults.length === 0 && mapping.unmatched.length > 0;
+    const error = isStillToMap ? undefined : mappingError(elements, mapping, { measurements, meters: metersPath });
+    return { ...read, meters, warnings: [...read.warnings, ...mapping.warnings], error };
+  } finally {
+    history.close();
+  }
+}

@@ -1,0 +1,109 @@
+import type { Balance, Evidence } from './evidence';
+
+export type Power = 'P' | 'Q';
+
+/** A reading in a bus's sum. One taken at the far end is carried `across` its branch. */
+export interface Term {
+  meter: number;
+  sign: number;
+  across?: number;
+}
+
+/** The power balances of branches and buses, from the readings and a rough model of the losses. */
+export class Balances {
+  private readonly branchesAt: number[][];
+  private readonly ends: Record<Power, { from: Int32Array; to: Int32Array; bus: Int32Array }>;
+
+  constructor(private readonly evidence: Evidence) {
+    const { network, meterAt } = evidence;
+    this.branchesAt = network.buses.map(() => []);
+    network.branches.forEach(({ fromBus, toBus }, branch) => {
+      this.branchesAt[fromBus].push(branch);
+      this.branchesAt[toBus].push(branch);
+    });
+    this.ends = {
+      P: { from: meterAt.Pf, to: meterAt.Pt, bus: meterAt.Pb },
+      Q: { from: meterAt.Qf, to: meterAt.Qt, bus: meterAt.Qb },
+    };
+  }
+
+  /** The meters at a branch's from and to ends, or -1. */
+  metersOf(power: Power, branch: number): [number, number] {
+    return [this.ends[power].from[branch], this.ends[power].to[branch]];
+  }
+
+  /** What goes in at both ends, less what the branch takes. */
+  branch(power: Power, branch: number, snapshot: number): Balance {
+    const balance = { residual: 0, size: 0, variance: 0, slack: 0 };
+    this.addReading(balance, this.ends[power].from[branch], 1, snapshot);
+    this.addReading(balance, this.ends[power].to[branch], 1, snapshot);
+    this.takeLoss(balance, power, branch, snapshot);
+    return balance;
+  }
+
+  /**
+   * The meters in a bus's balance, its injection first: on each branch the near one, or else the far one. Undefined
+   * if one is lacking.
+   */
+  termsOf(power: Power, bus: number): Term[] | undefined {
+    const { network, suspect } = this.evidence;
+    const { from, to, bus: injections } = this.ends[power];
+    if (injections[bus] < 0 || suspect[injections[bus]]) return undefined;
+    const terms: Term[] = [{ meter: injections[bus], sign: 1 }];
+    for (const branch of this.branchesAt[bus]) {
+      const isFrom = network.branches[branch].fromBus === bus;
+      const near = (isFrom ? from : to)[branch];
+      const far = (isFrom ? to : from)[branch];
+      if (near >= 0 && !suspect[near]) terms.push({ meter: near, sign: -1 });
+      else if (far >= 0 && !suspect[far]) terms.push({ meter: far, sign: 1, across: branch });
+      else if (near >= 0 || far >= 0 || this.evidence.mayClose(branch)) return undefined;
+    }
+    return terms;
+  }
+
+  /** The injection, less what leaves by the branches and the shunt. `reversed` is a meter to count the other way. */
+  bus(power: Power, bus: number, terms: Term[], snapshot: number, reversed = -1): Balance {
+    const { shuntGPu, shuntBPu } = this.evidence.network.buses[bus];
+    const shunt = (power === 'P' ? shuntGPu : -shuntBPu) * this.voltageSquared(bus, snapshot);
+    const balance = { residual: -shunt, size: 0, variance: 0, slack: 0.25 * Math.abs(shunt) };
+    for (const { meter, sign, across } of terms) {
+      this.addReading(balance, meter, meter === reversed ? -sign : sign, snapshot);
+      if (across !== undefined) this.takeLoss(balance, power, across, snapshot);
+    }
+    return balance;
+  }
+
+  private addReading(balance: Balance, meter: number, sign: number, snapshot: number): void {
+    const pu = this.evidence.pu(meter, snapshot);
+    balance.residual += sign * pu;
+    balance.size += Math.abs(pu);
+    balance.variance += this.evidence.sigmaPu(meter, pu) ** 2;
+  }
+
+  private voltageSquared(bus: number, snapshot: number): number {
+    return (this.evidence.trusted(this.evidence.meterAt.Vm[bus], snapshot) || 1) ** 2;
+  }
+
+  /** The smaller end's reading, so that a meter that reads too much cannot excuse itself by the loss it implies. */
+  private through(power: Power, branch: number, snapshot: number): number {
+    const from = Math.abs(this.evidence.trusted(this.ends[power].from[branch], snapshot));
+    const to = Math.abs(this.evidence.trusted(this.ends[power].to[branch], snapshot));
+    return from < to || Number.isNaN(to) ? from : to;
+  }
+
+  /** A branch takes (r + jx)|S|²/V² in series, and (g − jb)V² in its shunts. */
+  private takeLoss(balance: Balance, power: Power, branch: number, snapshot: number): void {
+    if (!this.evidence.isClosed(branch, snapshot)) return;
+    const { rPu, xPu, chargingPu, endShunts, toBus } = this.evidence.network.branches[branch];
+    const squared = this.voltageSquared(toBus, snapshot);
+    const [p, q] = [this.through('P', branch, snapshot), this.through('Q', branch, snapshot)];
+    const perCurrent = (power === 'P' ? rPu : xPu) / squared;
+    // Without P, the reactive loss is unknown, and NaN says so. Without Q, the active loss is only somewhat low.
+    const series = perCurrent * (p * p + (q * q || 0));
+    let admittance = power === 'P' ? 0 : -chargingPu;
+    if (endShunts)
+      admittance += power === 'P' ? endShunts.fromGPu + endShunts.toGPu : -endShunts.fromBPu - endShunts.toBPu;
+    balance.residual -= series + admittance * squared;
+    balance.slack += 0.5 * Math.abs(series) + 0.25 * Math.abs(admittance);
+  }
+}

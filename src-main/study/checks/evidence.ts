@@ -1,0 +1,115 @@
+import { isBusKind, MEASUREMENT_KINDS, type MeasurementKind } from '../../../src-workers/network/measurements';
+import type { Network } from '../../../src-workers/network/model';
+import type { Meter, StudyInputs } from '../types';
+import { median, sampleOf } from './sample';
+
+export type CheckedInputs = Pick<StudyInputs, 'network' | 'history' | 'meters' | 'statusTags'>;
+
+/** A sum of readings that should be zero. */
+export interface Balance {
+  residual: number;
+  /** The sum of the terms' sizes. */
+  size: number;
+  /** Of the residual, from the sigmas that are known. */
+  variance: number;
+  /** How far off the model's part in it may be. */
+  slack: number;
+}
+
+/** A fault is steady if it shows in this share of the sample, which spikes and events do not. */
+const STEADY_SHARE = 0.8;
+
+/** A sample of the readings in per unit, and the tests of steadiness that the checks share. */
+export class Evidence {
+  readonly network: Network;
+  readonly meters: Meter[];
+  /** For each kind, the first meter on each element, or -1. */
+  readonly meterAt: Record<MeasurementKind, Int32Array>;
+  /** Meters that a check has named. Later checks leave them out, so that one fault is reported once. */
+  readonly suspect: Uint8Array;
+  /** Powers below this are too small to judge: 2% of the typical power reading. */
+  readonly floorPu: number;
+  private readonly rows: Float64Array[];
+  private readonly statusColumns = new Map<number, number[]>();
+
+  constructor({ network, history, meters, statusTags }: CheckedInputs) {
+    this.network = network;
+    this.meters = meters;
+    this.suspect = new Uint8Array(meters.length);
+    this.rows = sampleOf(history, new Int32Array([...meters, ...statusTags].map(({ tagIndex }) => tagIndex)));
+    statusTags.forEach(({ branch }, at) =>
+      this.statusColumns.set(branch, [...(this.statusColumns.get(branch) ?? []), meters.length + at]),
+    );
+    const none = (kind: string): Int32Array =>
+      new Int32Array(isBusKind(kind) ? network.buses.length : network.branches.length).fill(-1);
+    this.meterAt = Object.fromEntries(MEASUREMENT_KINDS.map((kind) => [kind, none(kind)])) as Evidence['meterAt'];
+    for (let meter = meters.length - 1; meter >= 0; meter--)
+      this.meterAt[meters[meter].kind][meters[meter].element] = meter;
+
+    const sizes: number[] = [];
+    for (let meter = 0; meter < meters.length; meter += 1 + (meters.length >> 9))
+      if (/^[PQ]/.test(meters[meter].kind)) sizes.push(Math.abs(this.pu(meter, meter % this.rows.length)));
+    this.floorPu = 0.02 * (median(sizes) || 0);
+  }
+
+  pu(meter: number, snapshot: number): number {
+    const { bias, puPerUnit } = this.meters[meter];
+    return (this.rows[snapshot][meter] - bias) * puPerUnit;
+  }
+
+  /** NaN if there is no such meter, or it is suspect. */
+  trusted(meter: number, snapshot: number): number {
+    return meter < 0 || this.suspect[meter] ? NaN : this.pu(meter, snapshot);
+  }
+
+  /** 0 where none is given. */
+  sigmaPu(meter: number, readingPu: number): number {
+    const { sigma, puPerUnit } = this.meters[meter];
+    return sigma === null ? 0 : Math.abs(typeof sigma === 'number' ? sigma * puPerUnit : sigma.share * readingPu);
+  }
+
+  mayClose(branch: number): boolean {
+    return this.network.branches[branch].inService || this.statusColumns.has(branch);
+  }
+
+  isClosed(branch: number, snapshot: number): boolean {
+    const columns = this.statusColumns.get(branch);
+    return columns?.every((column) => this.rows[snapshot][column] !== 0) ?? this.network.branches[branch].inService;
+  }
+
+  typical(value: (snapshot: number) => number): number {
+    return median(this.rows.map((_, snapshot) => value(snapshot)));
+  }
+
+  /** The median reading as it was exported. */
+  exported(meter: number): number {
+    return this.typical((snapshot) => this.rows[snapshot][meter]);
+  }
+
+  /** Whether `excess` is above 0 in nearly all snapshots where it is not NaN. Sound data settles this in four. */
+  isSteady(excess: (snapshot: number) => number): boolean {
+    let [shown, absent] = [0, 0];
+    for (let snapshot = 0; snapshot < this.rows.length; snapshot++) {
+      const value = excess(snapshot);
+      if (value > 0) shown++;
+      else if (value <= 0 && ++absent > (1 - STEADY_SHARE) * this.rows.length) return false;
+    }
+    return shown >= Math.max(STEADY_SHARE * (shown + absent), this.rows.length / 4);
+  }
+
+  /** Whether a balance misses steadily, by more than noise and the model's roughness allow. */
+  fails(balance: (snapshot: number) => Balance): boolean {
+    // With few snapshots nothing averages out, so each must miss by more.
+    const [sigmas, share] = this.rows.length >= 8 ? [2, 0.05] : [5, 0.2];
+    const excess = (snapshot: number): number => {
+      const { residual, size, variance, slack } = balance(snapshot);
+      return Math.abs(residual) - slack - Math.max(sigmas * Math.sqrt(variance), share * size, this.floorPu, 1e-6);
+    };
+    if (!this.isSteady(excess)) return false;
+    // Noise about zero passes that test too, but it is small, and misses to both sides.
+    if (this.typical((snapshot) => Math.abs(balance(snapshot).residual)) > 20 * this.floorPu) return true;
+    const miss = this.typical((snapshot) => balance(snapshot).residual);
+    const scatter = this.typical((snapshot) => Math.abs(balance(snapshot).residual - miss));
+    return Math.abs(miss) > 4 * scatter;
+  }
+}

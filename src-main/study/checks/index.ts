@@ -1,0 +1,51 @@
+import { grouped } from '../../formats/text/limits';
+import { Balances } from './balances';
+import { type CheckedInputs, Evidence } from './evidence';
+import { checkBranchEnds, checkBusSums, checkLoadSigns } from './signs';
+import { checkSizes } from './sizes';
+import type { Suspicion } from './suspicion';
+
+export interface CheckResult {
+  check: Suspicion['check'];
+  title: string;
+  remedy: string;
+  suspicions: Suspicion[];
+}
+
+const CHECKS: Record<Suspicion['check'], [title: string, remedy: string]> = {
+  'voltage-unit': ['Voltages far from 1 p.u.', 'Set their unit or scale in meters.csv.'],
+  'angle-unit': ['Angles too large for radians', 'Set their unit to deg in meters.csv.'],
+  'power-unit': ['Powers too large for their unit', 'Set their unit in meters.csv.'],
+  'load-sign': ['Loads logged as positive injections', 'Give them a scale of -1 in meters.csv.'],
+  'branch-ends': [
+    'The two ends of a branch disagree',
+    'Both count power into the branch: check their scale, unit and element.',
+  ],
+  'bus-sum': ['Bus sums that do not close', 'Check their scale, unit and element, and that the network is up to date.'],
+};
+
+/** Looks for steady faults of sign and scale in a sample of the snapshots. It changes nothing. */
+export function checkReadings(inputs: CheckedInputs): CheckResult[] {
+  if (inputs.history.timesMs.length === 0) return [];
+  const evidence = new Evidence(inputs);
+  const balances = new Balances(evidence);
+  // From the surest check to the least sure, as each leaves out the meters that those before it named.
+  const found = [
+    checkSizes(evidence),
+    checkBranchEnds(evidence, balances),
+    checkLoadSigns(evidence, balances),
+    checkBusSums(evidence, balances),
+  ].flat();
+  return (Object.keys(CHECKS) as Suspicion['check'][]).flatMap((check) => {
+    const [title, remedy] = CHECKS[check];
+    const suspicions = found.filter((suspicion) => suspicion.check === check);
+    return suspicions.length > 0 ? [{ check, title, remedy, suspicions }] : [];
+  });
+}
+
+export function checkWarning({ title, remedy, suspicions }: CheckResult, most = 5): string {
+  const details = suspicions.slice(0, most).map(({ detail }) => detail);
+  const rest = suspicions.length - details.length;
+  if (rest > 0) details.push(`and ${grouped(rest)} more, which "gridsieve inspect" lists`);
+  return `${title}: ${details.join('; ')}. ${remedy}`;
+}

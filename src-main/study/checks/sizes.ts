@@ -1,0 +1,85 @@
+import type { Evidence } from './evidence';
+import { rounded, type Suspicion } from './suspicion';
+
+const THOUSANDTH: Record<string, string> = { MW: 'kW', Mvar: 'kvar', kW: 'W', kvar: 'var' };
+const isVoltage = (pu: number): boolean => pu > 0.7 && pu < 1.3;
+
+function suspicion(
+  evidence: Evidence,
+  meter: number,
+  check: Suspicion['check'],
+  why: string,
+  unit?: string,
+): Suspicion {
+  const { tag, unit: given } = evidence.meters[meter];
+  evidence.suspect[meter] = 1;
+  const detail = `${tag} reads ${rounded(evidence.exported(meter))} ${given}${why}`;
+  return { check, tags: [tag], detail, ...(unit && unit !== given ? { fix: { tag, unit } } : {}) };
+}
+
+function oddVoltage(evidence: Evidence, meter: number): Suspicion | undefined {
+  const excess = (snapshot: number): number => Math.abs(evidence.pu(meter, snapshot) - 1) - 0.3;
+  if (!evidence.isSteady(excess)) return;
+  const { baseKv } = evidence.network.buses[evidence.meters[meter].element];
+  const [exported, pu] = [evidence.exported(meter), evidence.typical((snapshot) => evidence.pu(meter, snapshot))];
+  const inPu = { kV: exported / baseKv, pu: exported, V: exported / baseKv / 1e3 };
+  const unit = Object.entries(inPu).find(
+    ([name, value]) => name !== evidence.meters[meter].unit && isVoltage(value),
+  )?.[0];
+  // A bus that is switched off reads nothing.
+  if (!unit && Math.abs(pu) < 0.05) return;
+  let guess = unit ? `, which looks like ${unit}` : '';
+  if (!unit && Math.abs(pu * Math.sqrt(3) - 1) < 0.12) guess = ', which looks like phase to neutral (scale 1.732)';
+  else if (!unit && isVoltage(pu / 100)) guess = baseKv ? ', which looks like percent (scale 0.01)' : '';
+  const bus = baseKv ? ` on a ${baseKv} kV bus` : ' on a bus with no base kV';
+  return suspicion(evidence, meter, 'voltage-unit', bus + guess, unit);
+}
+
+function oddAngle(evidence: Evidence, meter: number): Suspicion | undefined {
+  if (!evidence.isSteady((snapshot) => Math.abs(evidence.pu(meter, snapshot)) - 2 * Math.PI)) return;
+  return suspicion(evidence, meter, 'angle-unit', ', more than a full turn', 'deg');
+}
+
+/** For each bus and branch, a power that it cannot plausibly reach but a reading 1,000 times too large would. */
+function powerLimits({ network }: Evidence): { bus: number[]; branch: number[] } {
+  const { buses, branches, generators } = network;
+  const load = buses.map(({ loadPPu, loadQPu }) => Math.hypot(loadPPu, loadQPu));
+  const system = 10 * load.reduce((sum, size) => sum + size, 0) || Infinity;
+  const bus = load.map((size, at) => Math.min(system, (!buses[at].hasUnmodelledInjection && 100 * size) || Infinity));
+  for (const generator of generators) bus[generator.bus] = system;
+  // No branch carries much more than V²/|z|.
+  const branch = branches.map(({ rPu, xPu, ratingPu }) =>
+    Math.min(system, 3 / Math.hypot(rPu, xPu), 20 * ratingPu || Infinity),
+  );
+  return { bus, branch };
+}
+
+function oddPower(evidence: Evidence, meter: number, limitPu: number): Suspicion | undefined {
+  if (!evidence.isSteady((snapshot) => Math.abs(evidence.pu(meter, snapshot)) - limitPu)) return;
+  const pu = evidence.typical((snapshot) => evidence.pu(meter, snapshot));
+  // Noise on a tiny load can be many times the load, but it changes sign.
+  const scatter = evidence.typical((snapshot) => Math.abs(evidence.pu(meter, snapshot) - pu));
+  if (Math.abs(pu) < 2 * scatter) return;
+  return tooLarge(evidence, meter, ', far more than the network file allows there');
+}
+
+/** Names a power that is about 1,000 times too large, or is in MW and called pu. */
+export function tooLarge(evidence: Evidence, meter: number, why: string): Suspicion {
+  const { unit, kind } = evidence.meters[meter];
+  const likely = unit === 'pu' ? (kind[0] === 'P' ? 'MW' : 'Mvar') : THOUSANDTH[unit];
+  return suspicion(evidence, meter, 'power-unit', why + (likely ? `, which looks like ${likely}` : ''), likely);
+}
+
+/** Readings whose size alone shows that their unit is wrong. */
+export function checkSizes(evidence: Evidence): Suspicion[] {
+  const limits = powerLimits(evidence);
+  const found: Suspicion[] = [];
+  evidence.meters.forEach(({ kind, element }, meter) => {
+    let odd: Suspicion | undefined;
+    if (kind === 'Vm') odd = oddVoltage(evidence, meter);
+    else if (kind === 'Va') odd = oddAngle(evidence, meter);
+    else if (kind[0] !== 'I') odd = oddPower(evidence, meter, (kind[1] === 'b' ? limits.bus : limits.branch)[element]);
+    if (odd) found.push(odd);
+  });
+  return found;
+}
