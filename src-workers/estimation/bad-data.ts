@@ -1,5 +1,5 @@
 import type { TaskContext } from '../task-context';
-import { isCritical } from './critical';
+import { canSpare } from './critical';
 import type { Coverage } from './observability';
 import { Residuals } from './residuals';
 import { hasAnswer, type SnapshotSolver, type Solution } from './snapshot-solver';
@@ -80,23 +80,23 @@ export class BadDataSearch {
   }
 
   /** One round: the largest residuals in turn, each taken out of the linear model before the next is judged. */
-  private name(fitted: Coverage, limit: number, triedRegardless: number, isLossless: boolean): Suspect[] {
+  private name(coverage: Coverage, limit: number, triedRegardless: number, isLossless: boolean): Suspect[] {
     const { residuals } = this;
-    const coverage = { ...fitted, isUsed: fitted.isUsed.slice() };
     const named: Suspect[] = [];
-    const floor = Math.max(this.limit, (isLossless ? 0.5 : ROUND_DEPTH) * residuals.largest().size);
+    const floor = Math.max(this.limit, (isLossless ? 0.5 : ROUND_DEPTH) * residuals.largest.size);
     while (named.length < Math.min(MOST_A_ROUND, coverage.degreesOfFreedom)) {
-      const { meter, size } = residuals.largest();
+      const { meter, size } = residuals.largest;
       if (size <= floor || (size <= limit && named.length >= triedRegardless)) break;
-      const suspect = {
-        meter,
-        normalisedResidual: size,
-        errorSigmas: residuals.errorSigmas(meter),
-        isCritical: isCritical(this.solver, coverage, meter),
-        rivals: residuals.remove(meter, this.limit),
-      };
-      if (!suspect.isCritical) coverage.isUsed[meter] = 0;
-      named.push(suspect);
+      const errorSigmas = residuals.errorSigmas(meter);
+      const rivals = residuals.remove(meter, this.limit);
+      named.push({ meter, normalisedResidual: size, errorSigmas, rivals, isCritical: false });
+    }
+    const spared = named.map(({ meter }) => meter);
+    if (spared.length === 0 || canSpare(this.solver, coverage, spared)) return named;
+    spared.length = 0;
+    for (const suspect of named) {
+      suspect.isCritical = !canSpare(this.solver, coverage, [...spared, suspect.meter]);
+      if (!suspect.isCritical) spared.push(suspect.meter);
     }
     return named;
   }

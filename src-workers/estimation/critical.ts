@@ -5,12 +5,12 @@ import type { SnapshotSolver } from './snapshot-solver';
 /** Between these a redundancy might be either rounding error or real, and the exact analysis decides. */
 const [SURELY_NONE, SURELY_SOME] = [1e-10, 1e-4];
 
-/** Whether less would be determined without this row. */
-export function isCritical({ observability }: SnapshotSolver, coverage: Coverage, row: number): boolean {
+/** Whether as much would be determined without these rows. */
+export function canSpare({ observability }: SnapshotSolver, coverage: Coverage, rows: number[]): boolean {
   const without = coverage.isUsed.slice();
-  without[row] = 0;
+  for (const row of rows) without[row] = 0;
   const { unsolved, floating } = observability.analyse(without);
-  return unsolved.length > coverage.unsolved.length || floating.length > coverage.floating.length;
+  return unsolved.length === coverage.unsolved.length && floating.length === coverage.floating.length;
 }
 
 /**
@@ -41,7 +41,7 @@ export function criticalMeters(solver: SnapshotSolver, isRead: Uint8Array): numb
   for (let meter = 0; meter < solver.meterCount; meter++) {
     const redundancy = Math.abs(1 - leverages[meter]);
     if (!coverage.isUsed[meter] || redundancy > SURELY_SOME) continue;
-    if (redundancy < SURELY_NONE || isCritical(solver, coverage, meter)) critical.push(meter);
+    if (redundancy < SURELY_NONE || !canSpare(solver, coverage, [meter])) critical.push(meter);
   }
   return critical;
 }

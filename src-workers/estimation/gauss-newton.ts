@@ -1,6 +1,6 @@
 import type { NormalEquations } from '../linalg/sparse/normal-equations';
 import type { MeasurementModel } from '../network/measurement-model';
-import { addScaled, dot, largestMagnitude } from './vectors';
+import { StateVectors } from './state-vectors';
 
 const MAX_ITERATIONS = 80;
 const MAX_HALVINGS = 12;
@@ -8,9 +8,16 @@ const MAX_HALVINGS = 12;
 const MAX_STEP_PU = 1;
 /** Steps beyond this leave the region where the last ones say anything about the curvature. */
 const LOCAL_STEP_PU = 0.02;
+/** Steps that promised more than this, in units of σ², would only blur a new factor. */
+const LOCAL_PROMISE = 1;
 const REMEMBERED_STEPS = 5;
 /** A kept factorisation is renewed when a step promises more than this share of what the one before did. */
 const SLOW_RATE = 0.03;
+/**
+ * Where precise meters sit among poor ones, a factor is good only very near the state it was made at. Once a warm solve
+ * has had to renew it, this many more renew it straight after their first step, which saves the steps that find that out.
+ */
+const EAGER_SOLVES = 15;
 /** A kept factorisation is dropped when any weight has changed by more than this factor. */
 const WEIGHT_DRIFT = 1.5;
 
@@ -47,7 +54,10 @@ interface Secant {
  * residuals are large.
  */
 export class GaussNewton {
+  /** The point that `minimise` moves. */
+  readonly state: Float64Array;
   factorisations = 0;
+  private readonly vectors: StateVectors;
   private readonly factoredWeights: Float64Array;
   private factoredHeld: Uint8Array | undefined;
   private readonly descent: Float64Array;
@@ -55,21 +65,25 @@ export class GaussNewton {
   private readonly trial: Float64Array;
   private readonly secants: Secant[];
   private secantCount = 0;
+  /** How many more solves are to factor again after their first step without trying the old factor further. */
+  private eagerSolves = 0;
   private readonly shares = new Float64Array(REMEMBERED_STEPS);
 
   constructor(
     private readonly model: MeasurementModel,
     private readonly normal: NormalEquations,
   ) {
-    const vector = (): Float64Array => new Float64Array(2 * model.network.buses.length);
+    this.vectors = new StateVectors(model.network.buses.length, 4 + 2 * REMEMBERED_STEPS);
+    const vector = (): Float64Array => this.vectors.take();
     this.factoredWeights = new Float64Array(model.weights.length);
-    [this.descent, this.step, this.trial] = [vector(), vector(), vector()];
+    [this.state, this.descent, this.step, this.trial] = [vector(), vector(), vector(), vector()];
     this.secants = Array.from(this.shares, () => ({ step: vector(), fall: vector(), inverseCurvature: 0 }));
   }
 
   /** To be called when anything else has used the normal equations. */
   forgetFactor(): void {
     this.factoredHeld = undefined;
+    this.eagerSolves = 0;
   }
 
   /** Factors G at the state that the model last saw, and returns the variables lost. */
@@ -82,11 +96,13 @@ export class GaussNewton {
   }
 
   /** Moves `state` to the minimum. */
-  minimise(state: Float64Array, held: Uint8Array, precision: Precision): Minimum {
-    const { model, descent, step } = this;
+  minimise(held: Uint8Array, precision: Precision): Minimum {
+    const { model, state, descent, step, vectors } = this;
     const tolerance = TOLERANCES[precision];
     let misfit = model.misfit(state);
+    const isWarm = this.factoredHeld === held;
     let needsFactor = !this.isFactorUsable(held);
+    const isEager = this.eagerSolves-- > 0;
     let lastPromise = Infinity;
     let lastStepPu = Infinity;
     let lostVariables: number[] = [];
@@ -102,18 +118,22 @@ export class GaussNewton {
     while (iterations < MAX_ITERATIONS && Number.isFinite(misfit)) {
       iterations++;
       const isFresh: boolean = needsFactor;
-      if (isFresh) lostVariables = this.factor(held);
+      if (isFresh) {
+        lostVariables = this.factor(held);
+        if (lastPromise > LOCAL_PROMISE) this.secantCount = 0;
+        if (iterations > 1 && isWarm && !isEager) this.eagerSolves = EAGER_SOLVES;
+      }
       this.chooseStep();
-      lastStepPu = largestMagnitude(step);
+      lastStepPu = vectors.largestMagnitude(step);
       // J would fall by this much if it were the quadratic that the step assumes.
-      const promise = dot(descent, step);
+      const promise = vectors.dot(descent, step);
       const isSlow = promise > SLOW_RATE * lastPromise;
       const isSmall = lastStepPu < tolerance.stepPu && promise < tolerance.promise;
       if (isSmall && (isFresh || !isSlow)) {
-        addScaled(state, state, 1, step);
+        vectors.addScaled(state, state, 1, step);
         return end('converged');
       }
-      const { share, next } = this.search(state, misfit, promise, lastStepPu, isFresh ? MAX_HALVINGS : 0);
+      const { share, next } = this.search(misfit, promise, lastStepPu, isFresh ? MAX_HALVINGS : 0);
       if (share === 0) {
         if (isFresh && this.secantCount === 0) break;
         this.secantCount = 0;
@@ -129,7 +149,7 @@ export class GaussNewton {
         this.secantCount = 0;
         descent.set(model.descent());
       }
-      needsFactor = !isLocal || share < 1 || (isSlow && !isFresh);
+      needsFactor = !isLocal || share < 1 || (isSlow && !isFresh) || (isEager && iterations === 1);
       lastPromise = promise;
     }
     return end('not-converged');
@@ -146,35 +166,27 @@ export class GaussNewton {
 
   /** The two loops of L-BFGS around a solve with the factor. The newest secant is first. */
   private chooseStep(): void {
-    const { step, secants, shares } = this;
+    const { step, secants, shares, vectors } = this;
     step.set(this.descent);
     for (let index = 0; index < this.secantCount; index++) {
-      shares[index] = secants[index].inverseCurvature * dot(secants[index].step, step);
-      addScaled(step, step, -shares[index], secants[index].fall);
+      shares[index] = secants[index].inverseCurvature * vectors.dot(secants[index].step, step);
+      vectors.addScaled(step, step, -shares[index], secants[index].fall);
     }
     this.normal.solve(step);
     for (let index = this.secantCount - 1; index >= 0; index--) {
       const { fall, inverseCurvature } = secants[index];
-      addScaled(step, step, shares[index] - inverseCurvature * dot(fall, step), secants[index].step);
+      vectors.addScaled(step, step, shares[index] - inverseCurvature * vectors.dot(fall, step), secants[index].step);
     }
   }
 
   /** Halves the step until J falls and every magnitude stays positive. The share is 0 if that never happens. */
-  private search(
-    state: Float64Array,
-    misfit: number,
-    promise: number,
-    stepPu: number,
-    halvings: number,
-  ): { share: number; next: number } {
-    const { trial } = this;
+  private search(misfit: number, promise: number, stepPu: number, halvings: number): { share: number; next: number } {
+    const { state, trial, vectors } = this;
     const roundingError = 1e-7 + 1e-11 * misfit;
     let share = Math.min(1, MAX_STEP_PU / stepPu);
     for (let attempt = 0; attempt <= halvings; attempt++, share /= 2) {
-      addScaled(trial, state, share, this.step);
-      let isPositive = true;
-      for (let variable = 1; variable < trial.length; variable += 2) if (!(trial[variable] > 0)) isPositive = false;
-      const next = isPositive ? this.model.misfit(trial) : Infinity;
+      vectors.addScaled(trial, state, share, this.step);
+      const next = vectors.leastVm(trial) > 0 ? this.model.misfit(trial) : Infinity;
       if (next <= misfit - 0.1 * share * promise + roundingError) return { share, next };
     }
     return { share: 0, next: misfit };
@@ -182,13 +194,13 @@ export class GaussNewton {
 
   /** Takes the new descent vector, and keeps the step just made if J curved upwards along it. */
   private remember(share: number): void {
-    const { descent, secants } = this;
+    const { descent, secants, vectors } = this;
     const secant = secants.pop()!;
-    const current = this.model.descent();
-    addScaled(secant.fall, descent, -1, current);
-    addScaled(secant.step, this.step, share - 1, this.step);
-    descent.set(current);
-    const curvature = dot(secant.step, secant.fall);
+    secant.fall.set(descent);
+    descent.set(this.model.descent());
+    vectors.addScaled(secant.fall, secant.fall, -1, descent);
+    vectors.addScaled(secant.step, this.step, share - 1, this.step);
+    const curvature = vectors.dot(secant.step, secant.fall);
     secant.inverseCurvature = 1 / curvature;
     secants.unshift(secant);
     this.secantCount = curvature > 0 ? Math.min(this.secantCount + 1, REMEMBERED_STEPS) : 0;

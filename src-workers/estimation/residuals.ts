@@ -1,6 +1,6 @@
 import { robustScale } from '../conditioning/statistics';
 import type { SnapshotSolver } from './snapshot-solver';
-import { addScaled, dot } from './vectors';
+import { addScaled } from './vectors';
 
 /** A residual with less than this share of its meter's variance is rounding error, and cannot be tested. */
 const LEAST_REDUNDANCY = 1e-6;
@@ -20,6 +20,9 @@ export class Residuals {
   private readonly weights: Float64Array;
   private readonly effects: Float64Array;
   private readonly row: Float64Array;
+  /** r² / Ω, or 0 for a meter that is out or cannot be tested. */
+  private readonly squares: Float64Array;
+  private worst = 0;
   /** u / √Ω for each meter taken out. */
   private corrections: Float64Array[] = [];
 
@@ -30,6 +33,7 @@ export class Residuals {
     this.variances = perRow();
     this.weights = perRow();
     this.effects = perRow();
+    this.squares = new Float64Array(solver.meterCount);
     this.row = new Float64Array(solver.state.length);
   }
 
@@ -68,23 +72,13 @@ export class Residuals {
     normal.multiplyTransposed(effects, row);
     normal.solve(row);
     normal.multiply(row, effects);
-    addScaled(this.residualsPu, model.residualsPu, -1, effects);
+    this.residualsPu.set(model.residualsPu);
+    this.shift(-1, 0);
   }
 
-  /** r² / Ω, or 0 for a meter that is out or cannot be tested. */
-  squared(meter: number): number {
-    const isTestable = this.weights[meter] * this.variances[meter] > LEAST_REDUNDANCY;
-    return isTestable ? this.residualsPu[meter] ** 2 / this.variances[meter] : 0;
-  }
-
-  largest(): { meter: number; size: number } {
-    let meter = 0;
-    let largest = 0;
-    for (let other = 0; other < this.solver.meterCount; other++) {
-      const squared = this.squared(other);
-      if (squared > largest) [meter, largest] = [other, squared];
-    }
-    return { meter, size: Math.sqrt(largest) };
+  /** The meter with the largest normalised residual, and its size. */
+  get largest(): { meter: number; size: number } {
+    return { meter: this.worst, size: Math.sqrt(this.squares[this.worst]) };
   }
 
   /** How far the meter reads above what the others imply, in its own σ. */
@@ -95,12 +89,10 @@ export class Residuals {
   /** The robust scale of the normalised residuals where it is clearly above 1, and otherwise 1. */
   excessScale(degreesOfFreedom: number): number {
     if (degreesOfFreedom < LEAST_FOR_SCALE) return 1;
-    const sizes = new Float64Array(this.solver.meterCount);
+    const sizes = new Float64Array(this.squares.length);
     let count = 0;
-    for (let meter = 0; meter < sizes.length; meter++) {
-      const squared = this.squared(meter);
-      if (squared > 0) sizes[count++] = Math.sqrt(squared);
-    }
+    for (let meter = 0; meter < sizes.length; meter++)
+      if (this.squares[meter] > 0) sizes[count++] = Math.sqrt(this.squares[meter]);
     const scale = count > 0 ? robustScale(sizes.subarray(0, count)) : 1;
     return scale > 1 + 4 / Math.sqrt(degreesOfFreedom) ? scale : 1;
   }
@@ -108,24 +100,36 @@ export class Residuals {
   /** Takes a meter out. Returns its rivals: the meters that would have explained the same residuals as well. */
   remove(meter: number, limit: number): number[] {
     const { normal, meterCount } = this.solver;
-    const { effects, row, residualsPu, variances } = this;
+    const { effects, residualsPu, variances, squares } = this;
     // The difference of two squared normalised residuals is twice their log-likelihood ratio.
-    const asLikely = this.squared(meter) - Math.max(1, 1e-3 * this.squared(meter));
+    const asLikely = squares[meter] - Math.max(1, 1e-3 * squares[meter]);
     const candidates: number[] = [];
     for (let other = 0; other < meterCount; other++)
-      if (other !== meter && this.squared(other) > asLikely) candidates.push(other);
+      if (other !== meter && squares[other] > asLikely) candidates.push(other);
 
-    normal.denseRow(meter, row);
-    const influence = row.slice();
+    const influence = new Float64Array(this.row.length);
+    normal.denseRow(meter, influence);
     normal.solve(influence);
-    for (const earlier of this.corrections) addScaled(influence, influence, dot(earlier, row), earlier);
+    for (const earlier of this.corrections) addScaled(influence, influence, normal.rowTimes(meter, earlier), earlier);
     normal.multiply(influence, effects);
     const variance = variances[meter];
-    addScaled(residualsPu, residualsPu, residualsPu[meter] / variance, effects);
-    for (let other = 0; other < variances.length; other++) variances[other] -= effects[other] ** 2 / variance;
     this.weights[meter] = 0;
+    this.shift(residualsPu[meter] / variance, 1 / variance);
     addScaled(influence, influence, 1 / Math.sqrt(variance) - 1, influence);
     this.corrections.push(influence);
-    return candidates.filter((other) => this.squared(other) < Math.max(limit ** 2 / 2, 2e-3 * asLikely));
+    return candidates.filter((other) => squares[other] < Math.max(limit ** 2 / 2, 2e-3 * asLikely));
+  }
+
+  /** r += gain · effects and Ω −= loss · effects², and the normalised residuals after it. */
+  private shift(gain: number, loss: number): void {
+    const { effects, residualsPu, variances, weights, squares } = this;
+    let worst = 0;
+    for (let meter = 0; meter < squares.length; meter++) {
+      const residualPu = (residualsPu[meter] += gain * effects[meter]);
+      const variance = (variances[meter] -= loss * effects[meter] * effects[meter]);
+      squares[meter] = weights[meter] * variance > LEAST_REDUNDANCY ? (residualPu * residualPu) / variance : 0;
+      if (squares[meter] > squares[worst]) worst = meter;
+    }
+    this.worst = worst;
   }
 }

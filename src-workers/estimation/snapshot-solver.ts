@@ -69,7 +69,8 @@ export class SnapshotSolver {
     this.phasors = new PhasorAngles(model, this.observability.isPhasorFrame);
     this.constraints = virtual.length > 0 ? new ZeroInjections(model, this.meterCount) : undefined;
     this.start = new ColdStart(model, this.normal, this.phasors);
-    this.state = flatState(network, model.topology);
+    this.state = this.newton.state;
+    this.state.set(flatState(network, model.topology));
     this.estimatedPu = new Float64Array(this.meterCount);
     this.isRead = new Uint8Array(model.weights.length).fill(1);
     this.voltageRows = model.topology.islands.map(() => []);
@@ -188,8 +189,9 @@ export class SnapshotSolver {
     const trueWeights = weights.slice();
     targetsPu.fill(0, this.meterCount);
     this.lineariseLossless();
-    solution.iterations += this.newton.minimise(this.state, solution.coverage.held, 'roughly').iterations;
+    solution.iterations += this.newton.minimise(solution.coverage.held, 'roughly').iterations;
     weights.set(trueWeights);
+    this.newton.forgetFactor();
   }
 
   /** Iterates from the present state, and records the outcome in `solution`. */
@@ -201,7 +203,7 @@ export class SnapshotSolver {
     let isMet = false;
     let round = 0;
     do {
-      minimum = this.newton.minimise(state, coverage.held, precision);
+      minimum = this.newton.minimise(coverage.held, precision);
       solution.iterations += minimum.iterations;
       if (minimum.outcome !== 'converged') break;
       const fittedPu = model.evaluate(state);

@@ -105,6 +105,17 @@ export class NormalEquations {
     }
   }
 
+  /** One entry of `multiply`. */
+  rowTimes(row: number, vector: Float64Array): number {
+    const { coefficients } = this.arrays;
+    let total = 0;
+    for (let entry = this.rows.start[row]; entry < this.rows.start[row + 1]; entry++) {
+      const variable = 2 * this.rows.items[entry];
+      total += coefficients[2 * entry] * vector[variable] + coefficients[2 * entry + 1] * vector[variable + 1];
+    }
+    return total;
+  }
+
   /** The diagonal of H G⁻¹ Hᵀ: the variance of each row's fitted value, rows of zero weight included. */
   fittedVariances(result: Float64Array): void {
     this.invert();
