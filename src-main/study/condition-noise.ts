@@ -7,8 +7,8 @@ import type { WindowFinding } from '../../src-workers/findings';
 import type { Window } from '../../src-workers/window';
 import type { Job } from '../pool/pool';
 
-/** How many of the newest snapshots a given σ is checked on: a glance, and enough to set the bar for spikes. */
-const SAMPLED_SNAPSHOTS = { glance: 32, diagnosis: 256 };
+/** A given σ is checked on this many of the newest snapshots, and on them all only if those cast doubt on it. */
+const SAMPLED_SNAPSHOTS = 160;
 /** Fewer readings than this are too few to call a given σ wrong. */
 const LEAST_CHECKED_SNAPSHOTS = 30;
 const READINGS_A_TASK = 1e6;
@@ -36,8 +36,8 @@ export class NoiseSurvey {
     private readonly job: Job,
     private readonly window: Window,
   ) {
-    this.scatterPu = new Float64Array(window.meterCount);
-    this.sizePu = new Float64Array(window.meterCount);
+    this.scatterPu = new Float64Array(window.meterCount).fill(NaN);
+    this.sizePu = new Float64Array(window.meterCount).fill(NaN);
     window.sigmaPu.forEach((sigmaPu, meter) =>
       (sigmaPu > 0 && sigmaPu < Infinity ? this.rated : this.unrated).push(meter),
     );
@@ -46,10 +46,12 @@ export class NoiseSurvey {
   /** Measures the window, whose holes must be marked, and gives every meter a σ. */
   static async of(job: Job, window: Window, forDiagnosis: boolean): Promise<NoiseSurvey> {
     const survey = new NoiseSurvey(job, window);
-    const sampled = forDiagnosis ? SAMPLED_SNAPSHOTS.diagnosis : SAMPLED_SNAPSHOTS.glance;
-    await Promise.all([survey.measure(survey.rated, sampled), survey.measure(survey.unrated)]);
-    if (sampled < window.snapshotCount)
-      await survey.measure(survey.rated.filter((meter) => survey.needsLongerLook(meter, forDiagnosis)));
+    const { rated, unrated } = survey;
+    const glancedPu = forDiagnosis ? undefined : await job.run('glanceAtScatter', { window });
+    const sampled = glancedPu ? rated.filter((meter) => survey.isDoubtful(meter, glancedPu[meter])) : rated;
+    await Promise.all([survey.measure(sampled, SAMPLED_SNAPSHOTS), survey.measure(unrated)]);
+    if (window.snapshotCount > SAMPLED_SNAPSHOTS)
+      await survey.measure(sampled.filter((meter) => survey.isDoubtful(meter, survey.scatterPu[meter])));
     survey.assign();
     return survey;
   }
@@ -118,10 +120,10 @@ export class NoiseSurvey {
     return this.scatterPu[meter] / this.window.sigmaPu[meter];
   }
 
-  /** A sample that casts doubt on a σ is checked on the whole window. So is one that says nothing, if time allows. */
-  private needsLongerLook(meter: number, forDiagnosis: boolean): boolean {
-    const ratio = this.ratioOf(meter);
-    return ratio > WRONG_SIGMA.above || ratio < WRONG_SIGMA.below || (forDiagnosis && Number.isNaN(ratio));
+  /** Whether a sample's scatter calls for a longer look at a given σ. */
+  private isDoubtful(meter: number, scatterPu: number): boolean {
+    const ratio = scatterPu / this.window.sigmaPu[meter];
+    return !(ratio < 0.8 * WRONG_SIGMA.above && ratio > 1.25 * WRONG_SIGMA.below);
   }
 
   private assign(): void {

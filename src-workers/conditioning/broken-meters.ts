@@ -12,24 +12,36 @@ import { backgroundOf, grossSuspects, hasRival, sift, SUSPECT_SIGMAS } from './s
 
 interface SolvedBlock extends Block {
   state: Float64Array;
+  estimatedPu: Float64Array;
   residualsPu: Float64Array;
-  /** The variance that averaging does not remove. */
-  tolerances: Float64Array;
 }
 
-/** The mean of h(x) is not quite h of the mean, and no network model is exact: this share of σ, and of the value. */
+/** No network model is exact. A mean may be out by this share of its meter's noise, and of its value. */
 const STEADY_TOLERANCE = { ofNoise: 0.05, ofSize: 0.001 };
 
-function solveBlock(fit: NetworkFit, block: Block, noisePu: Float64Array): SolvedBlock {
+/**
+ * Adds to each mean the variance that averaging does not remove. Part of that is curvature: losses grow with the square
+ * of a flow, so the mean of h(x) is not h of the mean. h(a) + h(b) − 2h((a + b) / 2) between neighbouring blocks shows
+ * its size.
+ */
+function steadyTolerances(fit: NetworkFit, blocks: SolvedBlock[], noisePu: Float64Array): Float64Array {
   const tolerances = sizesPu(fit.measurements, fit.estimatedPu).map(
     (sizePu, meter) => (STEADY_TOLERANCE.ofNoise * noisePu[meter]) ** 2 + (STEADY_TOLERANCE.ofSize * sizePu) ** 2,
   );
-  return { ...block, state: fit.state.slice(), residualsPu: fit.residualsOf(block.meansPu), tolerances };
+  for (let at = 1; at < blocks.length; at++) {
+    const [before, after] = [blocks[at - 1], blocks[at]];
+    const middlePu = fit.moveTo(before.state.map((value, variable) => (value + after.state[variable]) / 2)).estimatedPu;
+    for (let meter = 0; meter < fit.meterCount; meter++)
+      tolerances[meter] +=
+        (before.estimatedPu[meter] + after.estimatedPu[meter] - 2 * middlePu[meter]) ** 2 / blocks.length;
+  }
+  return tolerances;
 }
 
 /** Each meter's residual over the whole window and its variance, leaving out standstills. NaN for a meter with none. */
 function meanResiduals(
   blocks: SolvedBlock[],
+  tolerances: Float64Array,
   standstills: Standstill[],
 ): { meansPu: Float64Array; variances: Float64Array } {
   const meterCount = blocks[0].meansPu.length;
@@ -46,7 +58,6 @@ function meanResiduals(
       lengths[meter] += length;
     }
   }
-  const { tolerances } = blocks[blocks.length >> 1];
   return {
     meansPu: sumsPu.map((sumPu, meter) => sumPu / lengths[meter] || 0),
     variances: squares.map((square, meter) => square / lengths[meter] ** 2 + tolerances[meter]),
@@ -57,12 +68,13 @@ function meanResiduals(
 function predict(
   fit: NetworkFit,
   blocks: SolvedBlock[],
+  tolerances: Float64Array,
   suspects: Set<number>,
   meters: number[],
   context: TaskContext,
 ): Map<number, Prediction[]> {
   const predictions = new Map(meters.map((meter): [number, Prediction[]] => [meter, []]));
-  for (const { first, last, meansPu, variances, tolerances, state, residualsPu } of blocks) {
+  for (const { first, last, meansPu, variances, state, residualsPu } of blocks) {
     context.checkpoint();
     const weights = variances.map((variance, meter) =>
       Number.isNaN(meansPu[meter]) ? 0 : 1 / (variance + tolerances[meter]),
@@ -74,16 +86,14 @@ function predict(
       if (Number.isNaN(meansPu[meter])) continue;
       const variance = background ** 2 * (fit.fittedVariances[meter] / fit.redundancies[meter]);
       const valuePu = meansPu[meter] - errorsPu[meter];
-      predictions
-        .get(meter)
-        ?.push({
-          first,
-          last,
-          valuePu,
-          variance,
-          readingPu: meansPu[meter],
-          ownVariance: variances[meter] + tolerances[meter],
-        });
+      predictions.get(meter)?.push({
+        first,
+        last,
+        valuePu,
+        variance,
+        readingPu: meansPu[meter],
+        ownVariance: variances[meter] + tolerances[meter],
+      });
     }
   }
   return predictions;
@@ -136,10 +146,16 @@ export function findBrokenMeters({ window, noisePu, operatingPoint }: MeterSearc
     context.progress((0.8 * stretch.first) / window.snapshotCount);
     const block = averageBlock(window, stretch, noisePu, context);
     for (const meter of grossSuspects(fit, block, context)) suspects.add(meter);
-    return solveBlock(fit, block, noisePu);
+    return {
+      ...block,
+      state: fit.state.slice(),
+      estimatedPu: fit.estimatedPu.slice(),
+      residualsPu: fit.residualsOf(block.meansPu),
+    };
   });
+  const tolerances = steadyTolerances(fit, blocks, noisePu);
 
-  const { meansPu, variances } = meanResiduals(blocks, standstills);
+  const { meansPu, variances } = meanResiduals(blocks, tolerances, standstills);
   for (const meter of suspects) variances[meter] = NaN;
   const biased = new Set<number>();
   sift(fit.moveTo(operatingPoint), variances, biased, () => meansPu);
@@ -148,9 +164,9 @@ export function findBrokenMeters({ window, noisePu, operatingPoint }: MeterSearc
   const meters = [...new Set([...suspects, ...standstillsOf.keys()])].sort((one, other) => one - other);
   if (meters.length === 0) return [];
 
-  const predictions = predict(fit, blocks, suspects, meters, context);
+  const predictions = predict(fit, blocks, tolerances, suspects, meters, context);
   // Constant meters, such as zero injections, are witnesses too when it comes to ruling out a rival.
-  const weights = meanResiduals(blocks, []).variances.map((variance, meter) =>
+  const weights = meanResiduals(blocks, tolerances, []).variances.map((variance, meter) =>
     suspects.has(meter) ? 0 : 1 / variance || 0,
   );
   const { errorsPu, deviationsPu } = fit.moveTo(operatingPoint).linearise(weights).disagreements(meansPu);

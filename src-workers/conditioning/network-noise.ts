@@ -14,7 +14,7 @@ interface NoiseInput {
   meters: number[];
 }
 
-/** Enough to give a scale to about 7%. */
+/** Enough to give a scale to about 10%. */
 const SAMPLE_SNAPSHOTS = 128;
 
 /** For each of `meters`, the scale of its normalised residuals: 1 where `noisePu` is right, NaN if it has too few readings. */
@@ -62,8 +62,9 @@ export function confirmNoisy(input: NoiseInput & { scatterPu: number[] }, contex
 }
 
 const ITERATIONS = 5;
-/** A scale below this is more than chance on SAMPLE_SNAPSHOTS. */
-const CLEARLY_LOWER = 0.7;
+/** Chance puts well under CHANCE_SHARE of the scales below this. */
+const CLEARLY_LOWER = 0.75;
+const CHANCE_SHARE = 0.1;
 /** Fewer snapshots leave the scales too uncertain to act on. */
 export const LEAST_REFINING_SNAPSHOTS = 64;
 
@@ -77,8 +78,8 @@ export function separateLoadFromNoise(input: NoiseInput, context: TaskContext): 
   const fit = fitAt(window, operatingPoint);
   const noisePu = window.sigmaPu.slice();
   let scales = residualScales(fit, input, noisePu, context);
-  const lowShare = scales.filter((scale) => scale < CLEARLY_LOWER).length / scales.length;
-  if (lowShare < 0.02) return;
+  const isLow = scales.map((scale) => scale < CLEARLY_LOWER);
+  if (isLow.filter(Boolean).length < CHANCE_SHARE * meters.length) return;
   for (let iteration = 0; iteration < ITERATIONS; iteration++) {
     context.progress(iteration / ITERATIONS);
     meters.forEach((meter, at) => {
@@ -87,7 +88,7 @@ export function separateLoadFromNoise(input: NoiseInput, context: TaskContext): 
     scales = residualScales(fit, input, noisePu, context);
   }
   meters.forEach((meter, at) => {
-    if (scales[at] > CLEARLY_LOWER && noisePu[meter] < CLEARLY_LOWER * window.sigmaPu[meter])
+    if (isLow[at] && scales[at] > CLEARLY_LOWER && noisePu[meter] < CLEARLY_LOWER * window.sigmaPu[meter])
       window.sigmaPu[meter] = noisePu[meter];
   });
 }

@@ -80,3 +80,19 @@ export function measureScatter(
   });
   return { scatterPu, sizePu };
 }
+
+const GLANCED_SNAPSHOTS = 32;
+/** The mean magnitude of a second difference of white noise, in σ: √6 · √(2/π). */
+const MEAN_BEND_SIGMAS = 1.954;
+
+/** Each meter's scatter on the newest few snapshots, quickly and not robustly. NaN where it has holes or never changes. */
+export function glanceAtScatter({ window }: { window: Window }): Float64Array {
+  const { meterCount, snapshotCount, readingsPu } = window;
+  const sumsPu = new Float64Array(meterCount);
+  const count = Math.min(GLANCED_SNAPSHOTS, snapshotCount - 2);
+  for (let cell = (snapshotCount - 1 - count) * meterCount, done = 0; done < count; done++) {
+    for (let meter = 0; meter < meterCount; meter++, cell++)
+      sumsPu[meter] += Math.abs(readingsPu[cell - meterCount] - 2 * readingsPu[cell] + readingsPu[cell + meterCount]);
+  }
+  return sumsPu.map((sumPu) => sumPu / (count * MEAN_BEND_SIGMAS) || NaN);
+}

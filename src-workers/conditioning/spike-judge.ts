@@ -1,19 +1,54 @@
-import type { NetworkFit } from './network-fit';
+import type { Disagreements, NetworkFit } from './network-fit';
 
 /** A reading far from the readings before and after it. It is a spike, or part of a short real event. */
 export interface Excursion {
   meter: number;
   /** The reading less the median of those round it. */
   sizePu: number;
-  /** Whether later readings are back at the earlier level. At the window's end nothing says so yet. */
-  returns: boolean;
+  /** Whether its course alone suggests a spike: it is large, and later readings are back at the earlier level. */
+  looksLikeSpike: boolean;
 }
 
-/** The log odds of a spike before the network is asked: for one if the reading returns, and otherwise against. */
+/** The log odds of a spike before the network is asked: for one if it looks like one, and otherwise against. */
 const PRIOR_LOG_ODDS = 3;
 /** A meter with no excursion of its own takes the blame only for a normalised residual beyond this. */
 const BLAME_SIGMAS = 4;
+const PARTLY_SEEN_SIGMAS = 1.5;
+const GROSS_SIGMAS = 4.5;
 const MOST_ROUNDS = 30;
+/** The others see under this share of a plain spike, which is at least this many deviations of their prediction. */
+const PLAIN = { seenShare: 0.25, sigmas: 6 };
+
+function isAccused({ sizePu, looksLikeSpike }: Excursion, errorPu: number, deviationPu: number): boolean {
+  const logRatio = (errorPu ** 2 - (errorPu - sizePu) ** 2) / (2 * deviationPu ** 2);
+  if (logRatio + (looksLikeSpike ? PRIOR_LOG_ODDS : -PRIOR_LOG_ODDS) <= 0) return false;
+  // A small real change plus an unlucky draw of noise: the others see part of it, and the rest is no gross error.
+  const isPartlySeen = (sizePu - errorPu) * Math.sign(sizePu) > PARTLY_SEEN_SIGMAS * deviationPu;
+  return !isPartlySeen || Math.abs(errorPu) > GROSS_SIGMAS * deviationPu;
+}
+
+function isPlain({ sizePu }: Excursion, errorPu: number, deviationPu: number): boolean {
+  return (
+    Math.abs(sizePu - errorPu) < PLAIN.seenShare * Math.abs(sizePu) && Math.abs(sizePu) > PLAIN.sigmas * deviationPu
+  );
+}
+
+/** The normalised residuals of the accused, and of any other meter that may be the cause, such as one with a hole. */
+function blameScores(
+  { weights }: NetworkFit,
+  { errorsPu, deviationsPu }: Disagreements,
+  accused: Map<number, Excursion>,
+): Map<number, number> {
+  const scores = new Map<number, number>();
+  for (let meter = 0; meter < weights.length; meter++) {
+    const errorPu = Math.abs(errorsPu[meter]);
+    if (errorPu > BLAME_SIGMAS * deviationsPu[meter] && weights[meter] > 0)
+      scores.set(meter, errorPu / deviationsPu[meter]);
+  }
+  // Where the network cannot tell two meters apart, the one that jumped is the likelier.
+  for (const meter of accused.keys()) scores.set(meter, (1.05 * Math.abs(errorsPu[meter])) / deviationsPu[meter] + 1);
+  return scores;
+}
 
 /**
  * Returns the excursions of one snapshot that the other meters do not bear out.
@@ -21,35 +56,28 @@ const MOST_ROUNDS = 30;
  * `changesPu` holds each reading less its recent level, and is overwritten. A real change lies in the range of the
  * Jacobian, so that a meter's change agrees with what the others predict for it. With e the disagreement, V its variance
  * and x the excursion, a spike has e ≈ x and an event e ≈ 0: the log likelihood ratio is (e² − (e − x)²) / 2V.
- * One bad reading also disturbs e of its neighbours, so each round settles only the worst meter of a neighbourhood.
+ * One bad reading also disturbs e of its neighbours, so a round settles only the plain spikes or, when there are none,
+ * the worst meter of each neighbourhood.
  */
 export function judgeExcursions(fit: NetworkFit, changesPu: Float64Array, excursions: Excursion[]): Excursion[] {
-  const spikes: Excursion[] = [];
-  const open = new Map(excursions.map((excursion) => [excursion.meter, excursion]));
-  for (let round = 0; round < MOST_ROUNDS && open.size > 0; round++) {
-    const { errorsPu, deviationsPu } = fit.disagreements(changesPu);
-    const scores = new Map<number, number>();
-    const accused = new Set<number>();
-    for (const { meter, sizePu, returns } of open.values()) {
-      const errorPu = errorsPu[meter];
-      const logRatio = (errorPu ** 2 - (errorPu - sizePu) ** 2) / (2 * deviationsPu[meter] ** 2);
-      if (logRatio + (returns ? PRIOR_LOG_ODDS : -PRIOR_LOG_ODDS) <= 0) continue;
-      accused.add(meter);
-      // Where the network cannot tell two meters apart, the one that jumped is the likelier.
-      scores.set(meter, (1.05 * Math.abs(errorPu)) / deviationsPu[meter] + 1);
-    }
-    if (accused.size === 0) break;
-    for (let meter = 0; meter < fit.meterCount; meter++) {
-      if (Math.abs(errorsPu[meter]) <= BLAME_SIGMAS * deviationsPu[meter] || accused.has(meter)) continue;
-      if (fit.weights[meter] > 0) scores.set(meter, Math.abs(errorsPu[meter]) / deviationsPu[meter]);
-    }
-    for (const meter of fit.worstOfEachNeighbourhood(scores)) {
-      const spike = accused.has(meter) ? open.get(meter) : undefined;
+  const spikes = new Set<Excursion>();
+  for (let round = 0; round < MOST_ROUNDS && spikes.size < excursions.length; round++) {
+    const disagreements = fit.disagreements(changesPu);
+    const { errorsPu, deviationsPu } = disagreements;
+    const accused = excursions.filter(
+      (one) => !spikes.has(one) && isAccused(one, errorsPu[one.meter], deviationsPu[one.meter]),
+    );
+    if (accused.length === 0) break;
+    const accusedAt = new Map(accused.map((excursion) => [excursion.meter, excursion]));
+    const plain = accused
+      .filter((one) => isPlain(one, errorsPu[one.meter], deviationsPu[one.meter]))
+      .map(({ meter }) => meter);
+    const settled = plain.length > 0 ? plain : fit.worstOfEachNeighbourhood(blameScores(fit, disagreements, accusedAt));
+    for (const meter of settled) {
+      const spike = accusedAt.get(meter);
       changesPu[meter] -= spike ? spike.sizePu : errorsPu[meter];
-      if (!spike) continue;
-      spikes.push(spike);
-      open.delete(meter);
+      if (spike) spikes.add(spike);
     }
   }
-  return spikes;
+  return [...spikes];
 }

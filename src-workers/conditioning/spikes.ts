@@ -15,6 +15,8 @@ export interface Spike {
 
 /** Gaussian noise strays this far from the running median about once in ten million readings. */
 const SPIKE_SIGMAS = 6;
+/** Real loads jump by less than this often enough that the network has to confirm a smaller spike. */
+const PLAIN_SPIKE_SIGMAS = 9;
 /** Only a reading this far from its recent level is worth a median. */
 const SCREEN_SIGMAS = 4;
 /** The median takes this many readings on each side, so a spike may last that long and a step is never one. */
@@ -24,6 +26,7 @@ const SIDE_SNAPSHOTS = 64;
 /** The share of each change that the recent level follows. */
 const LEVEL_GAIN = 0.25;
 const WARM_UP_SNAPSHOTS = 8;
+const HABITUAL_SPIKES = { count: 10, share: 0.8 };
 
 const around = new Float64Array(2 * SIDE_READINGS + 1);
 
@@ -38,7 +41,7 @@ function gather(window: Window, meter: number, snapshot: number, step: number, c
   return count;
 }
 
-function excursionAt(window: Window, meter: number, snapshot: number, limitPu: number): Excursion | undefined {
+function excursionAt(window: Window, meter: number, snapshot: number, noisePu: number): Excursion | undefined {
   const valuePu = window.readingsPu[snapshot * window.meterCount + meter];
   around[0] = valuePu;
   const withLater = gather(window, meter, snapshot, 1, 1, 1 + SIDE_READINGS);
@@ -51,9 +54,9 @@ function excursionAt(window: Window, meter: number, snapshot: number, limitPu: n
   }
   if (count <= SIDE_READINGS) return undefined;
   const sizePu = valuePu - medianInPlace(around, count);
-  if (Math.abs(sizePu) <= limitPu) return undefined;
+  if (Math.abs(sizePu) <= SPIKE_SIGMAS * noisePu) return undefined;
   const returns = laterPu.some((later) => Math.abs(later - (valuePu - sizePu)) < Math.abs(sizePu) / 2);
-  return { meter, sizePu, returns };
+  return { meter, sizePu, looksLikeSpike: returns && Math.abs(sizePu) > PLAIN_SPIKE_SIGMAS * noisePu };
 }
 
 /** A snapshot of nothing but zeros satisfies the equations of a dead network, but is a dropout of the historian. */
@@ -79,6 +82,7 @@ export function findSpikes({ window, snapshots, noisePu, operatingPoint }: Spike
   const changesPu = new Float64Array(meterCount);
   const spikes: Spike[] = [];
   let fit: NetworkFit | undefined;
+  let excursionCount = 0;
 
   for (let snapshot = start; snapshot < end; snapshot++) {
     context.progress((snapshot - start) / (end - start));
@@ -91,17 +95,21 @@ export function findSpikes({ window, snapshots, noisePu, operatingPoint }: Spike
       if (Number.isNaN(changePu)) changesPu[meter] = 0;
       if (isHole(quality[row + meter])) continue;
       if (Number.isNaN(changePu)) levelsPu[meter] = readingsPu[row + meter];
-      const excursion = excursionAt(window, meter, snapshot, SPIKE_SIGMAS * noisePu[meter]);
+      const excursion = excursionAt(window, meter, snapshot, noisePu[meter]);
       if (excursion) excursions.push(excursion);
     }
 
     if (excursions.length > 0) {
       let found: Excursion[];
       if (isDropout(window, snapshot)) {
-        found = Array.from(changesPu, (sizePu, meter) => ({ meter, sizePu, returns: true }));
+        found = Array.from(changesPu, (sizePu, meter) => ({ meter, sizePu, looksLikeSpike: true }));
         found = found.filter(({ sizePu }) => sizePu !== 0);
       } else {
         fit ??= fitAt(window, operatingPoint).linearise(presentWeights(window, snapshots, noisePu));
+        // Where nearly every excursion so far has been a spike, the next one is presumed to be as well.
+        if (spikes.length >= HABITUAL_SPIKES.count && spikes.length > HABITUAL_SPIKES.share * excursionCount)
+          for (const excursion of excursions) excursion.looksLikeSpike = true;
+        if (snapshot >= snapshots.first) excursionCount += excursions.length;
         found = judgeExcursions(fit, changesPu.slice(), excursions);
       }
       for (const { meter, sizePu } of found) {

@@ -35,18 +35,21 @@ export function medianInPlace(values: Float64Array, count: number): number {
   return count === 0 ? NaN : (values[(count - 1) >> 1] + values[count >> 1]) / 2;
 }
 
-/** Three quarters of a standard normal's magnitudes lie below this. */
-const NORMAL_UPPER_QUARTILE = 1.1503;
+/** Quantiles of a standard normal's magnitude. The median serves few values, of which one spike spoils over a quarter. */
+const UPPER_QUARTILE = { share: 0.75, sigmas: 1.1503 };
+const MEDIAN = { share: 0.5, sigmas: 0.6745 };
+const FEW_VALUES = 20;
 const TRIM_SIGMAS = 3.5;
 /** The root mean square of a standard normal that is cut off at TRIM_SIGMAS. */
 const TRIMMED_RMS = 0.9969;
 
 /**
- * The standard deviation behind these magnitudes, of which up to a quarter may be outliers and most may be zero.
+ * The standard deviation behind these magnitudes, of which up to a quarter may be outliers.
  * A quantile finds the scale, and a trimmed root mean square refines it. It reorders them.
  */
 export function robustScale(magnitudes: Float64Array): number {
-  let scale = quantileInPlace(magnitudes, 0.75) / NORMAL_UPPER_QUARTILE;
+  const { share, sigmas } = magnitudes.length < FEW_VALUES ? MEDIAN : UPPER_QUARTILE;
+  let scale = quantileInPlace(magnitudes, share) / sigmas;
   for (let pass = 0; pass < 2; pass++) {
     const limit = TRIM_SIGMAS * scale;
     let squares = 0;

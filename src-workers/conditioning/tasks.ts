@@ -3,7 +3,7 @@ import { describeHoles } from './gaps';
 import { emptyHoles, fillHoles, markHoles } from './holes';
 import { confirmNoisy, separateLoadFromNoise } from './network-noise';
 import { findOperatingPoint } from './robust-fit';
-import { measureScatter } from './scatter';
+import { glanceAtScatter, measureScatter } from './scatter';
 import { findSpikes } from './spikes';
 
 export const conditioningTasks = {
@@ -11,6 +11,7 @@ export const conditioningTasks = {
   describeHoles,
   fillHoles,
   emptyHoles,
+  glanceAtScatter,
   measureScatter,
   findOperatingPoint,
   confirmNoisy,
