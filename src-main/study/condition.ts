@@ -1,5 +1,10 @@
-import type { Fault } from '../../src-workers/conditioning/faults';
-import { describeFault, repairFault, withoutMagnifiedNoise } from '../../src-workers/conditioning/repairs';
+import type { MeterReport } from '../../src-workers/conditioning/broken-meters';
+import {
+  describeFault,
+  repairFault,
+  settleSteadyErrors,
+  withoutMagnifiedNoise,
+} from '../../src-workers/conditioning/repairs';
 import { describeSpikes } from '../../src-workers/conditioning/spike-findings';
 import type { Spike } from '../../src-workers/conditioning/spikes';
 import type { WindowFinding } from '../../src-workers/findings';
@@ -14,6 +19,9 @@ const LEAST_DIAGNOSED_SNAPSHOTS = 6;
 /** With `flag`, larger windows are not searched for spikes and broken meters: that would cost more than cleaning them. */
 const MOST_FLAGGED = { meters: 3000, readings: 4e6 };
 const SPIKE_TASK_SNAPSHOTS = 256;
+
+type Diagnosis = MeterReport & { spikes: Spike[] };
+const NOTHING_FOUND: Diagnosis = { faults: [], spikes: [] };
 
 /**
  * Prepares a window for cleaning, in place. Afterwards every σ is finite and, unless the method is none, only a meter
@@ -33,7 +41,7 @@ export async function conditionWindow(job: Job, window: Window, settings: Settin
       : await job.run('describeHoles', { window, meters: holed, emptySnapshots, filled: fills }, 'find gaps');
   const noise = await NoiseSurvey.of(job, window, diagnoses);
 
-  const { faults, spikes } = diagnoses ? await diagnose(job, window, noise) : { faults: [], spikes: [] };
+  const { faults, spikes, steadyErrorsPu } = diagnoses ? await diagnose(job, window, noise) : NOTHING_FOUND;
   if (removes) {
     for (const { snapshot, meter } of spikes) window.quality[snapshot * meterCount + meter] = Quality.rejected;
     for (const fault of faults) repairFault(window, fault);
@@ -43,6 +51,7 @@ export async function conditionWindow(job: Job, window: Window, settings: Settin
     describeFault(window, fault, { repaired: removes, withSigma: rescaled.has(fault.meter) }),
   );
   const remarks = await noise.conclude();
+  if (steadyErrorsPu) broken.push(...settleSteadyErrors(window, steadyErrorsPu, removes));
 
   const rejecting = removes ? [...spikes, ...faults].map(({ meter }) => meter) : [];
   const meters = [...new Set([...holed, ...rejecting])].sort((one, other) => one - other);
@@ -61,7 +70,7 @@ async function markHoles(job: Job, window: Window): Promise<{ holed: number[]; e
 }
 
 /** Finds spikes, then broken meters with the spikes set aside. The window is left as it is. */
-async function diagnose(job: Job, window: Window, noise: NoiseSurvey): Promise<{ faults: Fault[]; spikes: Spike[] }> {
+async function diagnose(job: Job, window: Window, noise: NoiseSurvey): Promise<Diagnosis> {
   const search = { window, noisePu: noise.noisePu(), operatingPoint: await noise.operatingPoint() };
   const parts = fixedRanges(window.snapshotCount, SPIKE_TASK_SNAPSHOTS).map((snapshots) =>
     job.run('findSpikes', { ...search, snapshots }, 'find spikes'),
@@ -71,7 +80,7 @@ async function diagnose(job: Job, window: Window, noise: NoiseSurvey): Promise<{
   const quality = spikes.length === 0 ? window.quality : allocate(window.arena, Uint8Array, window.quality.length);
   if (quality !== window.quality) quality.set(window.quality);
   for (const { snapshot, meter } of spikes) quality[snapshot * window.meterCount + meter] = Quality.rejected;
-  const faults = await job.run('findBrokenMeters', { ...search, window: { ...window, quality } }, 'check meters');
+  const report = await job.run('findBrokenMeters', { ...search, window: { ...window, quality } }, 'check meters');
   if (quality !== window.quality) release(window.arena, quality);
-  return { faults, spikes: withoutMagnifiedNoise(window, spikes, faults) };
+  return { ...report, spikes: withoutMagnifiedNoise(window, spikes, report.faults) };
 }

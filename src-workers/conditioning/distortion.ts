@@ -1,4 +1,5 @@
 import type { Series } from './series';
+import { robustScale } from './statistics';
 import type { Stretch } from './stretches';
 
 /** What the other meters say of one meter's quantity over a block. */
@@ -28,12 +29,14 @@ export interface FittedDistortion extends Distortion {
 
 /** What a distortion must gain in misfit to be given a start or an end inside the window. */
 const EDGE_PENALTY = 25;
+const SHRUNK_GAIN = 0.2;
 
 type Form = 'gain' | 'offset';
 
 /** The readings of one block that lie on one side of a distortion's edges. */
 interface Piece {
   isInside: boolean;
+  count: number;
   meanPu: number;
   prediction: Prediction;
   /** Of the mean. */
@@ -42,14 +45,18 @@ interface Piece {
 
 /** A meter's readings beside the prediction for each. */
 export class Comparison {
+  /** How much the readings really scatter. A meter that reads too little has its noise shrunk as well. */
+  readonly scatterPu: number;
   private readonly predictionAt: (Prediction | undefined)[];
 
   constructor(
-    private readonly series: Series,
-    private readonly predictions: Prediction[],
-    private readonly noisePu: number,
+    readonly series: Series,
+    readonly predictions: Prediction[],
+    readonly noisePu: number,
     private readonly snapshotCount: number,
   ) {
+    const steps = series.valuesPu.subarray(1).map((valuePu, at) => Math.abs(valuePu - series.valuesPu[at]));
+    this.scatterPu = robustScale(steps) / Math.SQRT2;
     this.predictionAt = Array.from(series.snapshots, (at) =>
       predictions.find(({ first, last }) => first <= at && at <= last),
     );
@@ -85,7 +92,7 @@ export class Comparison {
       const ownVariance = isCut
         ? this.noisePu ** 2 / count + this.movementVariance(prediction)
         : prediction.ownVariance;
-      pieces.push({ isInside: isInside(start), meanPu: sumPu / count, prediction, ownVariance });
+      pieces.push({ isInside: isInside(start), count, meanPu: sumPu / count, prediction, ownVariance });
     }
     return pieces;
   }
@@ -99,8 +106,14 @@ export class Comparison {
   private fitOver(form: Form, { first, last }: Stretch): FittedDistortion {
     const pieces = this.piecesOf({ first, last });
     let [gain, offsetPu, information] = [1, 0, 0];
-    const varianceOf = ({ isInside, ownVariance, prediction }: Piece): number =>
-      ownVariance + (isInside ? gain ** 2 : 1) * prediction.variance;
+    const varianceOf = ({ isInside, count, ownVariance, prediction }: Piece): number => {
+      if (!isInside) return ownVariance + prediction.variance;
+      // What is expected of a sound meter overstates the noise of one that reads a small fraction of the truth.
+      const isShrunk = Math.abs(gain) < SHRUNK_GAIN && this.scatterPu > 0;
+      return (
+        (isShrunk ? Math.min(ownVariance, this.scatterPu ** 2 / count) : ownVariance) + gain ** 2 * prediction.variance
+      );
+    };
     // The prediction's error is multiplied by the gain, so the weights need a first estimate of that.
     for (let pass = 0; pass < 2; pass++) {
       let moment = (information = 0);

@@ -1,4 +1,4 @@
-import type { Comparison, Distortion, FittedDistortion, Prediction } from './distortion';
+import type { Comparison, FittedDistortion, Prediction } from './distortion';
 import { covers } from './blocks';
 import type { Standstill } from './repeats';
 import type { Stretch } from './stretches';
@@ -6,11 +6,12 @@ import type { Stretch } from './stretches';
 /** What is wrong with one meter from `first` to `last`. */
 export type Fault = Stretch & { meter: number } & (
     | { kind: 'frozen'; valuePu: number; networkPu: number }
-    /** `isExact`: the gain is a change of sign or unit, so dividing by it restores the readings. */
+    /** `isExact`: a change of sign or unit, which division undoes. `isAmbiguous`: one other meter could be the cause. */
     | { kind: 'gain'; gain: number; isExact: boolean; isAmbiguous: boolean }
     | { kind: 'offset'; offsetPu: number; isAmbiguous: boolean }
-    /** It fits no pattern, or `others` next to it disagree too, so that the network model is as likely at fault. */
-    | { kind: 'unexplained'; others: number[]; buses: number[] }
+    | { kind: 'erratic' }
+    /** It is the first of several round these buses, so the network model is the likelier culprit. */
+    | { kind: 'model'; meterCount: number; buses: number[] }
   );
 
 /** Whether the network says that the quantity moved further than a sound meter would have let it. */
@@ -33,45 +34,55 @@ const LARGEST_GAIN_DOUBT = 0.2;
 const DECISIVE_MISFIT = 9;
 /** On a steady load the two look alike. A gain within this of 1 is then called an offset. */
 const OFFSET_LIKE_GAIN = 0.25;
-/** An offset smaller than this many σ is not worth a finding. */
-const LEAST_OFFSET_SIGMAS = 0.5;
-const LEAST_GAIN_ERROR = 0.1;
+/** An error smaller than this many σ is not worth a finding. */
+const LEAST_ERROR_SIGMAS = 0.4;
+const LEAST_SIZE_SIGMAS = 5;
+/** A form that misfits beyond noise still serves if it leaves less than this share of the disagreement. */
+const LARGEST_UNEXPLAINED = 0.02;
 
-function exactGain({ gain, deviation }: FittedDistortion): number | undefined {
-  const nearest = Math.sign(gain) * 10 ** Math.round(Math.log10(Math.abs(gain)));
-  if (nearest === 1 || !(deviation < LARGEST_GAIN_DOUBT * Math.abs(nearest))) return undefined;
-  return Math.abs(gain - nearest) < EXACT_TOLERANCE * Math.abs(nearest) + 3 * deviation ? nearest : undefined;
+/** Signs, decimal places, per unit for MW, and kW or W for MW, either way round. */
+const EXACT_POWERS = [0, 1, 2, 3, 6];
+
+function exactGain(
+  { gain, deviation }: FittedDistortion,
+  { noisePu, scatterPu }: Comparison,
+  sizePu: number,
+): number | undefined {
+  const power = Math.round(Math.log10(Math.abs(gain)));
+  const size = 10 ** power;
+  if (!EXACT_POWERS.includes(Math.abs(power)) || (power === 0 && gain > 0)) return undefined;
+  // A dead meter's hum may happen to be a thousandth of the flow, but would restore to nothing but noise.
+  if (power < 0 && scatterPu / size > Math.max(3 * noisePu, 0.2 * sizePu)) return undefined;
+  const isNear = Math.abs(Math.abs(gain) - size) < EXACT_TOLERANCE * size + 3 * deviation;
+  return isNear && deviation < LARGEST_GAIN_DOUBT * size ? Math.sign(gain) * size : undefined;
+}
+
+/** Whether a wrong gain describes the meter better than an offset does. */
+function prefersGain(scaled: FittedDistortion, shifted: FittedDistortion, noisePu: number, sizePu: number): boolean {
+  const advantage = shifted.misfit - scaled.misfit;
+  if (Math.abs(advantage) > DECISIVE_MISFIT) return advantage > 0;
+  // The ratio to a value near zero means nothing.
+  const hasSize = sizePu * Math.max(1, Math.abs(scaled.gain)) > LEAST_SIZE_SIGMAS * noisePu;
+  const gainError = Math.abs(scaled.gain - 1);
+  return hasSize && gainError > OFFSET_LIKE_GAIN && scaled.deviation < LARGEST_GAIN_DOUBT * gainError;
 }
 
 /** Chooses between a wrong gain and an offset for a meter that disagrees with the network, or finds it too slight. */
-export function distortionFault(
-  meter: number,
-  comparison: Comparison,
-  worst: Prediction,
-  evidence: { noisePu: number; blockCount: number; isAmbiguous: boolean },
-): Fault | undefined {
-  const { noisePu, blockCount, isAmbiguous } = evidence;
+export function distortionFault(comparison: Comparison, worst: Prediction, isAmbiguous: boolean): Fault | undefined {
+  const { noisePu, series, predictions } = comparison;
+  const sizePu = Math.abs(worst.valuePu);
   const [scaled, shifted] = [comparison.fit('gain', worst), comparison.fit('offset', worst)];
-  const extent = ({ first, last }: Distortion): Stretch & { meter: number } => ({ meter, first, last });
+  const extent = ({ first, last }: Stretch): Stretch & { meter: number } => ({ meter: series.meter, first, last });
   const explains = ({ misfit, unexplained }: FittedDistortion): boolean =>
-    misfit < 3 * blockCount + 10 || unexplained < 0.02;
-  const exact = exactGain(scaled);
-  const advantage = shifted.misfit - scaled.misfit;
-  if (exact !== undefined && explains(scaled) && advantage > -DECISIVE_MISFIT)
+    misfit < 3 * predictions.length + 10 || unexplained < LARGEST_UNEXPLAINED;
+  const exact = exactGain(scaled, comparison, sizePu);
+  if (exact !== undefined && explains(scaled) && scaled.misfit < shifted.misfit + DECISIVE_MISFIT)
     return { kind: 'gain', ...extent(scaled), gain: exact, isExact: true, isAmbiguous };
 
-  const gainError = Math.abs(scaled.gain - 1);
-  const isKnown = scaled.deviation < LARGEST_GAIN_DOUBT * gainError;
-  const isGain =
-    advantage > DECISIVE_MISFIT ||
-    (advantage > -DECISIVE_MISFIT &&
-      isKnown &&
-      gainError > OFFSET_LIKE_GAIN &&
-      Math.abs(worst.valuePu) > (5 * noisePu) / Math.max(1, Math.abs(scaled.gain)));
-  const chosen = isGain ? scaled : shifted;
-  const errorPu = isGain ? gainError * Math.abs(worst.valuePu) : Math.abs(shifted.offsetPu);
-  if (errorPu < LEAST_OFFSET_SIGMAS * noisePu && !(isGain && gainError > LEAST_GAIN_ERROR)) return undefined;
-  if (!explains(chosen)) return { kind: 'unexplained', ...extent(chosen), others: [], buses: [] };
+  const isGain = prefersGain(scaled, shifted, noisePu, sizePu);
+  const errorPu = Math.abs(isGain ? (scaled.gain - 1) * sizePu : shifted.offsetPu);
+  if (errorPu < LEAST_ERROR_SIGMAS * noisePu) return undefined;
+  if (!explains(isGain ? scaled : shifted)) return { kind: 'erratic', ...extent(isGain ? scaled : shifted) };
   if (isGain) return { kind: 'gain', ...extent(scaled), gain: scaled.gain, isExact: false, isAmbiguous };
   return { kind: 'offset', ...extent(shifted), offsetPu: shifted.offsetPu, isAmbiguous };
 }

@@ -7,7 +7,7 @@ import { lengthOf } from './stretches';
 import { counted, rounded, withUnit } from './wording';
 
 export const isRepairable = (fault: Fault): boolean =>
-  fault.kind === 'frozen' || (fault.kind !== 'unexplained' && !fault.isAmbiguous);
+  fault.kind === 'frozen' || ('isAmbiguous' in fault && !fault.isAmbiguous);
 
 /** Corrects the readings of a fault that is known exactly, and rejects those of a meter that is broken. */
 export function repairFault({ meterCount, readingsPu, quality }: Window, fault: Fault): void {
@@ -32,6 +32,8 @@ export function withoutMagnifiedNoise(window: Window, spikes: Spike[], faults: F
   });
 }
 
+const NOT_CHANGED = 'Not changed: --bad-data remove would deal with it';
+const LISTED_BUSES = 12;
 /** A gain this near zero is no reading at all. */
 const DEAD_GAIN = 0.02;
 
@@ -69,7 +71,7 @@ export function describeFault(
   ): WindowFinding => {
     const handling = repaired
       ? `${done}${withSigma ? ', and so is its σ, which was out by the same factor' : ''}`
-      : 'Not changed: --bad-data remove would deal with it';
+      : NOT_CHANGED;
     const detail = isRepairable(fault)
       ? `${seen}. ${handling}. ${advice}.`
       : `${seen}, but the fault may as well lie in the only meter that checks it. Not changed. Check it and the meters next to it.`;
@@ -93,12 +95,36 @@ export function describeFault(
         done: 'Subtracted',
         advice: 'Calibrate it, or enter its bias in the meter table',
       });
-    case 'unexplained': {
+    case 'erratic': {
       const detail =
-        fault.others.length === 0
-          ? 'Disagrees with the other meters for long stretches, by no steady factor or offset. Not changed. Check the meter.'
-          : `This meter and ${counted(fault.others.length, 'other')} near it disagree with the network model. Not changed. Check the impedances, taps and switch positions at these buses.`;
+        'Disagrees with the other meters for long stretches, by no steady factor or offset. Not changed. Check the meter.';
+      return { kind: 'bad-data', meter, first, last, detail };
+    }
+    case 'model': {
+      const ids = fault.buses
+        .slice(0, LISTED_BUSES)
+        .map((bus) => network.buses[bus].id)
+        .join(', ');
+      const buses = fault.buses.length > LISTED_BUSES ? `${ids} and ${fault.buses.length - LISTED_BUSES} more` : ids;
+      const detail = `The network model is at odds with ${counted(fault.meterCount, 'meter')} at buses ${buses}. Not changed. Check the switch positions, taps and impedances there.`;
       return { kind: 'bad-data', meter, first, last, buses: fault.buses, detail };
     }
   }
+}
+
+/** Steady errors whose root mean square is under this many σ are left alone. */
+const LEAST_STEADY_SIGMAS = 0.2;
+
+/** Reports steady errors that are spread over all the meters and, if `repair`, subtracts them. */
+export function settleSteadyErrors(window: Window, errorsPu: Float64Array, repair: boolean): WindowFinding[] {
+  const { meterCount, snapshotCount, readingsPu, sigmaPu } = window;
+  const sigmas = Math.sqrt(
+    errorsPu.reduce((sum, errorPu, meter) => sum + (errorPu / sigmaPu[meter]) ** 2, 0) / meterCount,
+  );
+  if (sigmas < LEAST_STEADY_SIGMAS) return [];
+  for (let row = 0; repair && row < snapshotCount * meterCount; row += meterCount)
+    for (let meter = 0; meter < meterCount; meter++) readingsPu[row + meter] -= errorsPu[meter];
+  const handling = repair ? "Each meter's share was estimated from the residuals and subtracted" : NOT_CHANGED;
+  const detail = `Throughout the network the meters disagree steadily, by ${rounded(sigmas, 2)} σ (root mean square). ${handling}. Check the meters' biases and the network model.`;
+  return [{ kind: 'bias', first: 0, last: snapshotCount - 1, detail }];
 }
