@@ -10,6 +10,8 @@ const program = new Command('gridsieve')
   .description(description)
   .version(version)
   .showHelpAfterError('Add --help for the flags and some examples.')
+  // A mistyped flag is echoed, and may hold a Redis password.
+  .configureOutput({ outputError: (text, write) => write(text.replace(/(rediss?:\/\/).*@/gi, '$1')) })
   .exitOverride();
 for (const register of Object.values(commands)) register(program);
 

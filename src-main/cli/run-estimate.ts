@@ -1,5 +1,8 @@
+import { basename, dirname, join } from 'node:path';
+import { InputError } from '../../src-workers/errors';
 import type { ImportOptions } from '../formats/history/types';
 import { type InputPaths, readStudyInputs } from '../formats/inputs';
+import { writeFilesAtomically } from '../formats/output/files';
 import { ResultFolder, type Tally } from '../formats/output/result-folder';
 import { counted } from '../formats/wording';
 import type { Job } from '../pool/pool';
@@ -7,6 +10,7 @@ import { stepOf } from '../pool/sub-job';
 import { runStudy } from '../study/run';
 import { resolveSettings } from '../study/settings';
 import { noSeconds, timeStage } from '../study/stage-clock';
+import type { WindowResult } from '../study/types';
 import { EXIT } from './exit-status';
 import { importOptionsFrom } from './import-flags';
 import type { SettingsFlags } from './settings-flags';
@@ -33,12 +37,22 @@ function verdictOf({ snapshots, unsolved, failedChiSquare, findings }: Tally, fo
     .join('\n');
 }
 
+function reportPathOf({ report, out }: EstimateFlags): string | undefined {
+  if (report === true) return join(out, 'report.html');
+  if (report === undefined || /\.html?$/i.test(report)) return report;
+  throw new InputError(`--report ${report}`, 'the report is a web page', 'End its name with .html, or give no name.');
+}
+
 export async function runEstimate(job: Job, flags: EstimateFlags): Promise<{ message: string; status: number }> {
   const settings = resolveSettings(flags);
   const importOptions = importOptionsFrom(flags);
+  const reportPath = reportPathOf(flags);
   const opening = noSeconds();
   const cleanUps: (() => void | Promise<void>)[] = [];
   try {
+    const estimator =
+      flags.redis === undefined ? undefined : await (await import('../pool/cluster')).connectCluster(flags.redis, job);
+    cleanUps.push(() => estimator?.close());
     const inputs = await timeStage(job, opening, 'read', () =>
       readStudyInputs(stepOf(job, 0, READING_SHARE), flags, importOptions),
     );
@@ -47,12 +61,22 @@ export async function runEstimate(job: Job, flags: EstimateFlags): Promise<{ mes
     const folder = new ResultFolder(job, inputs, settings, { folder: flags.out, resume: flags.resume, importOptions });
     await folder.open();
     cleanUps.push(() => folder.close());
+    const report = reportPath
+      ? await (await import('../report')).startReport(inputs, settings, importOptions)
+      : undefined;
+    cleanUps.push(() => report?.close());
 
-    const totals = await runStudy(stepOf(job, READING_SHARE, 1), inputs, settings, (result) => folder.add(result), {
-      skipWindows: folder.tally.windows,
-    });
+    const sink = async (result: WindowResult): Promise<void> => {
+      await folder.add(result);
+      await report?.add(result);
+    };
+    const options = { estimator, skipWindows: folder.tally.windows };
+    const totals = await runStudy(stepOf(job, READING_SHARE, 1), inputs, settings, sink, options);
     totals.seconds.read += opening.read;
     const tally = await folder.finish(totals);
+    if (report && reportPath) {
+      await writeFilesAtomically(dirname(reportPath), { [basename(reportPath)]: await report.html(totals) });
+    }
     return { message: verdictOf(tally, flags.out), status: tally.unsolved > 0 ? EXIT.partlySolved : EXIT.solved };
   } finally {
     for (const cleanUp of cleanUps.reverse()) await cleanUp();

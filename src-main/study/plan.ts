@@ -74,10 +74,14 @@ function memoryBytes(inputs: StudyInputs, settings: Settings, window: Tile, work
   // Readings and their quality; then raw, cleaned, weights, given and estimated values, and the states.
   const held =
     9 * meters * window.context.count + (36 * meters + 16 * inputs.network.buses.length) * window.output.count;
+  // auto holds five arrays of the states' size, and a flag a reading, while it cleans.
+  const ofAuto = settings.method === 'auto' ? (80 * inputs.network.buses.length + meters) * window.context.count : 0;
   const grams = matrixSizes(inputs.meters, settings, settings.method === 'mean' ? 0 : window.context.count)
     .map((size) => 8 * Math.min(size.meters, size.snapshots) ** 2)
     .sort((one, other) => other - one);
-  return grams.slice(0, workers).reduce((sum, bytes) => sum + bytes + Math.min(SCRATCH_BYTES, 5 * bytes), held);
+  return grams
+    .slice(0, workers)
+    .reduce((sum, bytes) => sum + bytes + Math.min(SCRATCH_BYTES, 5 * bytes), held + ofAuto);
 }
 
 function memoryRefusal(bytes: number, meters: number, snapshots: number): InputError | undefined {
