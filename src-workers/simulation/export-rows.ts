@@ -1,7 +1,7 @@
 import { readShared, type SharedValue } from '../shared/value';
 import type { TaskContext } from '../task-context';
 import { readingsOf, type Simulation } from './simulator';
-import { trueSnapshots } from './truth';
+import { type TrueSnapshot, trueSnapshots } from './truth';
 
 export interface ExportRequest {
   simulation: SharedValue<Simulation>;
@@ -18,23 +18,43 @@ const DEGREES_PER_RAD = 180 / Math.PI;
 const cell = (value: number, scale: number): string =>
   Number.isNaN(value) ? '' : `${Math.round(value * scale) / scale}`;
 
-/** Lines of scada.csv and truth.csv. A reading is rounded to a thousandth of its σ, or finer. */
-export function exportRows(request: ExportRequest, context: TaskContext): { scada: string; truth: string } {
-  const { first, stamps, unitsPerPu } = request;
-  const simulation = readShared(request.simulation);
-  const [truthAt, readingsAt] = [trueSnapshots(simulation.grid, simulation.scenario), readingsOf(simulation)];
-  const scales = simulation.sigmaPu.map((sigma, meter) => 10 ** Math.ceil(3 - Math.log10(sigma * unitsPerPu[meter])));
-  const { buses } = simulation.grid.network;
+function linesOf(
+  { simulation, first, stamps }: ExportRequest,
+  context: TaskContext,
+  write: (stamp: string, truth: TrueSnapshot, snapshot: number) => string,
+): string {
+  const { grid, scenario } = readShared(simulation);
+  const truthAt = trueSnapshots(grid, scenario);
   const lines = stamps.map((stamp, row) => {
     context.checkpoint();
-    const { vmPu, vaRad, valuesPu } = truthAt(first + row);
-    const readingsPu = readingsAt(first + row, valuesPu);
-    const cells = Array.from(readingsPu, (value, meter) => cell(value * unitsPerPu[meter], scales[meter]));
-    const states = buses.map(
+    return write(stamp, truthAt(first + row), first + row);
+  });
+  return lines.join('');
+}
+
+/** Lines of scada.csv. A reading is rounded to a thousandth of its σ, or finer. */
+export function scadaLines(request: ExportRequest, context: TaskContext): string {
+  const { unitsPerPu } = request;
+  const simulation = readShared(request.simulation);
+  const readingsAt = readingsOf(simulation);
+  const scales = simulation.sigmaPu.map((sigma, meter) => 10 ** Math.ceil(3 - Math.log10(sigma * unitsPerPu[meter])));
+  return linesOf(request, context, (stamp, { valuesPu }, snapshot) => {
+    const readingsPu = readingsAt(snapshot, valuesPu);
+    let line = stamp;
+    for (let meter = 0; meter < scales.length; meter++)
+      line += `,${cell(readingsPu[meter] * unitsPerPu[meter], scales[meter])}`;
+    return `${line}\n`;
+  });
+}
+
+/** Lines of truth.csv, laid out as state.csv. */
+export function truthLines(request: ExportRequest, context: TaskContext): string {
+  const { buses } = readShared(request.simulation).grid.network;
+  return linesOf(request, context, (stamp, { vmPu, vaRad }) => {
+    const lines = buses.map(
       ({ id }, bus) =>
         `${stamp},${id},${cell(vmPu[bus], TRUTH_SCALE)},${cell(vaRad[bus] * DEGREES_PER_RAD, TRUTH_SCALE)}\n`,
     );
-    return { scada: `${stamp},${cells.join(',')}\n`, truth: states.join('') };
+    return lines.join('');
   });
-  return { scada: lines.map(({ scada }) => scada).join(''), truth: lines.map(({ truth }) => truth).join('') };
 }

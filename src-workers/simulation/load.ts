@@ -77,9 +77,13 @@ export function varyingBuses({ buses }: Network): number[] {
   return named.length === 2 ? named : loaded.sort((a, b) => buses[b].loadPPu - buses[a].loadPPu).slice(0, 2);
 }
 
-/** The levels of those two at a share of the way through the history: a wave of ±30%, and a ramp with a step. */
-export function varyingLevels(progress: number): [number, number] {
-  return [1 + 0.3 * Math.sin(4 * Math.PI * progress), 0.8 + 0.4 * progress - (progress > 0.6 ? 0.3 : 0)];
+/** The two loads repeat after this many snapshots, so that a matrix of any length sees the same movement. */
+export const VARYING_PERIOD = 120;
+
+/** Their levels: a wave of ±30%, and a ramp that ends in a step. */
+export function varyingLevels(snapshot: number): [number, number] {
+  const phase = (snapshot % VARYING_PERIOD) / VARYING_PERIOD;
+  return [1 + 0.3 * Math.sin(2 * Math.PI * phase), 0.8 + 0.4 * ((phase + 0.4) % 1)];
 }
 
 export function loadLevels(network: Network, scenario: Scenario): LoadLevels {
@@ -88,7 +92,7 @@ export function loadLevels(network: Network, scenario: Scenario): LoadLevels {
   return (snapshot, activeLevels, reactiveLevels) => {
     activeLevels.fill(1);
     reactiveLevels.fill(1);
-    const levels = varyingLevels(snapshot / scenario.snapshots);
+    const levels = varyingLevels(snapshot);
     varying.forEach((bus, index) => (activeLevels[bus] = levels[index]));
   };
 }

@@ -48,7 +48,10 @@ export function planSimulation(network: Network, scenario: Scenario): Simulation
 }
 
 /** The random error of each reading, with no bias and no fault. */
-export function noiseOf({ scenario, sigmaPu }: Simulation): (meter: number, snapshot: number) => number {
+export function noiseOf({
+  scenario,
+  sigmaPu,
+}: Pick<Simulation, 'scenario' | 'sigmaPu'>): (meter: number, snapshot: number) => number {
   const seed = namedSeed(scenario.seed, 'noise');
   const meterSeeds = Int32Array.from(sigmaPu, (_, meter) => subSeed(seed, meter));
   const [random, draw] = [new Random(seed), drawNoise[scenario.noise]];

@@ -2,6 +2,8 @@ import { plainTag } from '../../../src-workers/network/measurements';
 import type { Simulation } from '../../../src-workers/simulation/simulator';
 import type { Meter } from '../types';
 
+const sevenDigits = (value: number): number => Number(value.toPrecision(7));
+
 /** The meters of a simulation as an export has them: powers in MW and Mvar, voltages in per unit. */
 export function simulatedMeters({ grid, sigmaPu, biasPu }: Simulation): Meter[] {
   return grid.measurements.map((measurement, tagIndex) => {
@@ -13,8 +15,8 @@ export function simulatedMeters({ grid, sigmaPu, biasPu }: Simulation): Meter[] 
       tagIndex,
       unit,
       puPerUnit: 1 / unitsPerPu,
-      sigma: sigmaPu[tagIndex] * unitsPerPu,
-      bias: biasPu[tagIndex] * unitsPerPu,
+      sigma: sevenDigits(sigmaPu[tagIndex] * unitsPerPu),
+      bias: sevenDigits(biasPu[tagIndex] * unitsPerPu),
     };
   });
 }

@@ -1,0 +1,118 @@
+import { existsSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import sampleText from '../../../cases/sample.m?raw';
+import { InputError } from '../../../src-workers/errors';
+import type { Network } from '../../../src-workers/network/model';
+import { shareValue } from '../../../src-workers/shared/value';
+import { matpowerText } from '../../../src-workers/simulation/matpower-text';
+import { DEFAULT_SCENARIO, type Scenario, timeOfSnapshot } from '../../../src-workers/simulation/scenario';
+import type { Simulation } from '../../../src-workers/simulation/simulator';
+import { meterRowOf, metersCsv } from '../../formats/meters/write';
+import { parseNetwork, readNetwork } from '../../formats/network';
+import { isoTime } from '../../formats/output/csv';
+import { writeFilesAtomically } from '../../formats/output/files';
+import type { Job } from '../../pool/pool';
+import { simulatedMeters } from './meters';
+
+/** A network file, the size of a network to generate, or with neither the sample. */
+export interface NetworkChoice {
+  network?: string;
+  buses?: number;
+}
+
+export interface SimulatedFiles {
+  network: string;
+  measurements: string;
+  meters: string;
+  truth: string;
+  simulation: Simulation;
+}
+
+/** Readings in one task: a few megabytes of text. */
+const CHUNK_CELLS = 250_000;
+const MADE_HERE = 'made by gridsieve';
+
+export const generatedText = (network: Network, seed: number): string =>
+  matpowerText(network, `An invented network of ${network.buses.length} buses, ${MADE_HERE} with seed ${seed}.`);
+
+/** Simulated files have the usual names of real ones, which must never be replaced. */
+async function refuseToReplace(folder: string, writesNetwork: boolean): Promise<void> {
+  const has = (name: string): boolean => existsSync(join(folder, name));
+  const foreign = has('truth.csv') ? [] : ['scada.csv', 'meters.csv'].filter(has);
+  if (writesNetwork && has('network.m')) {
+    const text = await readFile(join(folder, 'network.m'), 'utf8').catch(() => '');
+    if (!text.includes(MADE_HERE)) foreign.push('network.m');
+  }
+  if (foreign.length === 0) return;
+  const problem = 'it does not come from an earlier simulation, and would be replaced';
+  throw new InputError(join(folder, foreign[0]), problem, 'Choose another --out.');
+}
+
+/** The chunks of one file in order, with every worker busy and only a few chunks in memory. */
+async function* chunks(
+  job: Job,
+  task: 'scadaLines' | 'truthLines',
+  header: string,
+  simulation: Simulation,
+  onProgress: (fraction: number) => void,
+): AsyncGenerator<string> {
+  yield `${header}\n`;
+  const { scenario } = simulation;
+  const unitsPerPu = Float64Array.from(simulatedMeters(simulation), ({ puPerUnit }) => 1 / puPerUnit);
+  const shared = shareValue(simulation);
+  const length = Math.ceil(CHUNK_CELLS / unitsPerPu.length);
+  const underWay: Promise<string>[] = [];
+  for (let first = 0; first < scenario.snapshots; first += length) {
+    const count = Math.min(length, scenario.snapshots - first);
+    const stamps = Array.from({ length: count }, (_, row) => isoTime(timeOfSnapshot(scenario, first + row)));
+    underWay.push(job.run(task, { simulation: shared, first, stamps, unitsPerPu }));
+    if (underWay.length > job.workers) yield await (underWay.shift() as Promise<string>);
+    onProgress(first / scenario.snapshots);
+  }
+  yield* underWay;
+}
+
+async function chosenNetwork(job: Job, choice: NetworkChoice, seed: number): Promise<[Network, text?: string]> {
+  if (choice.network !== undefined) return [await readNetwork(choice.network)];
+  const text =
+    choice.buses === undefined
+      ? sampleText
+      : generatedText(await job.run('generateNetwork', { busCount: choice.buses, seed }), seed);
+  return [parseNetwork(text, 'network.m'), text];
+}
+
+/** Writes scada.csv, meters.csv and truth.csv, and network.m unless a network file is given. */
+export async function writeSimulation(
+  job: Job,
+  folder: string,
+  choice: NetworkChoice,
+  scenario: Scenario,
+): Promise<SimulatedFiles> {
+  await refuseToReplace(folder, choice.network === undefined);
+  const [network, networkText] = await chosenNetwork(job, choice, scenario.seed);
+  for (const message of network.notes) job.emit({ type: 'warning', message });
+  const simulation = await job.run('planSimulation', { network, scenario });
+  const meters = simulatedMeters(simulation);
+  const progress = (from: number, to: number) => (fraction: number) =>
+    job.emit({ type: 'overall', fraction: from + fraction * (to - from) });
+  const header = ['time', ...meters.map(({ tag }) => tag)].join(',');
+  await writeFilesAtomically(folder, {
+    'truth.csv': chunks(job, 'truthLines', 'time,bus,vm_pu,va_deg', simulation, progress(0, 0.3)),
+    'scada.csv': chunks(job, 'scadaLines', header, simulation, progress(0.3, 1)),
+    'meters.csv': metersCsv(meters.map((meter) => meterRowOf(network, meter))),
+    ...(networkText === undefined ? {} : { 'network.m': networkText }),
+  });
+  return {
+    network: choice.network ?? join(folder, 'network.m'),
+    measurements: join(folder, 'scada.csv'),
+    meters: join(folder, 'meters.csv'),
+    truth: join(folder, 'truth.csv'),
+    simulation,
+  };
+}
+
+/** The sample study: a day of moving load on the sample network, with a few faults to find. */
+export function writeSample(job: Job, folder: string): Promise<SimulatedFiles> {
+  return writeSimulation(job, folder, {}, { ...DEFAULT_SCENARIO, faults: true });
+}
