@@ -1,0 +1,31 @@
+import { InputError } from '../../../src-workers/errors';
+import { evenRanges, type Job } from '../../pool/pool';
+import { shareGrid } from '../load-window';
+import { topologySegments } from '../topology';
+import type { Meter, StudyInputs } from '../types';
+
+const SAMPLED_SNAPSHOTS = 50;
+const LEAST_HELD_OUT = 2;
+
+/** Meters that the estimate can do without, chosen in the topology that lasts longest. */
+export async function holdOutMeters(job: Job, inputs: StudyInputs, seed: number): Promise<Meter[]> {
+  const { history, meters } = inputs;
+  const segment = topologySegments(inputs, history.timesMs.length).reduce((longest, next) =>
+    next.count > longest.count ? next : longest,
+  );
+  const tagIndices = Int32Array.from(meters, ({ tagIndex }) => tagIndex);
+  const [row, readCounts] = [new Float64Array(meters.length), new Uint8Array(meters.length)];
+  const samples = evenRanges(segment.count, SAMPLED_SNAPSHOTS);
+  for (const { first } of samples) {
+    history.read(segment.first + first, 1, tagIndices, row);
+    row.forEach((value, meter) => (readCounts[meter] += Number(!Number.isNaN(value))));
+  }
+  const isRead = readCounts.map((count) => Number(2 * count >= samples.length));
+  const chosen = await job.run('chooseHeldOut', { grid: shareGrid(inputs, segment.openBranches), isRead, seed });
+  if (chosen.length >= LEAST_HELD_OUT) return chosen.map((meter) => meters[meter]);
+  throw new InputError(
+    'the measurements',
+    'too few meters can be spared to test the estimate on',
+    'Give more meters, or simulate a history on this network and give its --truth.',
+  );
+}

@@ -1,0 +1,58 @@
+import type { MeasurementKind } from '../../../src-workers/network/measurements';
+import type { Settings } from '../settings';
+
+/** The true voltages at some times, one row a time and one column a bus. NaN where a bus has none. */
+export interface Truth {
+  /** Strictly ascending. */
+  timesMs: Float64Array;
+  vmPu: Float64Array;
+  vaRad: Float64Array;
+}
+
+export type Candidate = Pick<Settings, 'method' | 'partition'>;
+
+/** Mean absolute errors in per unit and radians. Null where there is nothing to measure one on. */
+export interface Errors {
+  /** Of Vm and Va together. Null without a truth. */
+  state: number | null;
+  /** Of h(x̂): against the truth at every meter, or without one against the readings of the held-out meters. */
+  meters: number | null;
+  byGroup: Partial<Record<MeasurementKind, number>>;
+  /** Of what WLS was given. Null without a truth. */
+  cleaned: number | null;
+}
+
+export interface ComparisonRow extends Candidate {
+  /** "plain WLS", "rbec, divided" */
+  label: string;
+  /** Why it could not be run. Such a row has no figures. */
+  failure: string | null;
+  errors: Errors;
+  /** Plain WLS's errors over these. */
+  gains: Errors;
+  /** What ranks it, lower being better: the state error, or the held-out error as a multiple of plain WLS's. */
+  score: number | null;
+  /** True for the best, and for whatever cannot be told apart from it. */
+  tiedWithBest: boolean;
+  /** The labels of the other rows that it cannot be told apart from. */
+  tiedWith: string[];
+  /** Snapshots with any status but `solved`. */
+  unsolved: number;
+  /** Wall time to clean and solve. */
+  seconds: number;
+  /** The most shared memory in use at once. */
+  memoryBytes: number;
+  warnings: string[];
+}
+
+export interface Comparison {
+  basis: 'truth' | 'held-out';
+  /** Those that were scored. */
+  snapshots: number;
+  meters: number;
+  heldOutTags: string[];
+  /** Best first. */
+  rows: ComparisonRow[];
+  /** Which is best, whether cleaning helps, and whether to divide: a sentence each. */
+  verdicts: string[];
+}
