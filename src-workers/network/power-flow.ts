@@ -124,11 +124,11 @@ export class PowerFlow {
       let worstBus = 0;
       for (let row = 0; row < step.length; row++) {
         step[row] = held[row] ? 0 : model.residualsPu[row];
-        if (Math.abs(step[row]) <= mismatchPu) continue;
+        if (Math.abs(step[row]) <= mismatchPu || Number.isNaN(mismatchPu)) continue;
         mismatchPu = Math.abs(step[row]);
         worstBus = row >> 1;
       }
-      const converged = Number.isFinite(misfit) && (mismatchPu < TOLERANCE_PU || lastStepPu < LEAST_STEP_PU);
+      const converged = mismatchPu < TOLERANCE_PU || lastStepPu < LEAST_STEP_PU;
       const result = { converged, iterations, mismatchPu, worstBus };
       const isFresh = !isFactored;
       if (converged || iterations === MAX_ITERATIONS || (isFresh && !this.factor(model.jacobian()))) return result;
