@@ -50,6 +50,7 @@ export async function readFile(shared: ImportContext, path: string): Promise<Rea
   const context = { ...shared, path, warn: (sentence: string) => void shared.warnings.push(`${path}: ${sentence}`) };
   const source = await openBytes(path);
   try {
+    shared.spool.expect(source.size);
     const cells = await openCells(context, source);
     const layout = detectLayout(context, cells.head);
     // A sheet's own numbers come as numbers, and say nothing of those typed in as text.

@@ -13,8 +13,8 @@ export interface ByteSource {
   /** The first bytes that `read` will give. */
   start: Buffer;
   read: ReadBytes;
-  /** From 0 to 1. It stays 0 for a pipe. */
-  fractionRead(): number;
+  /** As it is stored; 0 for a pipe. */
+  size: number;
   /** Of the file as it is stored. Call it once, after the last read. */
   sha256(): string;
   close(): Promise<void>;
@@ -114,7 +114,7 @@ export async function openBytes(path: string): Promise<ByteSource> {
     return fail(error);
   }
   const hash = createHash('sha256');
-  let bytesRead = 0;
+
   const readStored: ReadBytes = async (into) => {
     let filled = 0;
     while (filled < into.length) {
@@ -123,7 +123,7 @@ export async function openBytes(path: string): Promise<ByteSource> {
       filled += result.bytesRead;
     }
     hash.update(into.subarray(0, filled));
-    bytesRead += filled;
+
     return filled;
   };
   try {
@@ -134,7 +134,7 @@ export async function openBytes(path: string): Promise<ByteSource> {
       path,
       gzip,
       ...(gzip ? await peek(readerOf(gunzipped(path, stored.read))) : stored),
-      fractionRead: () => (size > 0 ? Math.min(1, bytesRead / size) : 0),
+      size,
       sha256: () => hash.digest('hex'),
       close: () => file.close(),
     };

@@ -7,7 +7,7 @@ import { isStateWord } from '../cells/values';
 import { parseClock } from '../time/parse';
 import { looksLikeZone } from '../time/zones';
 import { findColumn, type Head, isTimeText, mostCommon } from './head';
-import { isUnit } from './names';
+import { isName, isUnit } from './names';
 
 /** What a column holds in the first rows. `empty` includes words like "No Data". */
 export type Content = 'number' | 'time' | 'clock' | 'zone' | 'text' | 'empty';
@@ -94,6 +94,11 @@ export class Columns {
     const special = (['time', 'clock', 'zone'] as const).find(
       (content) => counts[content] > (content === 'zone' ? 0.9 : 0.5) * filled,
     );
+    // A site may be called WEST or Z.
+    const name = this.names[column];
+    if (special === 'zone' && (isName('tag', name) || isName('owner', name))) return 'text';
+    if (special === 'zone' && !/time|tz/i.test(name) && this.cells(column).every((cell) => /^west$/i.test(cell)))
+      return 'text';
     return special ?? (counts.number >= filled / 5 ? 'number' : 'text');
   }
 }

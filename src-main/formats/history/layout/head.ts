@@ -21,9 +21,16 @@ export interface Head {
 /** Times are looked for this far to the right, and in the last columns. */
 const COLUMNS_SEARCHED = 64;
 
+/** How a row under the header starts when its numbers describe the tags. */
+const ABOUT_TAGS =
+  /^# |id$|^(?:desc|unit|min|max|low|high|lim|range|span|zero|scale|offset|gain|nom|rat|chan|addr|bus|type|dec)/i;
+
 export const isTimeText = (text: string): boolean => !looksNumeric(text) && parseTime(text) !== undefined;
 
 const filledCount = ({ cells }: Row): number => cells.reduce((count, cell) => count + Number(cell !== ''), 0);
+
+/** A title row like "Exported:, 2026-03-02". */
+const isCaption = (row: Row): boolean => row.cells[0].endsWith(':') && filledCount(row) <= 2;
 
 export function mostCommon(values: number[]): number | undefined {
   const counts = new Map<number, number>();
@@ -55,9 +62,9 @@ function findTimes({ path, options }: FileContext, rows: Row[]): { column: numbe
     const remedy = 'Check --time-column, and give --time-unit if the times are numbers.';
     throw new InputError(path, `it has no column ${quoted(wanted)} that holds times`, remedy);
   }
-  // A reading may well be 46000, so a number is a time only under a fitting header or at the start of the row.
+  // A reading may well be 46000, so numbers are times only under a fitting header or near the start of the row.
   const named = top.map((row) => firstColumnWith(row, (cell) => isName('time', cell))).filter((column) => column >= 0);
-  const numbered = [...named, 0, 1].find((column) => timesIn(column) > rows.length / 2) ?? named.find(timesIn);
+  const numbered = [...named, 0, 1, 2, 3, 4].find((column) => timesIn(column) > rows.length / 2) ?? named.find(timesIn);
   const textColumns = rows.map((row) => firstColumnWith(row, isTimeText)).filter((column) => column >= 0);
   const written = mostCommon(textColumns);
   if (written !== undefined && (numbered === undefined || textColumns.length >= timesIn(numbered) / 2))
@@ -84,6 +91,7 @@ function isUnitsRow({ cells }: Row, timeColumn: number): boolean {
 function pickHeader(preamble: Row[], timeColumn: number, width: number): Row | undefined {
   const candidates = preamble.filter((row) => {
     const filled = filledCount(row);
+    if (width > 2 && isCaption(row)) return false;
     return (
       filled >= Math.max(2, width / 4) ||
       (filled >= (width - 1) / 2 && row.cells.length > 1 && (row.cells[timeColumn] === '' || row === preamble.at(-1)))
@@ -98,6 +106,10 @@ function pickHeader(preamble: Row[], timeColumn: number, width: number): Row | u
     return Math.min(1, names / width) + fitting - unlike;
   });
   return candidates[scores.indexOf(Math.max(...scores))];
+}
+
+function startsLikeReadings({ cells }: Row, timeColumn: number): boolean {
+  return /^\d|\d:\d\d/.test(cells[timeColumn] ?? '') && cells.some(looksNumeric);
 }
 
 export function readHead(context: FileContext, rows: Row[]): Head {
@@ -122,7 +134,7 @@ export function readHead(context: FileContext, rows: Row[]): Head {
   if (first < 0) first = rows.findLastIndex(isTimed);
   if (first < 0)
     throw new InputError(path, 'it has no readings below its header', 'Check the file, and --header-line.');
-  while (isTimed(rows[first - 1])) first--;
+  while (isTimed(rows[first - 1]) && !isCaption(rows[first - 1])) first--;
 
   const sample = rows.slice(first).filter(isTimed);
   const width = mostCommon(sample.map(({ cells }) => cells.length)) ?? 0;
@@ -130,7 +142,7 @@ export function readHead(context: FileContext, rows: Row[]): Head {
   const header =
     options.headerLine === undefined
       ? pickHeader(
-          top.filter((row) => !isDamagedReading(row, timeColumn)),
+          top.filter((row) => !startsLikeReadings(row, timeColumn)),
           timeColumn,
           width,
         )
@@ -138,16 +150,14 @@ export function readHead(context: FileContext, rows: Row[]): Head {
   if (options.headerLine && !header)
     throw new InputError(`${path}, line ${options.headerLine}`, 'the line is empty', 'Check --header-line.');
   // A row of readings whose time is damaged must be reported, not passed over as a title.
-  const damaged = top.findIndex((row) => row.line > (header?.line ?? 0) && isDamagedReading(row, timeColumn));
+  const damaged = top.findIndex((row) =>
+    header
+      ? row.line > header.line && hasNumber(row) && !ABOUT_TAGS.test(row.cells[timeColumn] ?? '')
+      : startsLikeReadings(row, timeColumn) && hasNumber(row),
+  );
   const preamble = damaged < 0 ? top : top.slice(0, damaged);
   const unitsRow = preamble.findLast(
     (row) => header && row !== header && filledCount(row) >= filledCount(header) / 4 && isUnitsRow(row, timeColumn),
   );
   return { preamble, header, unitsRow, sample, timeColumn };
-}
-
-function isDamagedReading({ cells }: Row, timeColumn: number): boolean {
-  const time = cells[timeColumn] ?? '';
-  const hasDecimals = cells.some((cell, column) => column !== timeColumn && /[.,]/.test(cell) && looksNumeric(cell));
-  return hasDecimals && (time === '' || /^\d|^#[#A-Z]|\d:\d\d/.test(time)) && !/^#(?![#A-Z])/.test(cells[0]);
 }

@@ -148,6 +148,15 @@ export function detectLayout(context: FileContext, rows: Row[]): Layout {
       'Give --header-line.',
     );
   const times = findTimeColumns(context, columns);
+  const [{ date, unit }] = times;
+  if (
+    unit &&
+    !options.timeColumn?.length &&
+    !options.timeUnit &&
+    !/time|date|zeit/i.test(names[date]) &&
+    !isName('time', names[date])
+  )
+    context.warn(`the numbers in column ${date + 1} were taken for times. If that is wrong, give --time-column.`);
   const inPairs = times.length > 1 || options.layout === 'pairs';
   const long = inPairs ? undefined : longChannels(context, columns, times[0]);
   const kind = inPairs ? 'pairs' : long ? 'long' : 'wide';

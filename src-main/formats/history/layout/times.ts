@@ -78,6 +78,7 @@ function pairStarts({ options }: FileContext, columns: Columns): number[] {
       (options.layout === 'pairs' ||
         names[column] === '' ||
         names[column + 1] === '' ||
+        isName('time', names[column]) ||
         /time|zeit|date/i.test(names[column]))
     );
   };

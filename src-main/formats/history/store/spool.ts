@@ -4,7 +4,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { InputError } from '../../../../src-workers/errors';
 
-const MEMORY_BUDGET_BYTES = 32 * 2 ** 20;
+/** 32 MB, in pages of 1 MB. */
+const [MEMORY_NUMBERS, PAGE_NUMBERS] = [2 ** 22, 2 ** 17];
 
 const bytesOf = (numbers: Float64Array): Uint8Array =>
   new Uint8Array(numbers.buffer, numbers.byteOffset, numbers.byteLength);
@@ -30,11 +31,13 @@ function openNameless(): number {
 /** A long sequence of numbers: the first in memory, and the rest in a temporary file. Bits are kept as they are. */
 export class Spool {
   length = 0;
-  private memory?: Float64Array;
+  private pages?: Float64Array[] = [];
+  private memoryNumbers = MEMORY_NUMBERS;
   private file?: number;
 
-  constructor(budgetBytes = MEMORY_BUDGET_BYTES) {
-    this.memory = new Float64Array(budgetBytes / 8);
+  /** What will not fit in memory anyway goes to the file whole: fresh pages cost more than the system's cache. */
+  expect(textBytes: number): void {
+    if (this.length === 0 && textBytes > 2 * 8 * MEMORY_NUMBERS) this.memoryNumbers = 0;
   }
 
   append(numbers: Float64Array): void {
@@ -43,9 +46,7 @@ export class Spool {
   }
 
   write(at: number, numbers: Float64Array): void {
-    const { memory, kept, position } = this.locate(at, numbers.length);
-    if (kept > 0) memory.set(numbers.subarray(0, kept), at);
-    const bytes = bytesOf(numbers.subarray(kept));
+    const { bytes, position } = this.inMemory(at, numbers, (stored, part) => stored.set(part));
     try {
       for (let done = 0; done < bytes.length;)
         done += writeSync((this.file ??= openNameless()), bytes, done, bytes.length - done, position + done);
@@ -56,9 +57,7 @@ export class Spool {
 
   read(at: number, into: Float64Array): void {
     if (at + into.length > this.length) throw new RangeError('Read past the end of the history.');
-    const { memory, kept, position } = this.locate(at, into.length);
-    if (kept > 0) into.set(memory.subarray(at, at + kept));
-    const bytes = bytesOf(into.subarray(kept));
+    const { bytes, position } = this.inMemory(at, into, (stored, part) => part.set(stored));
     for (let done = 0; done < bytes.length;) {
       const count = readSync(this.file as number, bytes, done, bytes.length - done, position + done);
       if (count === 0) throw new Error('The temporary file of the history is shorter than what was written to it.');
@@ -68,14 +67,23 @@ export class Spool {
 
   close(): void {
     if (this.file !== undefined) closeSync(this.file);
-    this.file = this.memory = undefined;
+    this.file = this.pages = undefined;
   }
 
-  /** How many of the numbers lie in memory, and the place in the file of the others. */
-  private locate(at: number, count: number): { memory: Float64Array; kept: number; position: number } {
-    const { memory } = this;
-    if (!memory) throw new Error('The history has been closed.');
-    const kept = Math.max(0, Math.min(count, memory.length - at));
-    return { memory, kept, position: 8 * (at + kept - memory.length) };
+  /** Calls `copy` for the parts of `numbers` whose place is in memory, and gives the rest with its place in the file. */
+  private inMemory(
+    at: number,
+    numbers: Float64Array,
+    copy: (stored: Float64Array, part: Float64Array) => void,
+  ): { bytes: Uint8Array; position: number } {
+    if (!this.pages) throw new Error('The history has been closed.');
+    let done = 0;
+    while (done < numbers.length && at + done < this.memoryNumbers) {
+      const page = (this.pages[Math.floor((at + done) / PAGE_NUMBERS)] ??= new Float64Array(PAGE_NUMBERS));
+      const offset = (at + done) % PAGE_NUMBERS;
+      const stored = page.subarray(offset, offset + numbers.length - done);
+      copy(stored, numbers.subarray(done, (done += stored.length)));
+    }
+    return { bytes: bytesOf(numbers.subarray(done)), position: 8 * (at + done - this.memoryNumbers) };
   }
 }
