@@ -7,6 +7,8 @@ import { fileRoutes } from './file-routes';
 import { frameRoutes } from './frame-routes';
 import { GivenFiles } from './given-files';
 import type { App, Host } from './host';
+import { importRoutes } from './import/routes';
+import { sessionOf } from './import/session';
 import { Preferences } from './preferences';
 import { problemOf } from './problems';
 import { saveStudy } from './saving';
@@ -21,6 +23,7 @@ function createRoutes(services: Services) {
     .basePath('/api')
     .route('/', frameRoutes(services))
     .route('/files', fileRoutes(services))
+    .route('/import', importRoutes(services))
     .route('/study', studyRoutes(services));
 }
 export type Routes = ReturnType<typeof createRoutes>;
@@ -66,6 +69,7 @@ export async function createApp(host: Host): Promise<App> {
     async close() {
       changes.release();
       await activity.close();
+      await sessionOf(services).close();
       await workspace.close();
     },
   };

@@ -7,7 +7,7 @@ import { Elements } from './meters/elements';
 import { tooFewMeters } from './meters/enough';
 import { type Mapping, mapTags } from './meters/mapping';
 import { matchRows } from './meters/match';
-import { readMetersFile } from './meters/read';
+import { type MetersFile, readMetersFile } from './meters/read';
 import { kindNamed, type MeterRow } from './meters/row';
 import { readNetworkFile } from './network';
 import { quoted } from './text';
@@ -59,7 +59,33 @@ export function mappingError(elements: Elements, mapping: Mapping, paths: TagPat
   );
 }
 
-/** Reads a study's files and ties the tags to the network. The caller closes the history. */
+export type ReadNetwork = Awaited<ReturnType<typeof readNetworkFile>>;
+export type ReadMeasurements = Awaited<ReturnType<typeof readHistory>>;
+
+/** Ties the tags to the network, and checks a sample of their readings. */
+export function assembleInputs(
+  { network, file }: ReadNetwork,
+  { history, report, files }: ReadMeasurements,
+  metersFile: MetersFile | undefined,
+): StudyInputs {
+  const paths = { measurements: files.map(({ path }) => path), meters: metersFile?.file.path };
+  const elements = new Elements(network);
+  const matched = matchRows(history.tags, metersFile?.rows ?? [], paths.meters ?? '');
+  const mapping = mapTags(elements, history.tags, report.units, matched);
+  const error = mappingError(elements, mapping, paths);
+  if (error) throw error;
+  const checks = checkReadings({ network, history, ...mapping }).map((result) => checkWarning(result));
+  return {
+    network,
+    history,
+    meters: mapping.meters,
+    statusTags: mapping.statusTags,
+    files: [file, ...files, ...(metersFile ? [metersFile.file] : [])],
+    warnings: [...network.notes, ...report.warnings, ...(metersFile?.warnings ?? []), ...mapping.warnings, ...checks],
+  };
+}
+
+/** Reads a study's files. The caller closes the history. */
 export async function readStudyInputs(job: Job, paths: InputPaths, options: ImportOptions = {}): Promise<StudyInputs> {
   const metersFile = paths.meters === undefined ? undefined : await readMetersFile(paths.meters, options);
   const rows = metersFile?.rows ?? [];
@@ -74,26 +100,13 @@ export async function readStudyInputs(job: Job, paths: InputPaths, options: Impo
     throw (networkFault = fault);
   });
   await Promise.allSettled([reading, parsing]);
-  const { history, report, files } = await reading.catch((fault: Error) => {
+  const measurements = await reading.catch((fault: Error) => {
     throw networkFault ?? fault;
   });
   try {
-    const { network, file } = await parsing;
-    const elements = new Elements(network);
-    const mapping = mapTags(elements, history.tags, report.units, matchRows(history.tags, rows, paths.meters ?? ''));
-    const error = mappingError(elements, mapping, paths);
-    if (error) throw error;
-    const checks = checkReadings({ network, history, ...mapping }).map((result) => checkWarning(result));
-    return {
-      network,
-      history,
-      meters: mapping.meters,
-      statusTags: mapping.statusTags,
-      files: [file, ...files, ...(metersFile ? [metersFile.file] : [])],
-      warnings: [...network.notes, ...report.warnings, ...(metersFile?.warnings ?? []), ...mapping.warnings, ...checks],
-    };
+    return assembleInputs(await parsing, measurements, metersFile);
   } catch (error) {
-    history.close();
+    measurements.history.close();
     throw error;
   }
 }
