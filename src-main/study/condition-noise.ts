@@ -1,5 +1,5 @@
 import type { Fault } from '../../src-workers/conditioning/faults';
-import { LEAST_REFINING_SNAPSHOTS } from '../../src-workers/conditioning/network-noise';
+import { LEAST_REFINING_SAMPLES } from '../../src-workers/conditioning/network-noise';
 import { isRepairable } from '../../src-workers/conditioning/repairs';
 import type { Range } from '../../src-workers/conditioning/series';
 import { assignSigmas, describeWrongSigmas, WRONG_SIGMA } from '../../src-workers/conditioning/sigma';
@@ -100,7 +100,7 @@ export class NoiseSurvey {
   async conclude(): Promise<WindowFinding[]> {
     const { job, window, scatterPu } = this;
     const estimated = this.unrated.filter((meter) => scatterPu[meter] > 0);
-    if (estimated.length > 0 && window.snapshotCount >= LEAST_REFINING_SNAPSHOTS) {
+    if (estimated.length > 0 && window.snapshotCount >= LEAST_REFINING_SAMPLES) {
       const operatingPoint = await this.operatingPoint();
       await job.run('separateLoadFromNoise', { window, operatingPoint, meters: estimated }, 'estimate σ');
     }

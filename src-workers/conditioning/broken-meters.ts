@@ -1,7 +1,7 @@
 import { readShared } from '../shared/value';
 import type { TaskContext } from '../task-context';
 import type { Window } from '../window';
-import { averageBlock, cutBlocks, type Block } from './blocks';
+import { averageBlock, covers, cutBlocks, type Block } from './blocks';
 import { Comparison, type Prediction } from './distortion';
 import { distortionFault, frozenFault, type Fault } from './faults';
 import { separateModelErrors } from './model-errors';
@@ -10,7 +10,7 @@ import { findStandstills, type Standstill } from './repeats';
 import { forEachSeries } from './series';
 import { findSteadyErrors, meanResiduals, steadyTolerances, type SolvedBlock } from './steady-errors';
 import { groupBy } from './stretches';
-import { backgroundOf, grossSuspects, hasRival, SUSPECT_SIGMAS } from './suspects';
+import { backgroundOf, grossSuspects, hasRival, isEitherReversed, mainWitnessOf, SUSPECT_SIGMAS } from './suspects';
 
 export interface MeterSearch {
   window: Window;
@@ -91,6 +91,22 @@ const errorOf = ({ readingPu, valuePu }: Prediction): number => readingPu - valu
 const scoreOf = (prediction: Prediction): number =>
   Math.abs(errorOf(prediction)) / Math.sqrt(prediction.variance + prediction.ownVariance);
 
+/** Each costs two fits of the whole network. */
+const MOST_DOUBTED_REVERSALS = 20;
+
+/** Marks as ambiguous a reversal that rests on one other meter, which could as well be the reversed one. It moves the fit. */
+function doubtReversals(fit: NetworkFit, blocks: Block[], faults: Fault[], context: TaskContext): void {
+  const reversals = faults.flatMap((fault) => (fault.kind === 'gain' && fault.gain === -1 ? [fault] : []));
+  if (reversals.length > MOST_DOUBTED_REVERSALS) return;
+  const witnesses = reversals.map(({ meter }) => mainWitnessOf(fit, meter));
+  reversals.forEach((fault, at) => {
+    const witness = witnesses[at];
+    const block = blocks.find((one) => covers(fault, one) && !Number.isNaN(one.meansPu[fault.meter]));
+    if (witness !== undefined && block)
+      fault.isAmbiguous ||= isEitherReversed(fit, block, fault.meter, witness, context);
+  });
+}
+
 function examine(
   search: MeterSearch,
   blocks: Block[],
@@ -142,6 +158,7 @@ function examine(
     (variance, meter) => (errorsPu[meter] * fit.redundancies[meter] * variance) / overall.variances[meter] || 0,
   );
   if (steadyErrorsPu) for (const { meter } of faults) steadyErrorsPu[meter] = 0;
+  doubtReversals(fit, blocks, faults, context);
   return {
     faults: separateModelErrors(readShared(window.grid), fit, faults, (meter) => weights[meter] > 0),
     steadyErrorsPu,

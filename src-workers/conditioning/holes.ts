@@ -4,21 +4,24 @@ import type { Range } from './series';
 
 export const isHole = (mark: number): boolean => mark === Quality.missing || mark === Quality.rejected;
 
-/** A sum is finite only if every term is, and adding keeps up with memory where testing each cell does not. */
-function allFinite(values: Float64Array, from: number, to: number): boolean {
+/** Far beyond watts read as MW. Such a number is a historian's mark for no value, such as 3.4e38. */
+const ABSURD_PU = 1e12;
+
+/** Adding keeps up with memory, where testing each cell does not, and a NaN or an absurd term shows in the sum. */
+function areAllReadings(values: Float64Array, from: number, to: number): boolean {
   let a = 0;
   let b = 0;
   let c = 0;
   let d = 0;
   let cell = from;
   for (; cell + 4 <= to; cell += 4) {
-    a += values[cell];
-    b += values[cell + 1];
-    c += values[cell + 2];
-    d += values[cell + 3];
+    a += Math.abs(values[cell]);
+    b += Math.abs(values[cell + 1]);
+    c += Math.abs(values[cell + 2]);
+    d += Math.abs(values[cell + 3]);
   }
-  for (; cell < to; cell++) a += values[cell];
-  return Number.isFinite(a + b + c + d);
+  for (; cell < to; cell++) a += Math.abs(values[cell]);
+  return a + b + c + d < ABSURD_PU;
 }
 
 export interface HoleCensus {
@@ -28,7 +31,7 @@ export interface HoleCensus {
   emptySnapshots: number[];
 }
 
-/** Marks the cells of these snapshots that hold no finite number. */
+/** Marks the cells of these snapshots that hold no reading. */
 export function markHoles(
   { window, snapshots }: { window: Window; snapshots: Range },
   context: TaskContext,
@@ -39,10 +42,10 @@ export function markHoles(
   for (let snapshot = snapshots.first; snapshot < snapshots.first + snapshots.count; snapshot++) {
     context.checkpoint();
     const row = snapshot * meterCount;
-    if (allFinite(readingsPu, row, row + meterCount)) continue;
+    if (areAllReadings(readingsPu, row, row + meterCount)) continue;
     let holes = 0;
     for (let meter = 0; meter < meterCount; meter++) {
-      if (Number.isFinite(readingsPu[row + meter])) continue;
+      if (Math.abs(readingsPu[row + meter]) < ABSURD_PU) continue;
       readingsPu[row + meter] = NaN;
       quality[row + meter] = Quality.missing;
       isHoled[meter] = 1;

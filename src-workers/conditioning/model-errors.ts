@@ -12,6 +12,8 @@ const OTHER_END: Partial<Record<MeasurementKind, MeasurementKind>> = {
   It: 'If',
 };
 
+const LARGE_CLUSTER = 3;
+
 /**
  * A wrong impedance, tap or switch position shows as neighbouring meters that each seem off. Changing their readings
  * would hide it, so they become one fault that is only reported. `isSound` tells a meter that reads and is not suspected.
@@ -30,14 +32,18 @@ export function separateModelErrors(
       .map(({ kind, element }) => `${kind} ${element}`),
   );
   const isOnOpenBranch = (meter: number): boolean => fit.busesOf(meter).length === 0;
+  // A branch that has opened reads zero, so a flow stuck at zero proves nothing.
+  const isUnmistakable = (fault: Fault): boolean =>
+    fault.kind === 'frozen'
+      ? fault.valuePu !== 0 || isBusKind(measurements[fault.meter].kind)
+      : fault.kind === 'gain' && fault.isExact;
   const isTheMetersOwn = (fault: Fault): boolean => {
     const { kind, element } = measurements[fault.meter];
     // No error in the model sets two meters of one quantity at odds, nor a branch's two ends but by its reactive loss.
     const witnesses = fault.kind === 'offset' && kind.startsWith('Q') ? [kind] : [kind, OTHER_END[kind]];
     if (witnesses.some((witness) => soundQuantities.has(`${witness} ${element}`))) return true;
     if (isOnOpenBranch(fault.meter)) return false;
-    // A branch that has opened reads zero.
-    return fault.kind === 'frozen' ? fault.valuePu !== 0 || isBusKind(kind) : fault.kind === 'gain' && fault.isExact;
+    return isUnmistakable(fault);
   };
   const busesOf = (meter: number): number[] => {
     const branch = network.branches[measurements[meter].element];
@@ -46,12 +52,21 @@ export function separateModelErrors(
 
   let clusters: { members: Fault[]; buses: Set<number> }[] = [];
   for (const fault of faults.filter((one) => !isTheMetersOwn(one))) {
-    const own = busesOf(fault.meter);
-    const touching = clusters.filter(({ buses }) => own.some((bus) => buses.has(bus)));
+    const near = busesOf(fault.meter);
+    const touching = clusters.filter(({ buses }) => near.some((bus) => buses.has(bus)));
     const members = [...touching.flatMap((cluster) => cluster.members), fault];
-    const buses = new Set([...touching.flatMap((cluster) => [...cluster.buses]), ...own]);
+    const buses = new Set([...touching.flatMap((cluster) => [...cluster.buses]), ...near]);
     clusters = [...clusters.filter((cluster) => !touching.includes(cluster)), { members, buses }];
   }
+  // A large error in the model also distorts the prediction for the meters round it.
+  const own = faults.filter(isTheMetersOwn).filter((fault) => {
+    const host = clusters.find(
+      ({ members, buses }) => members.length >= LARGE_CLUSTER && busesOf(fault.meter).some((bus) => buses.has(bus)),
+    );
+    if (!host || isUnmistakable(fault)) return true;
+    host.members.push(fault);
+    return false;
+  });
   const merged = clusters.flatMap(({ members }): Fault[] => {
     const meters = [...new Set(members.map(({ meter }) => meter))];
     if (meters.length === 1 && !isOnOpenBranch(meters[0])) return members;
@@ -61,5 +76,5 @@ export function separateModelErrors(
     const buses = [...new Set(places)].sort((one, other) => one - other);
     return [{ kind: 'model', meter: meters[0], ...spanOf(members), meterCount: meters.length, buses }];
   });
-  return [...faults.filter(isTheMetersOwn), ...merged];
+  return [...own, ...merged];
 }

@@ -1,3 +1,4 @@
+import { Random } from '../simulation/random';
 import type { TaskContext } from '../task-context';
 import { Quality, type Window } from '../window';
 import { fitAt, type NetworkFit } from './network-fit';
@@ -22,6 +23,7 @@ function residualScales(
   fit: NetworkFit,
   { window, meters }: NoiseInput,
   noisePu: Float64Array,
+  leastCount: number,
   context: TaskContext,
 ): number[] {
   const { meterCount, snapshotCount, readingsPu, quality } = window;
@@ -30,22 +32,26 @@ function residualScales(
   const scores = new Float64Array(meters.length * sampleCount);
   const counts = new Int32Array(meters.length);
   const bendsPu = new Float64Array(meterCount);
+  const isFresh = new Uint8Array(meterCount);
+  const random = new Random(1);
   for (let sample = 0; sample < sampleCount; sample++) {
     context.checkpoint();
     const row = (1 + Math.floor((sample * (snapshotCount - 2)) / sampleCount)) * meterCount;
     for (let meter = 0, cell = row; meter < meterCount; meter++, cell++) {
-      const isFresh = (quality[cell - meterCount] | quality[cell] | quality[cell + meterCount]) === Quality.measured;
-      const bendPu = readingsPu[cell - meterCount] - 2 * readingsPu[cell] + readingsPu[cell + meterCount];
-      bendsPu[meter] = isFresh ? bendPu / Math.sqrt(6) : 0;
+      const risePu = readingsPu[cell] - readingsPu[cell - meterCount];
+      const nextRisePu = readingsPu[cell + meterCount] - readingsPu[cell];
+      const marks = quality[cell - meterCount] | quality[cell] | quality[cell + meterCount];
+      isFresh[meter] = Number(marks === Quality.measured && risePu !== 0 && nextRisePu !== 0);
+      // A hole or a repeat stands in with noise of the assumed size. A zero would make its neighbours look too quiet.
+      bendsPu[meter] = isFresh[meter] ? (nextRisePu - risePu) / Math.sqrt(6) : noisePu[meter] * random.normal();
     }
     const { errorsPu, deviationsPu } = fit.disagreements(bendsPu);
     meters.forEach((meter, at) => {
-      if (bendsPu[meter] !== 0)
-        scores[at * sampleCount + counts[at]++] = Math.abs(errorsPu[meter]) / deviationsPu[meter];
+      if (isFresh[meter]) scores[at * sampleCount + counts[at]++] = Math.abs(errorsPu[meter]) / deviationsPu[meter];
     });
   }
   return meters.map((_, at) =>
-    counts[at] < LEAST_READINGS ? NaN : robustScale(scores.subarray(at * sampleCount, at * sampleCount + counts[at])),
+    counts[at] < leastCount ? NaN : robustScale(scores.subarray(at * sampleCount, at * sampleCount + counts[at])),
   );
 }
 
@@ -53,7 +59,7 @@ function residualScales(
 export function confirmNoisy(input: NoiseInput & { scatterPu: number[] }, context: TaskContext): number[] {
   const { window, operatingPoint, meters, scatterPu } = input;
   const fit = fitAt(window, operatingPoint);
-  const scales = residualScales(fit, input, window.sigmaPu, context);
+  const scales = residualScales(fit, input, window.sigmaPu, LEAST_READINGS, context);
   return meters.filter((meter, at) => {
     // Were all of the scatter noise, the squared scale would exceed 1 by this.
     const excess = fit.redundancies[meter] * ((scatterPu[at] / window.sigmaPu[meter]) ** 2 - 1);
@@ -65,8 +71,8 @@ const ITERATIONS = 5;
 /** Chance puts well under CHANCE_SHARE of the scales below this. */
 const CLEARLY_LOWER = 0.75;
 const CHANCE_SHARE = 0.1;
-/** Fewer snapshots leave the scales too uncertain to act on. */
-export const LEAST_REFINING_SNAPSHOTS = 64;
+/** Fewer samples leave the scales too uncertain to act on. */
+export const LEAST_REFINING_SAMPLES = 60;
 
 /**
  * Lowers the σ of these meters, which was taken from their scatter, where the network shows much of that to be load.
@@ -77,7 +83,7 @@ export function separateLoadFromNoise(input: NoiseInput, context: TaskContext): 
   const { window, operatingPoint, meters } = input;
   const fit = fitAt(window, operatingPoint);
   const noisePu = window.sigmaPu.slice();
-  let scales = residualScales(fit, input, noisePu, context);
+  let scales = residualScales(fit, input, noisePu, LEAST_REFINING_SAMPLES, context);
   const isLow = scales.map((scale) => scale < CLEARLY_LOWER);
   if (isLow.filter(Boolean).length < CHANCE_SHARE * meters.length) return;
   for (let iteration = 0; iteration < ITERATIONS; iteration++) {
@@ -85,7 +91,7 @@ export function separateLoadFromNoise(input: NoiseInput, context: TaskContext): 
     meters.forEach((meter, at) => {
       if (scales[at] > 0) noisePu[meter] = Math.min(window.sigmaPu[meter], noisePu[meter] * Math.max(0.3, scales[at]));
     });
-    scales = residualScales(fit, input, noisePu, context);
+    scales = residualScales(fit, input, noisePu, LEAST_REFINING_SAMPLES, context);
   }
   meters.forEach((meter, at) => {
     if (isLow[at] && scales[at] > CLEARLY_LOWER && noisePu[meter] < CLEARLY_LOWER * window.sigmaPu[meter])

@@ -11,7 +11,7 @@ const CLEARED_SIGMAS = 4;
 const GROSS_TOLERANCE = 0.02;
 /** A robust residual beyond this starts the search outside the fit. */
 const OUTLIER_MISFIT = 3;
-const MOST_ROUNDS = 8;
+const MOST_ROUNDS = 12;
 /** Too few redundant meters say nothing of how well meters agree in general. */
 const LEAST_BACKGROUND_METERS = 20;
 
@@ -39,6 +39,7 @@ export function sift(
   suspects: Set<number>,
   differences: (weights: Float64Array) => Float64Array,
 ): void {
+  const everCleared = new Set<number>();
   for (let round = 0; round < MOST_ROUNDS; round++) {
     const weights = variances.map((variance) => 1 / variance || 0);
     for (const meter of suspects) weights[meter] = 0;
@@ -46,17 +47,23 @@ export function sift(
     const { errorsPu, deviationsPu } = fit.linearise(weights).disagreements(differencesPu);
     const background = backgroundOf(fit, errorsPu, deviationsPu);
     const scores = new Map<number, number>();
-    const cleared = new Map<number, number>();
+    const cleared: number[] = [];
     for (let meter = 0; meter < fit.meterCount; meter++) {
       const isOut = weights[meter] === 0;
       const deviationPu = isOut ? Math.sqrt(deviationsPu[meter] ** 2 + variances[meter]) : deviationsPu[meter];
       const score = Math.abs(errorsPu[meter]) / (background * deviationPu);
-      if (isOut && score < CLEARED_SIGMAS) cleared.set(meter, -score);
+      if (isOut && score < CLEARED_SIGMAS) cleared.push(meter);
       if (!isOut && score > SUSPECT_SIGMAS) scores.set(meter, score);
     }
-    if (scores.size + cleared.size === 0) return;
-    for (const meter of cleared.keys()) suspects.delete(meter);
-    for (const meter of fit.worstOfEachNeighbourhood(scores)) suspects.add(meter);
+    if (scores.size + cleared.length === 0) return;
+    // Meters far apart can rest on each other, as angles do. Left out together they are all cleared, so they go singly.
+    fit.worstOfEachNeighbourhood(scores).forEach((meter, rank) => {
+      if (rank === 0 || !everCleared.has(meter)) suspects.add(meter);
+    });
+    for (const meter of cleared) {
+      suspects.delete(meter);
+      everCleared.add(meter);
+    }
   }
 }
 
@@ -90,4 +97,31 @@ export function hasRival(fit: NetworkFit, meter: number, errorPu: number, backgr
     const sigmas = Math.abs(errorPu / dependence) * Math.sqrt(fit.weights[other] * fit.redundancies[other]);
     return sigmas < RULED_OUT_SIGMAS * background;
   });
+}
+
+const MAIN_WITNESS_DEPENDENCE = 0.6;
+
+/** The meter that supplies most of the prediction for `meter`, if one does. The fit must be as for `hasRival`. */
+export function mainWitnessOf(fit: NetworkFit, meter: number): number | undefined {
+  const dependences = fit.dependenceOf(meter).map(Math.abs);
+  const witness = dependences.reduce((best, dependence, other) => (dependence > dependences[best] ? other : best), 0);
+  return dependences[witness] > MAIN_WITNESS_DEPENDENCE ? witness : undefined;
+}
+
+/**
+ * Whether the block is explained as well by reversing `witness` as by reversing `meter`. Losses and currents are the
+ * same for a flow either way, which the linear test of `hasRival` mistakes for evidence. It moves the fit.
+ */
+export function isEitherReversed(
+  fit: NetworkFit,
+  block: Block,
+  meter: number,
+  witness: number,
+  context: TaskContext,
+): boolean {
+  const [own, other] = [meter, witness].map((reversed) => {
+    const valuesPu = block.meansPu.map((valuePu, at) => (at === reversed ? -valuePu : valuePu));
+    return fitRobustly(fit.restart(), valuesPu, context).reduce((cost, misfit) => cost + Math.log1p(misfit ** 2), 0);
+  });
+  return other < own + 1;
 }
