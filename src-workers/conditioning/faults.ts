@@ -21,7 +21,7 @@ export function frozenFault(standstill: Standstill, predictions: Prediction[]): 
   const squares = during.map((own) => Math.max(0, Math.abs(own.valuePu - valuePu) - allowancePu) ** 2 / own.variance);
   // Chance exceeds this about once in 10,000 standstills, whatever the number of blocks.
   const limit = during.length + 4 * Math.sqrt(2 * during.length) + 8;
-  if (squares.reduce((sum, square) => sum + square, 0) <= limit) return undefined;
+  if (!(squares.reduce((sum, square) => sum + square, 0) > limit)) return undefined;
   const networkPu = during[squares.indexOf(Math.max(...squares))].valuePu;
   return { kind: 'frozen', meter, first, last, valuePu, networkPu };
 }
@@ -40,8 +40,8 @@ const LEAST_SIZE_SIGMAS = 5;
 /** A form that misfits beyond noise still serves if it leaves less than this share of the disagreement. */
 const LARGEST_UNEXPLAINED = 0.02;
 
-/** Signs, decimal places, per unit for MW, and kW or W for MW, either way round. */
-const EXACT_POWERS = [0, 1, 2, 3, 6];
+/** The sign, per unit for MW, and kW or W for MW, either way round. A factor near ten too often comes by chance. */
+const EXACT_POWERS = [0, 2, 3, 6];
 
 function exactGain(
   { gain, deviation }: FittedDistortion,

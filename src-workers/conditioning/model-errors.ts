@@ -32,11 +32,11 @@ export function separateModelErrors(
       .map(({ kind, element }) => `${kind} ${element}`),
   );
   const isOnOpenBranch = (meter: number): boolean => fit.busesOf(meter).length === 0;
-  // A branch that has opened reads zero, so a flow stuck at zero proves nothing.
+  // A branch that has opened reads about zero, so a flow that does proves nothing.
   const isUnmistakable = (fault: Fault): boolean =>
     fault.kind === 'frozen'
       ? fault.valuePu !== 0 || isBusKind(measurements[fault.meter].kind)
-      : fault.kind === 'gain' && fault.isExact;
+      : fault.kind === 'gain' && fault.isExact && Math.abs(fault.gain) >= 1;
   const isTheMetersOwn = (fault: Fault): boolean => {
     const { kind, element } = measurements[fault.meter];
     // No error in the model sets two meters of one quantity at odds, nor a branch's two ends but by its reactive loss.

@@ -15,6 +15,8 @@ export interface Disagreements {
 /** Every step is also told "no change, give or take 1 p.u. or rad", so what the meters leave open gets a huge variance. */
 const PRIOR_WEIGHT = 1;
 const LONGEST_STEP = { angleRad: 0.6, magnitudePu: 0.15 };
+/** The equations are singular at zero voltage, where the readings of a dead network would lead. */
+const LEAST_VM_PU = 0.05;
 /** Below this, a meter's redundancy is rounding error. */
 const LEAST_REDUNDANCY = 1e-8;
 
@@ -98,7 +100,10 @@ export class NetworkFit {
       largest = Math.max(largest, size);
       excess = Math.max(excess, size / (variable & 1 ? LONGEST_STEP.magnitudePu : LONGEST_STEP.angleRad));
     }
-    if (Number.isFinite(largest)) this.moveTo(this.state.map((value, variable) => value + change[variable] / excess));
+    const next = this.state.map((value, variable) =>
+      Math.max(variable & 1 ? LEAST_VM_PU : -Infinity, value + change[variable] / excess),
+    );
+    if (Number.isFinite(largest)) this.moveTo(next);
     return largest;
   }
 

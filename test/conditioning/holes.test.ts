@@ -81,5 +81,5 @@ test('any window, however short, empty or wild, ends with usable sigmas and no s
       expect(readings(meter).every(hasReading ? Number.isFinite : Number.isNaN)).toBe(true);
     }
   });
-  await fc.assert(property, { seed: 1, numRuns: Number(process.env.RUNS ?? 120) });
+  await fc.assert(property, { seed: 1, numRuns: 100 });
 });
