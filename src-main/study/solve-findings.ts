@@ -1,7 +1,8 @@
 import type { Suspect } from '../../src-workers/estimation/bad-data';
 import type { ChunkReport, SnapshotReport } from '../../src-workers/estimation/chunk';
+import type { Failure } from '../../src-workers/estimation/snapshot-solver';
 import type { WindowFinding } from '../../src-workers/findings';
-import { type MeteredNetwork, plainTag } from '../../src-workers/network/measurements';
+import { isBusKind, type MeteredNetwork, plainTag } from '../../src-workers/network/measurements';
 import { Quality, type Window } from '../../src-workers/window';
 import { counted, someOf } from '../formats/wording';
 
@@ -18,28 +19,46 @@ function busList({ network }: MeteredNetwork, buses: number[]): string {
   return `${buses.length === 1 ? 'bus' : 'buses'} ${buses.map((bus) => network.buses[bus].id).join(', ')}`;
 }
 
-function suspectSightings(grid: MeteredNetwork, suspect: Suspect, limit: number, isRemoving: boolean): Sighting[] {
+function suspectSightings(grid: MeteredNetwork, suspect: Suspect, limit: number, action: string): Sighting[] {
   const { meter, rivals, errorSigmas, normalisedResidual: size } = suspect;
+  const { kind, element } = grid.measurements[meter];
   const test = `normalised residual ${rounded(size)}, limit ${rounded(limit)}`;
-  if (rivals.length > 0) {
-    const group = [meter, ...rivals].sort((one, other) => one - other);
-    const names = someOf(group.map((member) => plainTag(grid.network, grid.measurements[member])));
-    const detail = `One of the meters on ${names} is wrong (${test}), and they check only each other. All were kept: add a meter nearby to tell which.`;
-    return group.map((member) => ({ kind: 'bad-data', key: `${member} of several`, meter: member, size, detail }));
-  }
-  const action = suspect.isCritical
-    ? 'It was kept, as some buses are unobservable without it.'
-    : isRemoving
-      ? 'It was left out.'
-      : 'It was kept; --bad-data remove leaves it out.';
+  const group = [meter, ...rivals].sort((one, other) => one - other);
+  const names = someOf(group.map((member) => plainTag(grid.network, grid.measurements[member])));
   const error = `${rounded(Math.abs(errorSigmas))} σ ${errorSigmas > 0 ? 'above' : 'below'}`;
-  const detail = `Reads as much as ${error} what the other meters imply (${test}). ${action}`;
-  return [{ kind: 'bad-data', key: `${meter} ${action}`, meter, size, detail }];
+  const detail =
+    rivals.length > 0
+      ? `One of the meters on ${names} is wrong (${test}), and the other readings cannot tell which. ${action}`
+      : isBusKind(kind) || grid.network.branches[element].inService
+        ? `Reads as much as ${error} what the other meters imply (${test}). ${action}`
+        : `Reads as much as ${error} zero on a branch that is taken as open (${test}): check its status. ${action}`;
+  return group.map((member) => ({ kind: 'bad-data', key: `${member} ${action}`, meter: member, size, detail }));
+}
+
+function actionOn({ meter }: Suspect, { removed }: SnapshotReport, isRemoving: boolean): string {
+  if (removed.includes(meter)) return 'Left out of the estimate.';
+  return isRemoving
+    ? 'Kept, since leaving out all that may be wrong would make some bus unobservable: add a meter nearby.'
+    : 'Kept in the estimate; --bad-data remove leaves it out.';
+}
+
+function failureSighting(grid: MeteredNetwork, { cause, buses, worstBus, iterations, lastStepPu }: Failure): Sighting {
+  const { buses: all } = grid.network;
+  const part =
+    buses.length < all.length
+      ? ` for the part with ${counted(buses.length, 'bus')} (${someOf(buses.map((bus) => all[bus].id))})`
+      : '';
+  const near = busList(grid, [worstBus]);
+  const detail =
+    cause === 'ill-conditioned'
+      ? `The meters suffice, but the equations${part} run out of digits near ${near}. Look there for a tiny σ or a branch of almost no impedance; for exact zeros use --zero-injection.`
+      : `WLS did not converge${part}: after ${counted(iterations, 'iteration')} its step was still ${lastStepPu.toExponential(1)} p.u. at ${near}, against a tolerance of 1e-7. Check the meters' units and signs and the branches' status there.`;
+  return { kind: cause, key: `${cause} ${buses[0]}`, buses: part ? buses : [worstBus], detail };
 }
 
 function snapshotSightings(grid: MeteredNetwork, report: SnapshotReport): Sighting[] {
-  const { verdict, unexplainedScale, unobservable, deEnergised, floating, weakBuses } = report;
-  const sightings: Sighting[] = [];
+  const { unexplainedScale, unobservable, deEnergised, floating, failures } = report;
+  const sightings = failures.map((failure) => failureSighting(grid, failure));
   const addBuses = (kind: Sighting['kind'], buses: number[], detail: string): unknown =>
     buses.length > 0 && sightings.push({ kind, key: detail, buses, detail });
   addBuses(
@@ -58,19 +77,6 @@ function snapshotSightings(grid: MeteredNetwork, report: SnapshotReport): Sighti
       buses,
       `No reading ties the angles of ${busList(grid, buses)} to the reference bus. They are solved apart, with ${busList(grid, [buses[0]])} at the network file's angle. Add a P meter on a branch that leads to the rest.`,
     );
-  if (verdict.status === 'ill-conditioned')
-    sightings.push({
-      kind: 'ill-conditioned',
-      key: 'ill-conditioned',
-      buses: weakBuses,
-      detail: `The meters suffice, but the equations run out of digits near ${busList(grid, weakBuses)}. Look there for a tiny σ or a branch of almost no impedance; for exact zeros use --zero-injection.`,
-    });
-  if (verdict.status === 'not-converged')
-    sightings.push({
-      kind: 'not-converged',
-      key: 'not-converged',
-      detail: `WLS did not converge: after ${counted(verdict.iterations, 'iteration')} its step was ${verdict.lastStepPu.toExponential(1)} p.u., and 1e-7 is needed. Check the meters' units and signs and the branches' status, or try --bad-data remove.`,
-    });
   if (unexplainedScale !== undefined)
     sightings.push({
       kind: 'bad-data',
@@ -111,7 +117,9 @@ export function solveFindings(
   let snapshot = window.outputFirst;
   for (const { snapshots, residualLimit } of chunks) {
     for (const report of snapshots) {
-      const suspects = report.suspects.flatMap((suspect) => suspectSightings(grid, suspect, residualLimit, isRemoving));
+      const suspects = report.suspects.flatMap((suspect) =>
+        suspectSightings(grid, suspect, residualLimit, actionOn(suspect, report, isRemoving)),
+      );
       for (const { key, size = 0, ...sighting } of [...snapshotSightings(grid, report), ...suspects]) {
         const run = latest.get(key);
         const { meter } = sighting;

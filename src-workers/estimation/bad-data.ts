@@ -13,6 +13,7 @@ const MAX_ROUNDS = 20;
 /** A few gross errors raise every residual of a small network, so this many are tried before the scale is believed. */
 const TRIED_REGARDLESS = 3;
 const MAX_LOSSLESS_ROUNDS = 4;
+const WILD_SIGMAS = 200;
 
 export interface Suspect {
   meter: number;
@@ -31,6 +32,21 @@ export interface Screening {
   rest: Solution;
 }
 
+/**
+ * The meters to leave out. A suspect goes with its rivals, since any of them may be the bad one. If that would leave a
+ * bus unobservable they all stay, unless the error is so large that no estimate there is better than the one it gives.
+ */
+export function chooseRemovals(solver: SnapshotSolver, coverage: Coverage, suspects: Suspect[]): number[] {
+  const isPlain = ({ rivals, isCritical }: Suspect): boolean => rivals.length === 0 && !isCritical;
+  const removed = suspects.filter(isPlain).map(({ meter }) => meter);
+  for (const { meter, rivals, errorSigmas } of suspects.filter((suspect) => !isPlain(suspect))) {
+    const group = [meter, ...rivals];
+    if (Math.abs(errorSigmas) > WILD_SIGMAS || canSpare(solver, coverage, [...removed, ...group]))
+      removed.push(...group);
+  }
+  return removed;
+}
+
 /** Bad-data identification by the largest normalised residual, repeated until none is beyond the limit. */
 export class BadDataSearch {
   private readonly residuals: Residuals;
@@ -47,9 +63,26 @@ export class BadDataSearch {
 
   /** @param fit what the solver has just made of these values and weights; the weights are the same in every call */
   search(valuesPu: Float64Array, weights: Float64Array, fit: Solution): Screening {
+    const { suspects, rest } = this.identify(valuesPu, weights, fit);
+    return {
+      suspects: rest.isTrusted ? [...suspects, ...this.deadCurrents(valuesPu, weights, rest, suspects)] : suspects,
+      rest,
+    };
+  }
+
+  /** The solver leaves out currents that read about zero, so those are tested apart, against what the rest imply. */
+  private deadCurrents(valuesPu: Float64Array, weights: Float64Array, rest: Solution, named: Suspect[]): Suspect[] {
+    if (rest.coverage.degreesOfFreedom <= 0) return [];
+    return this.solver.currentRows
+      .filter((meter) => !rest.coverage.isUsed[meter] && !named.some((suspect) => suspect.meter === meter))
+      .map((meter) => ({ meter, normalisedResidual: 0, errorSigmas: 0, rivals: [], isCritical: false }))
+      .filter((suspect) => this.confirm(suspect, valuesPu, weights, this.limit));
+  }
+
+  private identify(valuesPu: Float64Array, weights: Float64Array, fit: Solution): Screening {
     const none = { suspects: [], rest: fit };
-    if (fit.coverage.degreesOfFreedom <= 0 || fit.status === 'unobservable') return none;
-    if (hasAnswer(fit)) {
+    if (fit.failures.length === 0 && (fit.coverage.degreesOfFreedom <= 0 || !hasAnswer(fit))) return none;
+    if (fit.failures.length === 0) {
       if (this.variancesOf !== fit.coverage) this.residuals.loadVariances();
       this.variancesOf = fit.coverage;
       if (!this.residuals.isAnyBeyond(SCREENING_SHARE * this.limit)) return none;
@@ -62,17 +95,17 @@ export class BadDataSearch {
     for (let round = 0; ; round++) {
       this.context.checkpoint();
       // A wild reading can leave no solution, or a false one. The lossless model still points at it.
-      const isLossless = !rest.isTrusted && (round === 0 || !hasAnswer(rest));
+      const isLossless = rest.failures.length > 0 || (round === 0 && !rest.isTrusted);
       if (isLossless && round >= MAX_LOSSLESS_ROUNDS) return none;
-      if (isLossless) this.solver.lineariseLossless();
-      else this.solver.linearise();
+      if (!isLossless) this.solver.linearise();
+      const coverage = isLossless ? this.solver.lineariseLossless(leftPu, weights) : rest.coverage;
       this.residuals.load();
-      const limit = this.limit * this.residuals.excessScale(rest.coverage.degreesOfFreedom);
+      const limit = this.limit * this.residuals.excessScale(coverage.degreesOfFreedom);
       const mayName = round < MAX_ROUNDS && !suspects.some((suspect) => suspect.isCritical);
-      const named = mayName ? this.name(rest.coverage, limit, TRIED_REGARDLESS - suspects.length, isLossless) : [];
+      const named = mayName ? this.name(coverage, limit, TRIED_REGARDLESS - suspects.length, isLossless) : [];
       if (named.length === 0 && !isLossless)
         return { suspects: suspects.filter((suspect) => this.confirm(suspect, valuesPu, weights, limit)), rest };
-      if (named.length === 0 && !hasAnswer(rest)) return none;
+      if (named.length === 0 && rest.failures.length > 0) return none;
       suspects.push(...named);
       for (const { meter, isCritical } of named) if (!isCritical) leftPu[meter] = NaN;
       rest = this.solver.solve(leftPu, weights, 'for testing');

@@ -2,10 +2,10 @@ import type { MeteredNetwork } from '../network/measurements';
 import { readShared } from '../shared/value';
 import type { TaskContext } from '../task-context';
 import { type Cleaned, Quality, type SnapshotVerdict, type States, type Window } from '../window';
-import { BadDataSearch, type Suspect } from './bad-data';
+import { BadDataSearch, chooseRemovals, type Suspect } from './bad-data';
 import { criticalMeters } from './critical';
 import { chiSquareLimit, FALSE_ALARM_CHANCE, residualLimit } from './limits';
-import { hasAnswer, SnapshotSolver, type Solution } from './snapshot-solver';
+import { type Failure, hasAnswer, SnapshotSolver, type Solution } from './snapshot-solver';
 
 /** How far before a chunk its first held values are traced back, to see whether they repeat a bad reading. */
 const LEAD_IN_SNAPSHOTS = 16;
@@ -28,12 +28,14 @@ export interface ChunkRequest {
 export interface SnapshotReport {
   verdict: SnapshotVerdict;
   suspects: Suspect[];
+  /** Those of the suspects and their rivals that were left out. */
+  removed: number[];
   /** √(χ² / degrees of freedom) when the readings fail the test even without the suspects. */
   unexplainedScale: number | undefined;
   unobservable: number[];
   deEnergised: number[];
   floating: number[][];
-  weakBuses: number[];
+  failures: Failure[];
 }
 
 export interface ChunkReport {
@@ -43,8 +45,10 @@ export interface ChunkReport {
   critical: number[];
 }
 
-type Estimate = Omit<SnapshotReport, 'suspects' | 'unexplainedScale'>;
-type Test = Pick<SnapshotReport, 'suspects' | 'unexplainedScale'> & { chiSquare: SnapshotVerdict['chiSquare'] };
+type Estimate = Omit<SnapshotReport, 'suspects' | 'removed' | 'unexplainedScale'>;
+type Test = Pick<SnapshotReport, 'suspects' | 'removed' | 'unexplainedScale'> & {
+  chiSquare: SnapshotVerdict['chiSquare'];
+};
 
 const solvers = [false, true].map(() => new WeakMap<MeteredNetwork, SnapshotSolver>());
 
@@ -169,17 +173,14 @@ class Chunk {
 
   private test(row: number, fit: Solution): Test {
     const { suspects, rest } = this.badData.search(this.valuesPu, this.weights, fit);
-    if (this.request.removeBadData) {
-      // A held value goes the way of the sample that it repeats.
-      const quality = this.qualityAt(row);
-      const repeated = this.request.cleaned ? [] : this.removed.filter((meter) => quality[meter] === Quality.held);
-      this.removed = repeated.concat(
-        suspects.filter(({ rivals, isCritical }) => rivals.length === 0 && !isCritical).map(({ meter }) => meter),
-      );
-    }
+    const removed = this.request.removeBadData ? chooseRemovals(this.solver, fit.coverage, suspects) : [];
+    // A held value goes the way of the sample that it repeats.
+    const quality = this.qualityAt(row);
+    const repeated = this.request.cleaned ? [] : this.removed.filter((meter) => quality[meter] === Quality.held);
+    this.removed = removed.concat(repeated);
     const left = suspects.some(({ isCritical }) => isCritical) ? null : this.chiSquare(rest);
     const unexplainedScale = left && !left.passed ? Math.sqrt(left.value / left.degreesOfFreedom) : undefined;
-    return { chiSquare: this.chiSquare(fit), suspects, unexplainedScale };
+    return { chiSquare: this.chiSquare(fit), suspects, removed, unexplainedScale };
   }
 
   private writeGiven(row: number, isSamplesAlone: boolean): void {
@@ -214,15 +215,14 @@ class Chunk {
     const busCount = solver.state.length / 2;
     solver.writeVoltages(rowOf(vmPu, row, busCount), rowOf(vaRad, row, busCount));
     estimatedPu.set(solver.estimatedPu, row * solver.meterCount);
-    const { status, iterations, lastStepPu, coverage, deadIslands, weakBuses } = solution;
-    const { islands, islandOf } = solver.model.topology;
-    const isDead = (bus: number): boolean => deadIslands.includes(islands[islandOf[bus]]);
+    const { status, iterations, lastStepPu, coverage, deEnergised, failures } = solution;
+    const explained = new Set(deEnergised.concat(...failures.map(({ buses }) => buses)));
     return {
       verdict: { status, iterations, lastStepPu, chiSquare: null },
-      unobservable: coverage.unsolved.filter((bus) => !isDead(bus)),
-      deEnergised: coverage.unsolved.filter(isDead),
+      unobservable: coverage.unsolved.filter((bus) => !explained.has(bus)),
+      deEnergised,
       floating: hasAnswer(solution) ? coverage.floating : [],
-      weakBuses,
+      failures,
     };
   }
 }

@@ -18,6 +18,8 @@ const SLOW_RATE = 0.03;
  * has had to renew it, this many more renew it straight after their first step, which saves the steps that find that out.
  */
 const EAGER_SOLVES = 15;
+/** A failure is put down to rounding when some pivot has kept less than this share of its diagonal. */
+const WEAK_PIVOT = 1e-12;
 /** A kept factorisation is dropped when any weight has changed by more than this factor. */
 const WEIGHT_DRIFT = 1.5;
 
@@ -34,8 +36,8 @@ export interface Minimum {
   outcome: 'converged' | 'not-converged' | 'ill-conditioned';
   iterations: number;
   lastStepPu: number;
-  /** The variables whose pivots were lost to rounding. */
-  lostVariables: number[];
+  /** After a failure: a variable whose pivot was lost to rounding, or else the one with the largest last step. */
+  worstVariable: number;
 }
 
 /** A step, the fall in the descent vector that came with it, and 1 / their product. */
@@ -107,12 +109,6 @@ export class GaussNewton {
     let lastStepPu = Infinity;
     let lostVariables: number[] = [];
     let iterations = 0;
-    const end = (outcome: Minimum['outcome']): Minimum => ({
-      outcome: lostVariables.length > 0 ? 'ill-conditioned' : outcome,
-      iterations,
-      lastStepPu,
-      lostVariables,
-    });
     this.secantCount = 0;
     descent.set(model.descent());
     while (iterations < MAX_ITERATIONS && Number.isFinite(misfit)) {
@@ -131,7 +127,8 @@ export class GaussNewton {
       const isSmall = lastStepPu < tolerance.stepPu && promise < tolerance.promise;
       if (isSmall && (isFresh || !isSlow)) {
         vectors.addScaled(state, state, 1, step);
-        return end('converged');
+        if (lostVariables.length > 0) break;
+        return { outcome: 'converged', iterations, lastStepPu, worstVariable: -1 };
       }
       const { share, next } = this.search(misfit, promise, lastStepPu, isFresh ? MAX_HALVINGS : 0);
       if (share === 0) {
@@ -152,7 +149,18 @@ export class GaussNewton {
       needsFactor = !isLocal || share < 1 || (isSlow && !isFresh) || (isEager && iterations === 1);
       lastPromise = promise;
     }
-    return end('not-converged');
+    this.forgetFactor();
+    if (lostVariables.length === 0 && Number.isFinite(model.misfit(state)))
+      lostVariables = this.normal.factor(model.jacobian(), model.weights, held, WEAK_PIVOT);
+    if (lostVariables.length > 0)
+      return { outcome: 'ill-conditioned', iterations, lastStepPu, worstVariable: lostVariables[0] };
+    const largest = step.findIndex((change, variable) => !held[variable] && !(Math.abs(change) < lastStepPu));
+    return {
+      outcome: 'not-converged',
+      iterations,
+      lastStepPu,
+      worstVariable: largest >= 0 ? largest : held.indexOf(0),
+    };
   }
 
   private isFactorUsable(held: Uint8Array): boolean {

@@ -1,5 +1,5 @@
 import type { MeasurementModel } from '../network/measurement-model';
-import type { Island } from '../network/topology';
+import type { Topology } from '../network/topology';
 import { addTerm, type Equation, randomSolution, scatteredResidue } from './generic-rank';
 
 /** What one set of readings determines. */
@@ -16,6 +16,13 @@ export interface Coverage {
   floating: number[][];
   /** Rows used, minus variables estimated. */
   degreesOfFreedom: number;
+}
+
+/** The solved buses that are estimated together with this one. */
+export function partWith(bus: number, { floating, isSolved }: Coverage, { islands, islandOf }: Topology): number[] {
+  const apart = new Set(floating.flat());
+  if (apart.has(bus)) return floating.find((buses) => buses.includes(bus))!;
+  return islands[islandOf[bus]]?.buses.filter((other) => isSolved[other] && !apart.has(other)) ?? [];
 }
 
 /** Union-find over the buses and one more node, the ground: zero angle, or zero voltage. */
@@ -72,14 +79,17 @@ export class Observability {
     this.busCount = model.network.buses.length;
   }
 
-  /** @param isRead 1 for each row with a reading */
-  analyse(isRead: Uint8Array, deadIslands: Island[] = []): Coverage {
+  /**
+   * @param isRead 1 for each row with a reading
+   * @param leftOut buses that are not to be solved whatever is read
+   */
+  analyse(isRead: Uint8Array, leftOut: number[] = []): Coverage {
     const { busCount } = this;
     const { islandOf, islands } = this.model.topology;
     const isUsed = isRead.slice();
     const isSolved = new Uint8Array(busCount);
     for (let bus = 0; bus < busCount; bus++) isSolved[bus] = Number(islandOf[bus] >= 0);
-    for (const { buses } of deadIslands) for (const bus of buses) isSolved[bus] = 0;
+    for (const bus of leftOut) isSolved[bus] = 0;
     // A reading that involves something undetermined is of no use, and losing it may leave more undetermined.
     for (;;) {
       const angles = this.determine(isUsed, 0);

@@ -1,10 +1,10 @@
 import { NormalEquations } from '../linalg/sparse/normal-equations';
 import { MeasurementModel } from '../network/measurement-model';
 import type { Measurement, MeteredNetwork } from '../network/measurements';
-import { flatState, type Island, zeroInjectionBuses } from '../network/topology';
+import { flatState, zeroInjectionBuses } from '../network/topology';
 import type { SnapshotVerdict } from '../window';
 import { GaussNewton, type Minimum, type Precision } from './gauss-newton';
-import { type Coverage, Observability } from './observability';
+import { type Coverage, Observability, partWith } from './observability';
 import { PhasorAngles } from './phasor-angles';
 import { ColdStart } from './start';
 import { areEqual } from './vectors';
@@ -14,18 +14,30 @@ import { ZeroInjections } from './zero-injection';
 const DEAD_VM_PU = 0.1;
 /** A fit whose mean weighted squared residual is above this may be a false minimum, and is no start for the next. */
 const TRUSTED_MISFIT = 100;
+/** A current this near zero is left out: |I| has a corner there, on which Newton's method cannot settle. */
+const FAINT_CURRENT_SIGMAS = 3;
 const MAX_CONSTRAINT_ROUNDS = 30;
+/** With this many parts failing, the snapshot is given up. */
+const MOST_FAILURES = 4;
+
+/** Buses whose equations could not be solved, though the meters suffice. */
+export interface Failure extends Pick<SnapshotVerdict, 'iterations' | 'lastStepPu'> {
+  cause: 'ill-conditioned' | 'not-converged';
+  /** Where the factorisation ran out of digits, or where the last step was largest. */
+  worstBus: number;
+  /** The island, or the part of one that is solved apart. */
+  buses: number[];
+}
 
 export interface Solution extends Omit<SnapshotVerdict, 'chiSquare'> {
-  /** Σ w r² over the meters used. NaN without a solution. */
+  /** Σ w r² over the meters used. NaN without an answer. */
   misfit: number;
   /** False with no answer, or with a misfit so large that the answer may be a false minimum. */
   isTrusted: boolean;
   coverage: Coverage;
-  /** Islands whose meters show them de-energised. Their buses are among the unsolved. */
-  deadIslands: Island[];
-  /** For `ill-conditioned`, the buses where the factorisation ran out of digits. */
-  weakBuses: number[];
+  /** The buses of islands whose voltage meters show them de-energised. These and the failures' count as unsolved. */
+  deEnergised: number[];
+  failures: Failure[];
 }
 
 export function hasAnswer({ status }: Pick<Solution, 'status'>): boolean {
@@ -46,6 +58,8 @@ export class SnapshotSolver {
   readonly state: Float64Array;
   /** h(x̂), one a meter; NaN for a meter that involves an unsolved bus, and for all when there is no answer. */
   readonly estimatedPu: Float64Array;
+  /** The If and It meters. */
+  readonly currentRows: number[] = [];
   private readonly newton: GaussNewton;
   private readonly constraints: ZeroInjections | undefined;
   private readonly phasors: PhasorAngles;
@@ -76,6 +90,7 @@ export class SnapshotSolver {
     this.voltageRows = model.topology.islands.map(() => []);
     measurements.forEach(({ kind, element }, row) => {
       if (kind === 'Vm') this.voltageRows[model.topology.islandOf[element]]?.push(row);
+      if (kind === 'If' || kind === 'It') this.currentRows.push(row);
     });
   }
 
@@ -95,30 +110,29 @@ export class SnapshotSolver {
    */
   solve(valuesPu: Float64Array, weights: Float64Array, precision: Precision = 'in full'): Solution {
     const { model } = this;
-    const { coverage, deadIslands } = this.load(valuesPu, weights);
-    const solution: Solution = {
-      status: 'unobservable',
-      iterations: 0,
-      lastStepPu: 0,
-      misfit: NaN,
-      isTrusted: false,
-      coverage,
-      deadIslands,
-      weakBuses: [],
-    };
-    this.solution = solution;
-    if (coverage.isSolved.includes(1)) {
-      if (this.isWarm) this.converge(solution, precision);
+    const failures: Failure[] = [];
+    let solution: Solution;
+    // Parts that share no reading are separate problems, so one that fails is taken out and the rest are solved again.
+    for (let isPartLeft = true; ;) {
+      const loaded = this.load(valuesPu, weights, failures);
+      const status = failures.at(-1)?.cause ?? 'unobservable';
+      const { iterations = 0, lastStepPu = 0 } = failures.at(-1) ?? {};
+      solution = this.solution = { status, iterations, lastStepPu, misfit: NaN, isTrusted: false, failures, ...loaded };
+      if (!isPartLeft || !loaded.coverage.isSolved.includes(1)) break;
+      let failure = this.isWarm ? this.converge(solution, precision) : undefined;
       if (!solution.isTrusted) {
         this.startCold(solution);
-        this.converge(solution, precision);
+        failure = this.converge(solution, precision);
       }
       this.isWarm = solution.isTrusted;
+      if (!failure) break;
+      isPartLeft = failures.push(failure) < MOST_FAILURES;
     }
     if (!hasAnswer(solution)) this.estimatedPu.fill(NaN);
     else {
       this.phasors.matchReadings(this.estimatedPu, valuesPu);
-      if (solution.status === 'partial' || model.topology.islandOf.includes(-1)) this.blankUndetermined(coverage);
+      if (solution.status === 'partial' || model.topology.islandOf.includes(-1))
+        this.blankUndetermined(solution.coverage);
     }
     return solution;
   }
@@ -148,15 +162,25 @@ export class SnapshotSolver {
    * As `linearise`, but for the lossless linear model with evened weights, which has a solution however wild the
    * readings are. It replaces the state and the model's weights, and resets the solver.
    */
-  lineariseLossless(): void {
+  lineariseLossless(valuesPu: Float64Array, weights: Float64Array): Coverage {
+    const { coverage } = this.load(valuesPu, weights, []);
+    this.fitLossless(coverage);
+    return coverage;
+  }
+
+  private fitLossless(coverage: Coverage): void {
     this.isWarm = false;
     this.newton.forgetFactor();
     this.start.evenWeights();
-    this.start.fitLossless(this.state, this.solution!.coverage);
+    this.start.fitLossless(this.state, coverage);
   }
 
   /** Puts the snapshot into the model, with no weight on the rows that are of no use. */
-  private load(valuesPu: Float64Array, given: Float64Array): Pick<Solution, 'coverage' | 'deadIslands'> {
+  private load(
+    valuesPu: Float64Array,
+    given: Float64Array,
+    failures: Failure[],
+  ): Pick<Solution, 'coverage' | 'deEnergised'> {
     const { targetsPu, weights, topology } = this.model;
     const { isRead } = this;
     for (let row = 0; row < this.meterCount; row++) {
@@ -166,14 +190,19 @@ export class SnapshotSolver {
       weights[row] = isUsable ? given[row] : 0;
     }
     this.constraints?.prepare();
-    const deadIslands = topology.islands.filter((_, index) => {
+    for (const row of this.currentRows) {
+      if (targetsPu[row] * Math.sqrt(weights[row]) < FAINT_CURRENT_SIGMAS) isRead[row] = weights[row] = 0;
+    }
+    const deEnergised = topology.islands.flatMap(({ buses }, index) => {
       const rows = this.voltageRows[index];
-      return rows.some((row) => isRead[row]) && rows.every((row) => Math.abs(targetsPu[row]) < DEAD_VM_PU);
+      const isDead = rows.some((row) => isRead[row]) && rows.every((row) => Math.abs(targetsPu[row]) < DEAD_VM_PU);
+      return isDead ? buses : [];
     });
-    const dead = deadIslands.map(({ datum }) => datum).join();
+    const leftOut = deEnergised.concat(...failures.map(({ buses }) => buses));
+    const dead = leftOut.join();
     const before = this.analysed;
     if (!before || before.dead !== dead || !areEqual(before.isRead, isRead)) {
-      const coverage = this.observability.analyse(isRead, deadIslands);
+      const coverage = this.observability.analyse(isRead, leftOut);
       if (before && areEqual(before.coverage.held, coverage.held)) coverage.held = before.coverage.held;
       else this.isWarm = false;
       this.analysed = { isRead: isRead.slice(), dead, coverage };
@@ -181,21 +210,21 @@ export class SnapshotSolver {
     const { coverage } = this.analysed!;
     if (!areEqual(coverage.isUsed, isRead))
       for (let row = 0; row < weights.length; row++) weights[row] *= coverage.isUsed[row];
-    return { coverage, deadIslands };
+    return { coverage, deEnergised };
   }
 
   private startCold(solution: Solution): void {
     const { weights, targetsPu } = this.model;
     const trueWeights = weights.slice();
     targetsPu.fill(0, this.meterCount);
-    this.lineariseLossless();
+    this.fitLossless(solution.coverage);
     solution.iterations += this.newton.minimise(solution.coverage.held, 'roughly').iterations;
     weights.set(trueWeights);
     this.newton.forgetFactor();
   }
 
-  /** Iterates from the present state, and records the outcome in `solution`. */
-  private converge(solution: Solution, precision: Precision): void {
+  /** Iterates from the present state, and either records the answer in `solution` or gives the failure. */
+  private converge(solution: Solution, precision: Precision): Failure | undefined {
     const { model, state, meterCount } = this;
     const { coverage } = solution;
     this.phasors.align(state, coverage);
@@ -211,16 +240,18 @@ export class SnapshotSolver {
       isMet = this.constraints?.enforce(fittedPu, precision) ?? true;
     } while (!isMet && ++round < MAX_CONSTRAINT_ROUNDS);
     solution.lastStepPu = minimum.lastStepPu;
-    solution.weakBuses = [...new Set(minimum.lostVariables.map((variable) => variable >> 1))];
     solution.misfit = NaN;
     if (!isMet) {
-      solution.status = minimum.outcome === 'ill-conditioned' ? 'ill-conditioned' : 'not-converged';
-      return;
+      const cause = minimum.outcome === 'ill-conditioned' ? minimum.outcome : 'not-converged';
+      const worstBus = minimum.worstVariable >> 1;
+      const { iterations, lastStepPu } = solution;
+      return { cause, worstBus, buses: partWith(worstBus, coverage, model.topology), iterations, lastStepPu };
     }
     solution.status = coverage.unsolved.length + coverage.floating.length > 0 ? 'partial' : 'solved';
     let misfit = 0;
     for (let row = 0; row < meterCount; row++)
       misfit += model.weights[row] * (model.targetsPu[row] - this.estimatedPu[row]) ** 2;
+    this.start.unwind(state, coverage);
     solution.misfit = misfit;
     solution.isTrusted = misfit < TRUSTED_MISFIT * (coverage.degreesOfFreedom + 1);
   }

@@ -2,7 +2,7 @@ import { quantileInPlace } from '../conditioning/statistics';
 import type { NormalEquations } from '../linalg/sparse/normal-equations';
 import { losslessFlows } from '../network/lossless';
 import type { LinearFlows, MeasurementModel } from '../network/measurement-model';
-import { flatState } from '../network/topology';
+import { flatState, spanningForest, wrapAngle } from '../network/topology';
 import type { Coverage } from './observability';
 import type { PhasorAngles } from './phasor-angles';
 import { addScaled } from './vectors';
@@ -20,6 +20,7 @@ const [LEAST_VM_PU, MOST_VM_PU] = [0.5, 1.5];
  */
 export class ColdStart {
   private readonly flat: Float64Array;
+  private readonly forest: number[];
   private readonly lossless: LinearFlows;
   private readonly scratch: Float64Array;
 
@@ -29,6 +30,7 @@ export class ColdStart {
     private readonly phasors: PhasorAngles,
   ) {
     this.flat = flatState(model.network, model.topology);
+    this.forest = spanningForest(model.topology);
     this.lossless = losslessFlows(model.network, model.topology, this.flat);
     this.scratch = new Float64Array(model.weights.length);
   }
@@ -67,5 +69,16 @@ export class ColdStart {
     addScaled(state, state, 1, step);
     for (let variable = 1; variable < state.length; variable += 2)
       state[variable] = Math.min(Math.max(state[variable], LEAST_VM_PU), MOST_VM_PU);
+  }
+
+  /** Takes out whole turns that long steps have put between neighbouring buses. No flow depends on them. */
+  unwind(state: Float64Array, { held }: Coverage): void {
+    const { terminalBus } = this.model.topology;
+    for (const terminal of this.forest) {
+      const angle = 2 * terminalBus[terminal];
+      const near = 2 * terminalBus[terminal ^ 1];
+      const acrossRad = state[angle] - this.flat[angle] - (state[near] - this.flat[near]);
+      if (Math.abs(acrossRad) > Math.PI && !held[angle]) state[angle] += wrapAngle(acrossRad) - acrossRad;
+    }
   }
 }

@@ -65,28 +65,35 @@ export function topologyOf({ buses, branches, generators }: Network): Topology {
   return { terminalBus, isClosed, terminalsAt, islands, islandOf };
 }
 
+/** The far terminal of each branch of a spanning forest grown from the datums, each after the one that leads to it. */
+export function spanningForest({ terminalBus, terminalsAt, islands, islandOf }: Topology): number[] {
+  const isReached = new Uint8Array(islandOf.length);
+  const queue = islands.map(({ datum }) => datum);
+  for (const datum of queue) isReached[datum] = 1;
+  const forest: number[] = [];
+  for (const bus of queue) {
+    for (let link = terminalsAt.start[bus]; link < terminalsAt.start[bus + 1]; link++) {
+      const far = terminalsAt.items[link] ^ 1;
+      if (isReached[terminalBus[far]]) continue;
+      isReached[terminalBus[far]] = 1;
+      queue.push(terminalBus[far]);
+      forest.push(far);
+    }
+  }
+  return forest;
+}
+
 /**
  * The state with no flow along a spanning tree: 1 p.u. everywhere, and each datum's angle carried through the phase
  * shifts. Behind a transformer that shifts by 150°, a plain flat start would be nearer the wrong solution.
  */
-export function flatState(network: Network, { terminalBus, terminalsAt, islands }: Topology): Float64Array {
-  const state = new Float64Array(2 * network.buses.length).map((_, variable) => variable & 1);
-  const isReached = new Uint8Array(network.buses.length);
-  const queue = islands.map(({ datum }) => datum);
-  for (const datum of queue) {
-    state[2 * datum] = network.buses[datum].vaRad;
-    isReached[datum] = 1;
-  }
-  for (const bus of queue) {
-    for (let link = terminalsAt.start[bus]; link < terminalsAt.start[bus + 1]; link++) {
-      const terminal = terminalsAt.items[link];
-      const far = terminalBus[terminal ^ 1];
-      if (isReached[far]) continue;
-      isReached[far] = 1;
-      state[2 * far] = state[2 * bus] + (terminal & 1 ? 1 : -1) * network.branches[terminal >> 1].shiftRad;
-      queue.push(far);
-    }
-  }
+export function flatState({ buses, branches }: Network, topology: Topology): Float64Array {
+  const { terminalBus, islands } = topology;
+  const state = new Float64Array(2 * buses.length);
+  for (let bus = 0; bus < buses.length; bus++) state[2 * bus + 1] = 1;
+  for (const { datum } of islands) state[2 * datum] = buses[datum].vaRad;
+  for (const far of spanningForest(topology))
+    state[2 * terminalBus[far]] = state[2 * terminalBus[far ^ 1]] + (far & 1 ? -1 : 1) * branches[far >> 1].shiftRad;
   return state;
 }
 

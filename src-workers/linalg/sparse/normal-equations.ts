@@ -57,7 +57,7 @@ export class NormalEquations {
    * @param held non-zero for each variable to keep at zero, as if its column were not there
    * @returns the variables lost to rounding or to a singular G, which are then held too; empty when all is well
    */
-  factor(coefficients: Float64Array, weights: Float64Array, held?: Uint8Array): number[] {
+  factor(coefficients: Float64Array, weights: Float64Array, held?: Uint8Array, tolerance = PIVOT_TOLERANCE): number[] {
     const { arrays } = this;
     const { size, stepOf } = this.symbolic;
     arrays.coefficients.set(coefficients);
@@ -68,7 +68,7 @@ export class NormalEquations {
     this.isInverted = false;
     this.kernel.assembleNormal();
     const lost: number[] = [];
-    if (this.kernel.factorCholesky(PIVOT_TOLERANCE) === 0) return lost;
+    if (this.kernel.factorCholesky(tolerance) === 0) return lost;
     for (let variable = 0; variable < 2 * size; variable++)
       if (arrays.held[2 * stepOf[variable >> 1] + (variable & 1)] === LOST) lost.push(variable);
     return lost;
