@@ -14,6 +14,7 @@ export interface ReproduceFlags extends NetworkSource, Partial<Size> {
   methods?: Method[];
   seed: number;
   workers?: number;
+  redis?: string;
 }
 
 /** Gives what to print. */
@@ -26,7 +27,12 @@ export async function runReproduce(studies: string[], flags: ReproduceFlags): Pr
     onPlanned: ({ wanted, finished }) =>
       console.error(`${counted(wanted, 'cell')}, ${finished} finished already. If this is interrupted, run it again.`),
   };
-  const reproduction = await withTerminalJob(flags.workers, (job) => reproduce(job, options));
+  const reproduction = await withTerminalJob(flags.workers, async (job) => {
+    if (flags.redis === undefined) return reproduce(job, options);
+    const { connectCluster } = await import('../pool/cluster');
+    const runner = await connectCluster(flags.redis, job);
+    return reproduce(job, { ...options, runner }).finally(() => runner.close());
+  });
   const files = Object.entries(REPRODUCTION_FILES).map(([name, write]) => [name, write(reproduction)] as const);
   await writeFilesAtomically(out, Object.fromEntries(files));
   return `${reproductionText(reproduction)}\n\nThe report is ${join(out, 'report.html')}`;

@@ -42,6 +42,7 @@ export function register(program: Command): void {
     )
     .addOption(seedOption())
     .option('--workers <count>', '(default: one a core)', wholeNumber(1))
+    .option('--redis <url>', 'send the cells to the workers of a cluster')
     .addHelpText('after', STUDY_LIST)
     .addHelpText(
       'after',

@@ -1,15 +1,20 @@
 import { InputError } from '../../../src-workers/errors';
+import type { CellRunner } from '../../experiments/runner';
+import type { Cell } from '../../experiments/trial';
 import { isoTime } from '../../formats/output/csv';
 import type { WindowEstimator } from '../../study/estimate-window';
 import type { Job } from '../pool';
 import { orderFor, windowWork } from './windows';
 import type { WorkerOptions } from './worker';
 
-/** A run's use of the cluster. It is an `estimator` for `runStudy`. */
-export interface Cluster extends WindowEstimator {
+/** A run's use of the cluster. It is an `estimator` for `runStudy`, and a `runner` for `reproduce`. */
+export interface Cluster extends WindowEstimator, CellRunner {
   /** Withdraws whatever is unfinished, and disconnects. */
   close(): Promise<void>;
 }
+
+/** Cells are small, so many may wait their turn in the sender, which is what lets a worker that joins late get some. */
+const CELLS_OFFERED = 4096;
 
 /** BullMQ and ioredis are optional dependencies, so nothing that needs them is imported before this point. */
 async function ifInstalled<Module>(loading: Promise<Module>): Promise<Module> {
@@ -36,6 +41,9 @@ export async function connectCluster(url: string, job: Job): Promise<Cluster> {
         `the window from ${isoTime(window.timesMs[window.outputFirst])}`,
         orderFor(window, settings),
       ),
+    capacity: CELLS_OFFERED,
+    runCell: (_job, cell) =>
+      sender.send('cell', `a cell of ${cell.trial.method} on ${cell.network.buses.length} buses`, cell),
     close: () => sender.close(),
   };
 }
@@ -43,5 +51,9 @@ export async function connectCluster(url: string, job: Job): Promise<Cluster> {
 /** Makes this machine a worker, until the function that it gives is called. */
 export async function joinCluster(options: WorkerOptions): Promise<() => Promise<void>> {
   const { startWorker } = await ifInstalled(import('./worker'));
-  return startWorker(options, { window: windowWork(), cell: windowWork() });
+  const { runCell } = await import('../../experiments/cell');
+  return startWorker(options, {
+    window: windowWork(),
+    cell: async (job, cell: Cell, deliver) => deliver(await runCell(job, cell)),
+  });
 }
