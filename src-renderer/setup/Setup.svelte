@@ -1,12 +1,12 @@
 <script lang="ts">
-  import Empty from '../components/Empty.svelte';
+  import ImportPanel from '../import/ImportPanel.svelte';
   import Files from './Files.svelte';
 </script>
 
 <div class="setup">
   <div class="side"><Files /></div>
   <div class="main">
-    <Empty title="Choose a network and its measurements" hint="How they were read will be shown here." />
+    <ImportPanel />
   </div>
 </div>
 

@@ -1,0 +1,47 @@
+<script lang="ts">
+  import type { SheetRow } from '../../src-main/api/import/sheet';
+  import { busName, type NetworkView } from './types';
+
+  const {
+    id,
+    network,
+    row,
+    onchange,
+  }: { id: string; network: NetworkView; row?: SheetRow; onchange: (text: string) => void } = $props();
+
+  const MOST_SUGGESTIONS = 40;
+  let typed = $state('');
+  const kind = $derived(row?.kind ?? '');
+  const isBus = $derived(/^(.b|V.)$/.test(kind));
+
+  /** Every element that suits the kind. A branch is named from the metered end. */
+  const elements = $derived.by(() => {
+    const { buses, branches } = network;
+    if (isBus) return buses.map((bus) => ({ value: String(bus.id), label: busName(bus) }));
+    return branches.map(({ fromBus, toBus, circuit }, index) => {
+      const ends = (kind.endsWith('t') ? [toBus, fromBus] : [fromBus, toBus]).map((bus) => busName(buses[bus]));
+      return { value: String(index + 1), label: `${ends.join(' → ')} (${circuit})` };
+    });
+  });
+  const suggestions = $derived(
+    typed === ''
+      ? []
+      : elements
+          .filter(({ value, label }) => value === typed || label.toLowerCase().includes(typed))
+          .slice(0, MOST_SUGGESTIONS),
+  );
+</script>
+
+<input
+  {id}
+  list="{id}-list"
+  value={row?.element ?? ''}
+  disabled={!row}
+  placeholder={row ? `${isBus ? 'Bus' : 'Branch'} number, or search` : ''}
+  spellcheck="false"
+  oninput={(event) => (typed = event.currentTarget.value.trim().toLowerCase())}
+  onchange={(event) => onchange(event.currentTarget.value)}
+/>
+<datalist id="{id}-list">
+  {#each suggestions as { value, label } (value)}<option {value} {label}></option>{/each}
+</datalist>
