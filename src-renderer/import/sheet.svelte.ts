@@ -27,7 +27,7 @@ export class MeterSheet {
   }
 
   /** Fetches the table, unless it was this window's own edit that changed the inputs. */
-  load(): Promise<true> {
+  load(): Promise<boolean> {
     return this.inTurn(async () => {
       if (this.summary && app.study.inputsKey.startsWith(this.summary.key)) return true;
       this.summary = undefined;
