@@ -33,7 +33,7 @@ export class Activity {
   }
 
   /** Starts work that the monitor shows and Cancel stops. Its outcome, a failure too, goes to the monitor. */
-  start(title: string, work: (job: Job) => Promise<void>): void {
+  start(title: string, work: (job: Job, cancelled: AbortSignal) => Promise<void>): void {
     this.requireIdle();
     const monitor = (this.monitor = new Monitor(title));
     const { signal } = (this.current = new AbortController());
@@ -45,7 +45,7 @@ export class Activity {
     const onProgress = (event: ProgressEvent): void => monitor.take(event);
     this.count++;
     sample();
-    void this.onPool(signal, work, onProgress)
+    void this.onPool(signal, (job) => work(job, signal), onProgress)
       .finally(sample)
       .then(
         () => monitor.end('finished'),

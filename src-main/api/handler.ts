@@ -11,6 +11,8 @@ import { importRoutes } from './import/routes';
 import { sessionOf } from './import/session';
 import { Preferences } from './preferences';
 import { problemOf } from './problems';
+import { resultRoutes } from './result-routes';
+import { runRoutes } from './run-routes';
 import { saveStudy } from './saving';
 import type { Services } from './services';
 import { studyRoutes } from './study-routes';
@@ -22,6 +24,8 @@ function createRoutes(services: Services) {
   return new Hono()
     .basePath('/api')
     .route('/', frameRoutes(services))
+    .route('/', runRoutes(services))
+    .route('/results', resultRoutes(services))
     .route('/files', fileRoutes(services))
     .route('/import', importRoutes(services))
     .route('/study', studyRoutes(services));

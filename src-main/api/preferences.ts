@@ -1,8 +1,10 @@
-import { randomUUID } from 'node:crypto';
-import { readFile, rename, writeFile } from 'node:fs/promises';
+import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { z } from 'zod';
+import { writeFilesAtomically } from '../formats/output/files';
 
+/** The version is in the name, so that two releases never overwrite each other's. */
+const FILE_NAME = 'preferences-1.json';
 const MOST_RECENT = 12;
 
 const schema = z.object({
@@ -19,26 +21,22 @@ export class Preferences {
   private writing: Promise<unknown> = Promise.resolve();
 
   private constructor(
-    private readonly path: string,
+    private readonly folder: string,
     public values: Values,
   ) {}
 
   static async load(dataFolder: string): Promise<Preferences> {
-    // The version is in the name, so that two releases never overwrite each other's.
-    const path = join(dataFolder, 'preferences-1.json');
-    const values = await readFile(path, 'utf8')
+    const values = await readFile(join(dataFolder, FILE_NAME), 'utf8')
       .then((text) => schema.parse(JSON.parse(text)))
       .catch(() => schema.parse({}));
-    return new Preferences(path, values);
+    return new Preferences(dataFolder, values);
   }
 
   change(changes: Partial<Values>): Promise<void> {
     this.values = { ...this.values, ...changes };
-    const written = this.writing.then(async () => {
-      const partial = `${this.path}.${randomUUID()}.partial`;
-      await writeFile(partial, JSON.stringify(this.values, null, 2), { mode: 0o600 });
-      await rename(partial, this.path);
-    });
+    const written = this.writing.then(() =>
+      writeFilesAtomically(this.folder, { [FILE_NAME]: JSON.stringify(this.values, null, 2) }),
+    );
     this.writing = written.catch(() => {});
     return written;
   }

@@ -4,7 +4,7 @@ import { mkdir, readFile } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { InputError } from '../../src-workers/errors';
 import type { Header } from '../saved-study/schema';
-import { readStudyFile, STUDY_EXTENSION, writeStudyFile } from '../saved-study/study-file';
+import { readStudyFile, type SavedStudy, STUDY_EXTENSION, studyBytes, writeStudyFile } from '../saved-study/study-file';
 import { safeFileName } from './given-files';
 import type { Services } from './services';
 import { isReadable, lookAgain, newInput, type Study, type StudyInput } from './study';
@@ -20,11 +20,11 @@ function pathWithin(folder: string, path: string): string | undefined {
   return isAbsolute(way) || way.split(sep)[0] === '..' ? undefined : way.split(sep).join('/');
 }
 
-export async function writeStudy(study: Study, path: string): Promise<void> {
+async function savedForm(study: Study, folder?: string): Promise<SavedStudy> {
   const inputs = study.inputs.map(async (input) => ({
     role: input.role,
     path: input.path,
-    relativePath: isReadable(input) ? pathWithin(dirname(path), input.path) : undefined,
+    relativePath: folder && isReadable(input) ? pathWithin(folder, input.path) : undefined,
     sha256: input.sha256,
     content: input.edited && isReadable(input) ? await readFile(input.path, 'utf8') : undefined,
   }));
@@ -35,7 +35,11 @@ export async function writeStudy(study: Study, path: string): Promise<void> {
   const { importOptions, choices, workers, comparison } = study;
   const tables = study.runs.map((run) => run.table);
   const header = { inputs: await Promise.all(inputs), importOptions, choices, workers, comparison, runs };
-  await writeStudyFile(path, { header, tables });
+  return { header, tables };
+}
+
+export async function sendStudy(study: Study, write: (bytes: Uint8Array) => Promise<void>): Promise<void> {
+  for await (const bytes of studyBytes(await savedForm(study))) await write(bytes);
 }
 
 /** With no dialog to ask in, a study goes by its name into the app's own folder, and never over another. */
@@ -66,7 +70,7 @@ export function saveStudy(services: Services, { as = false, name }: { as?: boole
     let path = as ? undefined : study.path;
     path ??= host.dialogs ? await placeByDialog(services) : await placeByName(services, name ?? study.name);
     if (path === undefined) return false;
-    await writeStudy(study, path);
+    await writeStudyFile(path, await savedForm(study, dirname(path)));
     Object.assign(study, { path, name: studyNameOf(path), unsaved: false });
     await preferences.remember(path, givenPaths(study));
     return true;

@@ -1,16 +1,26 @@
 import { existsSync } from 'node:fs';
-import { basename } from 'node:path';
+import { basename, resolve } from 'node:path';
 import { Hono } from 'hono';
 import { z } from 'zod';
 import { InputError } from '../../src-workers/errors';
 import { choicesSchema, INPUT_ROLES, MOST_WORKERS } from '../saved-study/schema';
+import { STUDY_EXTENSION } from '../saved-study/study-file';
+import { writeSample } from '../study/simulate';
+import { attachment } from './attachment';
 import { guessRole } from './file-routes';
+import { safeFileName } from './given-files';
 import { body } from './requests';
-import { openStudy, saveStudy } from './saving';
+import { openStudy, saveStudy, sendStudy } from './saving';
 import type { Services } from './services';
-import { emptyStudy } from './study';
+import { emptyStudy, newInput, type Study } from './study';
 
 const byId = z.object({ id: z.string() });
+
+async function sampleStudy({ host, activity }: Services): Promise<Study> {
+  const paths = await activity.quietly((job) => writeSample(job, resolve(host.dataFolder, 'sample')));
+  const inputs = await Promise.all(INPUT_ROLES.map((role) => newInput(role, paths[role])));
+  return { ...emptyStudy(), name: 'Sample', inputs };
+}
 
 export function studyRoutes(services: Services) {
   const { files, preferences, workspace, changes } = services;
@@ -19,6 +29,15 @@ export function studyRoutes(services: Services) {
       await workspace.replace(emptyStudy);
       return c.json({});
     })
+    .post('/sample', async (c) => {
+      await workspace.replace(() => sampleStudy(services));
+      return c.json({});
+    })
+    .get('/file', () =>
+      attachment(safeFileName(workspace.study.name) + STUDY_EXTENSION, (write) =>
+        workspace.inTurn((study) => sendStudy(study, write)),
+      ),
+    )
     .post('/open', body(byId), async (c) => {
       const path = files.pathOf(c.req.valid('json').id);
       if (!existsSync(path))

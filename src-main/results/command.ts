@@ -6,6 +6,8 @@ export interface CommandParts {
   files: { role: string; path: string }[];
   importOptions: ImportOptions;
   settings: Partial<Settings>;
+  /** For a comparison. */
+  methods?: string[];
   workers?: number;
   /** Without its password. */
   redisUrl?: string;
@@ -32,7 +34,15 @@ function flag(name: string, value: unknown): string[] {
 }
 
 /** The words after `gridsieve` that repeat a run or a comparison. */
-export function commandWords({ name, files, importOptions, settings, workers, redisUrl }: CommandParts): string[] {
+export function commandWords({
+  name,
+  files,
+  importOptions,
+  settings,
+  methods,
+  workers,
+  redisUrl,
+}: CommandParts): string[] {
   const pathsOf = (role: string): string[] => files.filter((file) => file.role === role).map((file) => file.path);
   const { delimiter, decimal } = importOptions;
   const flags = {
@@ -42,6 +52,7 @@ export function commandWords({ name, files, importOptions, settings, workers, re
     decimal: decimal && MARK_NAMES[decimal],
     ...settings,
     at: typeof settings.at === 'number' ? new Date(settings.at).toISOString() : settings.at,
+    methods,
     workers,
     redis: redisUrl || undefined,
     out: name === 'estimate' ? 'results' : 'comparison',

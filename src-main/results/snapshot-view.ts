@@ -27,17 +27,13 @@ export type SnapshotView = Record<
 >;
 
 /** h(x) for some measurements, on a window's topology. */
-export function modelFor(
-  { network }: RunRecord,
-  { openBranches }: KeptWindow,
-  measurements: Measurement[],
-): MeasurementModel {
+function modelFor({ network }: RunRecord, { openBranches }: KeptWindow, measurements: Measurement[]): MeasurementModel {
   const open = new Set(openBranches);
   const branches = network.branches.map((branch, index) => ({ ...branch, inService: !open.has(index) }));
   return new MeasurementModel({ network: { ...network, branches }, measurements });
 }
 
-export function interleavedState(vmPu: ArrayLike<number>, vaRad: ArrayLike<number>): Float64Array {
+function interleavedState(vmPu: ArrayLike<number>, vaRad: ArrayLike<number>): Float64Array {
   return new Float64Array(2 * vmPu.length).map((_, index) => (index % 2 === 0 ? vaRad : vmPu)[index >> 1]);
 }
 

@@ -146,20 +146,36 @@ const recordSchema = z
   })
   .refine(holdsTogether, 'the parts of a run do not fit together');
 
+const figure = z.number().nullable();
+const errorsSchema = z.object({
+  state: figure,
+  meters: figure,
+  cleaned: figure,
+  byGroup: z.partialRecord(z.enum(MEASUREMENT_KINDS), z.number()),
+});
+
 const comparisonSchema = z.object({
-  verdict: text,
-  /** What the errors are measured against, as a sentence. */
-  basis: text,
-  hasTruth: z.boolean(),
   /** Tells whether the inputs have changed since. */
   inputsKey: text,
   command: text,
-  groups: text.array(),
+  ...{
+    basis: z.enum(['truth', 'held-out']),
+    snapshots: index,
+    meters: index,
+    heldOutTags: text.array(),
+    verdicts: text.array(),
+  },
   rows: z
     .object({
-      ...{ label: text, isBest: z.boolean(), seconds: real, memoryBytes: real },
-      /** Mean absolute errors in p.u. There is no state error without a truth. */
-      ...{ errorPu: real, gain: real, groupErrorsPu: real.array(), stateError: real, stateGain: real },
+      ...{ method: z.enum(METHODS), partition: z.enum(PARTITIONS), label: text, failure: text.nullable() },
+      ...{
+        errors: errorsSchema,
+        gains: errorsSchema,
+        score: figure,
+        tiedWithBest: z.boolean(),
+        tiedWith: text.array(),
+      },
+      ...{ unsolved: index, seconds: z.number(), memoryBytes: z.number(), warnings: text.array() },
     })
     .array(),
 });

@@ -1,9 +1,10 @@
-import { createHash, randomUUID } from 'node:crypto';
-import { type FileHandle, open, realpath, rename, rm, stat } from 'node:fs/promises';
-import { basename, dirname, join } from 'node:path';
+import { createHash } from 'node:crypto';
+import { type FileHandle, open, realpath } from 'node:fs/promises';
+import { basename, dirname } from 'node:path';
 import { promisify } from 'node:util';
 import { gunzip, gzip } from 'node:zlib';
 import { InputError } from '../../src-workers/errors';
+import { writeFilesAtomically } from '../formats/output/files';
 import { columnCount } from '../results/run';
 import { SnapshotTable } from '../results/snapshot-table';
 import { type Header, headerSchema, spellNonFinite } from './schema';
@@ -33,35 +34,28 @@ const damaged = (path: string, cause: string): InputError =>
     'It has been left as it is. Open a backup or another copy.',
   );
 
-/** Writes beside the target and then renames, so the target is at every moment either the old study or the new. */
-export async function writeStudyFile(path: string, { header, tables }: SavedStudy): Promise<void> {
+export async function* studyBytes({ header, tables }: SavedStudy): AsyncGenerator<Uint8Array> {
   const packed = await promisify(gzip)(JSON.stringify(header, spellNonFinite), { level: 3 });
   const length = Buffer.alloc(4);
   length.writeUInt32LE(packed.length);
-  // An earlier save may be reached through a link, or have been made private.
-  const target = await realpath(path).catch(() => path);
-  const mode = (await stat(target).catch(() => undefined))?.mode;
-  const partial = join(dirname(target), `.${randomUUID()}.partial`);
-  try {
-    const file = await open(partial, 'wx', mode);
-    try {
-      const hash = createHash('sha256');
-      const put = async (bytes: Uint8Array): Promise<void> => {
-        hash.update(bytes);
-        await file.appendFile(bytes);
-      };
-      await put(Buffer.concat([Buffer.from(`gridsieve study ${FORMAT_VERSION}\n`), length, packed]));
-      for (const table of tables) for await (const block of table.blocks()) await put(block);
-      await file.appendFile(hash.digest());
-      await file.sync();
-    } finally {
-      await file.close();
+  const hash = createHash('sha256');
+  const parts = [
+    [Buffer.from(`gridsieve study ${FORMAT_VERSION}\n`), length, packed],
+    ...tables.map((table) => table.blocks()),
+  ];
+  for (const part of parts)
+    for await (const bytes of part) {
+      hash.update(bytes);
+      yield bytes;
     }
-    await rename(partial, target);
-  } catch (error) {
-    await rm(partial, { force: true });
-    throw Object.assign(error as Error, { path });
-  }
+  yield hash.digest();
+}
+
+/** The target is at every moment either the old study or the new. */
+export async function writeStudyFile(path: string, study: SavedStudy): Promise<void> {
+  // An earlier save may be reached through a link.
+  const target = await realpath(path).catch(() => path);
+  await writeFilesAtomically(dirname(target), { [basename(target)]: studyBytes(study) });
 }
 
 /** The format version, and where the rest starts. Undefined for a file that is no study. */

@@ -9,9 +9,6 @@
   import { VIEWS } from './views';
 
   const isEmpty = $derived(app.study.inputs.length + app.study.runs.length === 0);
-  const canRun = $derived(
-    ['network', 'measurements'].every((role) => app.study.inputs.some((one) => one.role === role)),
-  );
   const items = $derived([
     { text: 'New', disabled: app.busy, action: commands.new },
     { text: 'Open…', hint: 'Ctrl+O', disabled: app.busy, action: commands.open },
@@ -41,7 +38,7 @@
   <button
     class="run"
     class:primary={!app.busy}
-    disabled={!app.busy && !canRun}
+    disabled={!app.busy && !app.hasInputs}
     title={app.busy ? 'Ctrl+.' : 'Ctrl+Enter'}
     onclick={app.busy ? commands.cancel : commands.run}
   >

@@ -5,6 +5,7 @@ import { api, call } from '../lib/api';
 import { app } from '../lib/app.svelte';
 import { chooseFiles, giveFiles } from '../lib/files';
 import { theme } from '../lib/theme.svelte';
+import { exportFile } from '../results/exports';
 
 /** False if the study was not saved. */
 export async function save(as = false): Promise<boolean> {
@@ -81,12 +82,12 @@ export const commands: Record<Exclude<MenuCommand, `view:${string}`>, () => unkn
       () => chooseFiles('study'),
       ([file]) => openStudy(file.id),
     ),
-  sample: () => undefined,
+  sample: () => replaceStudy(() => call(api.study.sample.$post()), 'Simulating the sample…'),
   save: () => save(),
   'save-as': () => save(true),
-  run: () => undefined,
+  run: () => app.startWork(() => call(api.run.$post()), 'results'),
   cancel: () => app.attempt(() => call(api.cancel.$post())),
-  'export-report': () => undefined,
+  'export-report': () => exportFile('report.html'),
   'toggle-theme': () =>
     app.attempt(() => call(api.theme.$post({ json: { theme: theme.name === 'dark' ? 'light' : 'dark' } }))),
 };

@@ -44,6 +44,11 @@ class AppState {
     return this.view.busy;
   }
 
+  /** There is a network and something measured on it. */
+  get hasInputs(): boolean {
+    return ['network', 'measurements'].every((role) => this.study.inputs.some((input) => input.role === role));
+  }
+
   async refresh(): Promise<void> {
     this.take(await call(api.view.$get()));
   }

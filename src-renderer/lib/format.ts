@@ -41,3 +41,10 @@ export const time = (ms: number): string =>
 
 /** How a unit of meters.csv is written on an axis or a column. */
 export const unitName = (unit: string): string => (unit === 'pu' ? 'p.u.' : unit);
+
+/** 10⁶, for a logarithmic axis. */
+export function powerOfTen(value: number): string {
+  const exponent = Math.round(Math.log10(value));
+  if (Math.abs(exponent) < 3) return String(Number(value.toPrecision(3)));
+  return `10${String(exponent).replace(/./g, (sign) => '⁰¹²³⁴⁵⁶⁷⁸⁹'[Number(sign)] ?? '⁻')}`;
+}

@@ -155,13 +155,6 @@
     max-height: 120px;
     overflow: auto;
   }
-  .swatch {
-    display: inline-block;
-    width: 9px;
-    height: 9px;
-    margin-right: 7px;
-    border-radius: 2px;
-  }
   .share {
     width: 26px;
     flex: none;

@@ -1,10 +1,10 @@
 <script lang="ts">
   import ImportPanel from '../import/ImportPanel.svelte';
-  import Files from './Files.svelte';
+  import Side from './Side.svelte';
 </script>
 
 <div class="setup">
-  <div class="side"><Files /></div>
+  <div class="side"><Side /></div>
   <div class="main">
     <ImportPanel />
   </div>

@@ -1,0 +1,146 @@
+import { Hono } from 'hono';
+import { z } from 'zod';
+import { InputError } from '../../src-workers/errors';
+import { TABLE_FILES } from '../formats/output/tables';
+import { commandLine } from '../results/command';
+import { replay, SNAPSHOT_FILES, snapshotCsv, writeTable } from '../results/csv-export';
+import { differenceOf } from '../results/difference';
+import { overviewOf } from '../results/overview';
+import { windowAt } from '../results/run';
+import { type SnapshotView, viewSnapshot } from '../results/snapshot-view';
+import { viewSpectrum } from '../results/spectrum';
+import { readTrend } from '../results/trend';
+import { groupFigures, removedShare } from '../results/verdict';
+import { type Errors, readTruth, truthScorer } from '../study/compare';
+import { historyInMemory } from '../study/history';
+import { attachment } from './attachment';
+import { safeFileName } from './given-files';
+import { body, notFound } from './requests';
+import type { Services } from './services';
+import { isReadable, type KeptRun } from './study';
+
+const index = z.int().nonnegative();
+const ofRun = z.object({ id: z.string() });
+const ofSnapshot = ofRun.extend({ snapshot: index });
+const ofTrend = ofRun.extend({
+  of: z.union([z.object({ meter: index }), z.object({ bus: index })]),
+  ...{ first: index, last: index, pixels: z.int().min(1).max(8000) },
+});
+
+const commandOf = ({ record: { files, settings }, importOptions, workers }: KeptRun, redisUrl?: string): string =>
+  commandLine({ name: 'estimate', files, importOptions, settings, workers, redisUrl });
+
+function within(position: number, list: unknown[], what: string): number {
+  if (!(Number.isInteger(position) && position in list)) throw notFound(what);
+  return position;
+}
+
+/** The arrays end to end, which is far cheaper than JSON at 92,000 meters. A header gives their names and lengths. */
+function packed(view: SnapshotView): Response {
+  const arrays = Object.entries(view);
+  const bytes = Buffer.concat(
+    arrays.map(([, values]) => new Uint8Array(values.buffer, values.byteOffset, values.byteLength)),
+  );
+  const layout = JSON.stringify(arrays.map(([name, values]) => [name, values.length]));
+  return new Response(bytes, { headers: { 'Content-Type': 'application/octet-stream', 'Gridsieve-Arrays': layout } });
+}
+
+export function resultRoutes({ workspace, activity, preferences }: Services) {
+  const scored = new WeakMap<KeptRun, { truthSha256: string; errors: Errors }>();
+
+  function runOf(id: string): KeptRun {
+    const run = workspace.study.runs.find((candidate) => candidate.id === id);
+    if (!run) throw new InputError('The run', 'it is no longer in the study', 'Choose another.');
+    return run;
+  }
+
+  async function errorsAgainstTruth(run: KeptRun): Promise<Errors | null> {
+    const file = workspace.study.inputs.find((input) => input.role === 'truth' && isReadable(input));
+    if (!file) return null;
+    const known = scored.get(run);
+    if (known?.truthSha256 === file.sha256) return known.errors;
+    const { network, timesMs } = run.record;
+    const history = historyInMemory([], Float64Array.from(timesMs), []);
+    const scorer = truthScorer(
+      run.record,
+      await activity.quietly((job) => readTruth(job, file.path, { network, history })),
+    );
+    for await (const result of replay(run)) scorer.add(result);
+    scored.set(run, { truthSha256: file.sha256, errors: scorer.errors() });
+    return scorer.errors();
+  }
+
+  return new Hono()
+    .post('/overview', body(ofRun), (c) => {
+      const run = runOf(c.req.valid('json').id);
+      const { id, startedMs, workers, onCluster, record } = run;
+      const command = commandOf(run, onCluster ? preferences.values.redisUrl : undefined);
+      return c.json({ id, startedMs, workers, onCluster, command, ...overviewOf(record) });
+    })
+    .post('/snapshot', body(ofSnapshot), async (c) => {
+      const { id, snapshot } = c.req.valid('json');
+      const run = runOf(id);
+      const reply = packed(await viewSnapshot(run, within(snapshot, run.record.timesMs, 'snapshot')));
+      reply.headers.set('Gridsieve-Verdict', JSON.stringify(run.record.verdicts[snapshot]));
+      return reply;
+    })
+    .post('/trend', body(ofTrend), async (c) => {
+      const { id, ...question } = c.req.valid('json');
+      const run = runOf(id);
+      const { meters, network, timesMs } = run.record;
+      for (const end of [question.first, question.last]) within(end, timesMs, 'snapshot');
+      if ('meter' in question.of) within(question.of.meter, meters, 'meter');
+      else within(question.of.bus, network.buses, 'bus');
+      return c.json(await readTrend(run, question));
+    })
+    .post('/spectrum', body(ofSnapshot.extend({ matrix: index })), (c) => {
+      const { id, snapshot, matrix } = c.req.valid('json');
+      const { spectra } = windowAt(runOf(id).record, snapshot);
+      const matrices = spectra.map(({ label, meters, snapshots }) => ({ label, meters, snapshots }));
+      const shown = Math.min(matrix, spectra.length - 1);
+      return c.json({ matrices, shown, spectrum: shown < 0 ? null : viewSpectrum(spectra[shown]) });
+    })
+    .post('/figures', body(ofRun), (c) => {
+      const { workers, record } = runOf(c.req.valid('json').id);
+      const { settings, totals, meters, findings } = record;
+      const groups = groupFigures(record);
+      return c.json({
+        settings,
+        totals,
+        workers,
+        groups,
+        removedShare: removedShare(meters),
+        findings: findings.length,
+      });
+    })
+    .post('/errors', body(ofRun), async (c) =>
+      c.json({ errors: await errorsAgainstTruth(runOf(c.req.valid('json').id)) }),
+    )
+    .post('/difference', body(z.object({ ids: z.tuple([z.string(), z.string()]) })), async (c) => {
+      const [one, other] = c.req.valid('json').ids.map(runOf);
+      return c.json(await differenceOf(one, other));
+    })
+    .post('/remove', body(ofRun), async (c) => {
+      await workspace.edit(async (study) => {
+        const run = runOf(c.req.valid('json').id);
+        study.runs = study.runs.filter((kept) => kept !== run);
+        await run.table.close();
+      });
+      return c.json({});
+    })
+    .get('/:id/:file', async (c) => {
+      const run = runOf(c.req.param('id'));
+      const { name } = workspace.study;
+      const isAsked = (file: string): boolean => file === c.req.param('file');
+      const [table, atOneTime] = [TABLE_FILES.find(isAsked), SNAPSHOT_FILES.find(isAsked)];
+      if (table) return attachment(table, (write) => activity.quietly((job) => writeTable(job, run, table, write)));
+      if (atOneTime) {
+        const snapshot = within(Number(c.req.query('snapshot')), run.record.timesMs, 'snapshot');
+        return attachment(atOneTime, async (write) => write(await snapshotCsv(run, snapshot, atOneTime)));
+      }
+      if (!isAsked('report.html')) throw notFound('export');
+      const { runReport } = await import('../report/run-report');
+      const fileName = safeFileName(`${name} run ${run.number}.html`);
+      return attachment(fileName, async (write) => write(await runReport(run, name, commandOf(run))));
+    });
+}

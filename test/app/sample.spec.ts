@@ -1,0 +1,124 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { expect, test } from '../support/app';
+import { onScreen, readCsv, runShownCommand } from './support';
+
+test('the sample goes from one click to results, a comparison and exports that equal the command’s', async ({
+  app,
+  page,
+}) => {
+  const tab = (name) => page.getByRole('radio', { name }).check();
+  const fromCommand = (name) => join(app.folder, 'results', name);
+
+  await test.step('set-up shows the matrices before the run', async () => {
+    await page.getByRole('button', { name: /Open the sample/ }).click();
+    await page.getByLabel('Partition').selectOption('groups');
+    await expect(app.panel('What a run will need').getByRole('rowheader')).toHaveText([
+      'Pt',
+      'Pf',
+      'Pb',
+      'Qt',
+      'Qf',
+      'Qb',
+      'Vm',
+    ]);
+    await page.getByLabel('Workers').fill('2');
+    await page.getByLabel('Workers').blur();
+    await expect(app.panel('The same run as a command')).toContainText('--workers 2');
+    await app.expectAccessible();
+  });
+
+  await test.step('the monitor follows the run', async () => {
+    await app.button('Run').click();
+    await expect(app.view('Monitor').getByRole('status')).toHaveText('Running');
+    await expect(app.panel('Verdict')).toContainText(/All [\d,]+ snapshots solved/, { timeout: 150_000 });
+    await app.show('Monitor');
+    await expect(app.view('Monitor').getByRole('status')).toHaveText('Finished');
+    await expect(app.panel('Matrices').getByRole('rowheader')).toHaveCount(7);
+    await expect(app.panel('WLS convergence')).toContainText(/[1-9][\d,]* snapshots, 0 failed/);
+    await app.expectAccessible();
+    await app.show('Results');
+  });
+
+  await test.step('the command that is shown writes the files that are exported', async () => {
+    await tab('Details');
+    runShownCommand(await app.panel('The command that repeats it').locator('code').innerText(), app.folder);
+    for (const name of ['state.csv', 'cleaned.csv', 'estimated.csv', 'findings.csv']) {
+      const exported = await app.download(() => app.menu('Export', name));
+      expect(readFileSync(exported).equals(readFileSync(fromCommand(name))), name).toBe(true);
+    }
+  });
+
+  await test.step('a finding jumps to its meter and time, where the numbers are the command’s', async () => {
+    const spike = readCsv(fromCommand('findings.csv')).findLast(({ finding }) => finding === 'spike');
+    const when = spike.from.replace('T', ' ').replace('Z', '');
+    await tab('Trends');
+    await page.getByLabel('Filter the findings').fill(`spike ${spike.tag} ${when}`);
+    await page
+      .getByRole('grid', { name: 'Findings' })
+      .getByRole('gridcell', { name: spike.tag, exact: true })
+      .first()
+      .click();
+    await expect(page.getByRole('group', { name: 'Time cursor' })).toContainText(when);
+    await expect(page.getByRole('grid', { name: 'Meters' }).getByRole('row', { selected: true })).toContainText(
+      spike.tag,
+    );
+    const estimated = readCsv(fromCommand('estimated.csv')).find(({ time }) => time === spike.from)[spike.tag];
+    const decimals = spike.tag.startsWith('Vm') ? 5 : 3;
+    await expect(app.panel(spike.tag).locator('dl')).toContainText(
+      new RegExp(`Estimated\\s*${onScreen(estimated, decimals)} `),
+    );
+    await app.expectAccessible();
+
+    await tab('Tables');
+    const states = readCsv(fromCommand('state.csv')).filter(({ time }) => time === spike.from);
+    const buses = page.getByRole('grid', { name: 'Buses' });
+    await buses.getByRole('button', { name: 'Vm (p.u.)' }).click();
+    const highest = states.toSorted((a, b) => b.vm_pu - a.vm_pu).slice(0, 5);
+    for (const [index, { bus, vm_pu, va_deg }] of highest.entries()) {
+      const cells = buses
+        .getByRole('row')
+        .nth(index + 1)
+        .getByRole('gridcell');
+      await expect(cells).toContainText([bus, onScreen(vm_pu, 6), onScreen(va_deg, 4)]);
+    }
+    await app.expectAccessible();
+  });
+
+  await test.step('the other parts draw, and a chart leaves as PNG', async () => {
+    await tab('Eigenvalues');
+    await expect(app.panel('Matrices')).toContainText(/[1-9]\d* eigenvalues? above the noise edge/);
+    await app.expectAccessible();
+    await tab('Network');
+    await tab('Loading');
+    const picture = readFileSync(await app.download(() => app.button('Save Diagram as PNG').click()));
+    expect(picture.subarray(1, 4).toString()).toBe('PNG');
+    expect(picture.length, 'an empty picture packs far smaller').toBeGreaterThan(50_000);
+    await app.expectAccessible();
+  });
+
+  await test.step('divided, whole and plain WLS are ranked against the truth', async () => {
+    await app.show('Compare');
+    await page.getByRole('checkbox', { name: 'auto' }).uncheck();
+    await page.getByRole('checkbox', { name: 'rbec' }).uncheck();
+    await page.getByRole('checkbox', { name: 'optimal' }).check();
+    await app.button('Run the comparison').click();
+    const ranking = app.panel('Ranking');
+    await expect(ranking.getByRole('rowheader')).toHaveText([/optimal/, /optimal/, /plain WLS/], { timeout: 150_000 });
+    const [best] = readCsv(await app.download(() => app.button('Save the ranking as CSV').click()));
+    expect(Number(best.state_gain)).toBeGreaterThan(1.5);
+    await expect(ranking.getByRole('row').nth(1)).toContainText(`${onScreen(best.state_gain, 2)}×`);
+    await app.expectAccessible();
+  });
+
+  await test.step('the report stands alone', async () => {
+    await app.show('Results');
+    const headlines = await app.panel('Verdict').getByRole('heading').allInnerTexts();
+    await page.goto(pathToFileURL(await app.download(() => app.menu('Export', 'Report'))).href);
+    await expect(page.locator('.card strong')).toContainText(headlines);
+    expect(await page.locator('figure svg').count()).toBeGreaterThan(6);
+    await expect(page.locator('script, img, [src]')).toHaveCount(0);
+    await app.expectAccessible();
+  });
+});
