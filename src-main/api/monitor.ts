@@ -48,8 +48,9 @@ export class Monitor {
   private stage: Stage = 'read';
   private window: MonitorView['window'] = null;
   private matrices: MonitorView['matrices'] = [];
+  private outputSnapshots = 1;
   private bars: TaskBar[] = [];
-  private readonly openBars = new Map<number, TaskBar>();
+  private readonly openTasks = new Map<number, { bar: TaskBar; fraction: number }>();
   private memory: MonitorView['memory'] = [];
   private readonly solved: MonitorView['solved'] = { snapshots: 0, failed: 0, byIterations: [] };
   private readonly warnings = new Set<string>();
@@ -72,6 +73,7 @@ export class Monitor {
       case 'window':
         this.window = { index: event.index, count: event.count };
         this.matrices = event.matrices.map((matrix) => ({ ...matrix, fraction: 0 }));
+        this.outputSnapshots = event.outputSnapshots;
         return;
       case 'task':
         return this.takeTask(event);
@@ -106,7 +108,7 @@ export class Monitor {
     this.state = state;
     this.problem = problem;
     if (state === 'finished') this.fraction = 1;
-    for (const bar of this.openBars.values()) bar.endS = this.endS;
+    for (const { bar } of this.openTasks.values()) bar.endS = this.endS;
   }
 
   view(): MonitorView {
@@ -141,16 +143,21 @@ export class Monitor {
 
   private takeTask({ id, label, lane, state, fraction }: ProgressEvent & { type: 'task' }): void {
     const matrix = this.matrices.find((candidate) => candidate.label === label);
-    if (matrix) matrix.fraction = fraction;
-    let bar = this.openBars.get(id);
-    if (!bar) {
-      bar = { lane, label, group: matrix?.label ?? this.stage, startS: this.nowS, endS: null };
-      this.openBars.set(id, bar);
-      this.bars.push(bar);
+    let task = this.openTasks.get(id);
+    if (!task) {
+      task = { bar: { lane, label, group: matrix?.label ?? this.stage, startS: this.nowS, endS: null }, fraction: 0 };
+      this.openTasks.set(id, task);
+      this.bars.push(task.bar);
     }
+    if (matrix) {
+      // A window longer than a group's matrix holds several of them, all with one label.
+      const count = Math.ceil(this.outputSnapshots / matrix.snapshots);
+      matrix.fraction = Math.min(1, matrix.fraction + (fraction - task.fraction) / count);
+    }
+    task.fraction = fraction;
     if (state === 'finished') {
-      bar.endS = this.nowS;
-      this.openBars.delete(id);
+      task.bar.endS = this.nowS;
+      this.openTasks.delete(id);
     }
     if (this.bars.length > MOST_BARS) this.joinShortBars();
   }

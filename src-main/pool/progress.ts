@@ -5,7 +5,13 @@ export type Stage = (typeof STAGES)[number];
 export type ProgressEvent =
   | { type: 'stage'; stage: Stage; state: 'started' | 'finished' }
   /** The window about to be cleaned, and its matrices. Each label comes back in `task` events. */
-  | { type: 'window'; index: number; count: number; matrices: { label: string; meters: number; snapshots: number }[] }
+  | {
+      type: 'window';
+      index: number;
+      count: number;
+      outputSnapshots: number;
+      matrices: { label: string; meters: number; snapshots: number }[];
+    }
   /** One task on one worker. `lane` is "worker 1", "worker 2", …, with a host's name in front for a remote one. */
   | { type: 'task'; id: number; label: string; lane: string; state: 'running' | 'finished'; fraction: number }
   /** The WLS iterations of snapshots just solved, and how many of those failed. */

@@ -13,7 +13,7 @@ export interface SpectrumView extends Omit<KeptSpectrum, 'before' | 'after'> {
   /** (rank, eigenvalue). Eigenvalues of zero, which a logarithmic axis cannot show, are left out. */
   ranked: Record<'before' | 'after' | 'law', Pair[]>;
   /** (eigenvalue, density) over the noise band. Null when only the leading eigenvalues are known. */
-  density: (Record<'before' | 'after' | 'law', Pair[]> & { binWidth: number }) | null;
+  density: Record<'before' | 'after' | 'law', Pair[]> | null;
 }
 
 const LAW_STEPS = 400;
@@ -42,11 +42,12 @@ function byRank(values: number[]): Pair[] {
   return pairs;
 }
 
+/** Each bin's left edge and its density. */
 function histogram(values: number[], binWidth: number, bins: number): Pair[] {
   const counts = new Array<number>(bins).fill(0);
   for (const value of values)
     if (value >= LEAST_DRAWN && value < bins * binWidth) counts[Math.floor(value / binWidth)]++;
-  return counts.map((count, bin) => [(bin + 0.5) * binWidth, count / (values.length * binWidth)]);
+  return [...counts, 0].map((count, bin) => [bin * binWidth, count / (values.length * binWidth)]);
 }
 
 export function viewSpectrum({ before, after, ...matrix }: KeptSpectrum): SpectrumView {
@@ -58,7 +59,6 @@ export function viewSpectrum({ before, after, ...matrix }: KeptSpectrum): Spectr
   const bins = Math.max(10, Math.min(60, Math.round(1.5 * Math.sqrt(shorter))));
   const binWidth = (1.25 * noiseEdge) / bins;
   const density = {
-    binWidth,
     before: histogram(before, binWidth, bins),
     after: histogram(after, binWidth, bins),
     law: law.map(({ value, density }): Pair => [value, density]).reverse(),

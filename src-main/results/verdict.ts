@@ -47,7 +47,7 @@ export function groupFigures(record: RunRecord): GroupFigures[] {
   });
 }
 
-function solvedStatement({ verdicts }: RunRecord): Statement {
+function solvedStatement({ verdicts, settings }: RunRecord): Statement {
   const withStatus = (status: string): number => verdicts.filter((verdict) => verdict.status === status).length;
   const solved = withStatus('solved');
   if (solved < verdicts.length) {
@@ -67,13 +67,14 @@ function solvedStatement({ verdicts }: RunRecord): Statement {
   const tested = verdicts.filter((verdict) => verdict.chiSquare).length;
   const passed = verdicts.filter((verdict) => verdict.chiSquare?.passed).length;
   const advice = passed < LEAST_PASSING_SHARE * tested ? ': some meters are bad, or σ is too small' : '';
+  const readings = settings.badData === 'remove' ? 'With bad data set aside, the readings' : 'The raw readings';
   return {
-    tone: 'good',
+    tone: advice ? 'warn' : 'good',
     headline: solved === 1 ? 'The snapshot is solved' : `All ${whole(solved)} snapshots solved`,
     detail:
       tested === 0
         ? 'No meter is redundant, so the readings cannot be checked against each other.'
-        : `The raw readings pass the χ² test in ${whole(passed)} of ${whole(tested)}${advice}.`,
+        : `${readings} pass the χ² test in ${whole(passed)} of ${whole(tested)}${advice}.`,
   };
 }
 
@@ -87,7 +88,7 @@ function noiseStatement({ settings, meters }: RunRecord): Statement {
       headline: 'No noise removed',
       detail: 'The history gave cleaning too little to learn from.',
     };
-  const detail = `Cleaning moved the readings by ${Math.sqrt(share).toFixed(2)} σ rms`;
+  const detail = `Cleaning took ${Math.sqrt(share).toFixed(2)} σ rms out of the readings`;
   if (share > MOST_PLAUSIBLE_SHARE)
     return {
       tone: 'warn',
@@ -96,12 +97,18 @@ function noiseStatement({ settings, meters }: RunRecord): Statement {
     };
   return {
     tone: 'good',
-    headline: `About ${percent(Math.min(1, share))} of the noise removed`,
-    detail: `${detail}; all the noise would be 1 σ. The share is of variance.`,
+    headline: `About ${percent(Math.min(1, share))} of the noise variance removed`,
+    detail: `${detail}, whose noise is 1 σ.`,
   };
 }
 
-function attentionStatement({ findings }: RunRecord): Statement {
+function attentionStatement({ findings, totals: { warnings } }: RunRecord): Statement {
+  if (findings.length === 0 && warnings.length > 0)
+    return {
+      tone: 'plain',
+      headline: `No findings, and ${counted(warnings.length, 'warning')}`,
+      detail: 'The details of the run list the warnings.',
+    };
   if (findings.length === 0)
     return { tone: 'good', headline: 'Nothing needs attention', detail: 'There are no findings.' };
   const kinds = FINDING_KINDS.map((kind) => ({
@@ -109,7 +116,7 @@ function attentionStatement({ findings }: RunRecord): Statement {
     count: findings.filter((finding) => finding.kind === kind).length,
   }));
   const listed = kinds.filter(({ count }) => count > 0).map(({ kind, count }) => `${kind} ${whole(count)}`);
-  const detail = `Findings: ${listed.join(', ')}.`;
+  const detail = `Findings: ${listed.join(', ')}.${warnings.length > 0 ? ` Also ${counted(warnings.length, 'warning')}.` : ''}`;
   const ofConcern = (level: number) => findings.filter((finding) => findingConcern(finding.kind) === level);
   const broken = new Set(ofConcern(2).map((finding) => finding.tag)).size;
   if (ofConcern(3).length > 0) return { tone: 'bad', headline: 'Part of the state is missing', detail };

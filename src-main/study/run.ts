@@ -75,7 +75,7 @@ export async function runStudy(
   for (const [index, planned] of windows.entries()) {
     if (index < skipWindows) continue;
     const matrices = matrixSizes(inputs.meters, settings, planned.context.count);
-    job.emit({ type: 'window', index, count: windows.length, matrices });
+    job.emit({ type: 'window', index, count: windows.length, outputSnapshots: planned.output.count, matrices });
     if (!grid || planned.segment !== windows[index - 1].segment) grid = shareGrid(inputs, planned.segment.openBranches);
     const place = { ...planned, arena, grid };
     const { window, findings } = await timeStage(job, totals.seconds, 'read', () => {

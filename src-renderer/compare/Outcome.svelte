@@ -32,7 +32,7 @@
       name,
       theme.palette.text,
     );
-  const times = (gain: number | null): string => (gain === null ? '–' : `${fixed(gain, 2)}×`);
+  const notes = $derived(rows.flatMap(({ label, warnings }) => warnings.map((warning) => `${label}: ${warning}`)));
 </script>
 
 <div class="outcome">
@@ -75,12 +75,12 @@
             {:else}
               {#if hasTruth}
                 <td class="number">{significant(errors.state)}</td>
-                <td class="number">{times(gains.state)}</td>
+                <td class="number">{fixed(gains.state, 2)}</td>
               {:else}
                 <td class="number">{fixed(score, 3)}</td>
               {/if}
               <td class="number">{significant(errors.meters)}</td>
-              <td class="number">{times(gains.meters)}</td>
+              <td class="number">{fixed(gains.meters, 2)}</td>
               <td class="number" class:bad={unsolved > 0}>{count(unsolved)}</td>
               <td class="number">{fixed(seconds, 2)}</td>
               <td class="number">{fixed(memoryBytes / 1e6, 0)}</td>
@@ -121,6 +121,7 @@
         )}
     />
   </div>
+  {#each notes as note (note)}<Notice>{note}</Notice>{/each}
   <Command title="The command that repeats it" command={comparison.command} />
 </div>
 

@@ -20,11 +20,19 @@
       <Icon name={copied === command ? 'check' : 'copy'} />{copied === command ? 'Copied' : 'Copy'}
     </button>
   {/snippet}
-  <code bind:this={element}>{command}</code>
+  <code bind:this={element}>
+    {#each command.split(/((?<= )--[a-z-]+)/) as part, index (index)}<span class:flag={index % 2 === 1}>
+        {part}
+      </span>{/each}
+  </code>
 </Panel>
 
 <style>
   code {
     overflow-wrap: anywhere;
+  }
+  .flag {
+    color: var(--accent);
+    white-space: nowrap;
   }
 </style>

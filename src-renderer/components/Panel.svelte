@@ -43,7 +43,6 @@
   }
   .note {
     flex: 1;
-    font-size: 12px;
   }
   .body {
     display: flex;

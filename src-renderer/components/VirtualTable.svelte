@@ -54,17 +54,21 @@
   const drawn = $derived(shown.slice(first, first + rowsInSight + 2 * SPARE_ROWS));
   const template = $derived(columns.map(({ width, grow }) => `minmax(${width}px, ${grow ?? 1}fr)`).join(' '));
   const leastWidth = $derived(columns.reduce((sum, column) => sum + column.width, 0));
-  const hasRoom = $derived(height > 0);
+  // A table that opens sorted is there to show what comes first, not what is selected.
+  let notToReveal = untrack(() => (sorting ? selected : undefined));
 
   $effect(() => onshown?.(shown));
   $effect(() => {
-    if (selected !== undefined && hasRoom) untrack(() => reveal(position));
+    if (selected === undefined || selected === notToReveal || height === 0) return;
+    notToReveal = undefined;
+    untrack(() => reveal(position));
   });
 
   function reveal(index: number): void {
     if (index < 0) return;
     const [top, bottom] = [index * rowHeight, (index + 1) * rowHeight + HEADER_HEIGHT - height];
-    scroller.scrollTop = Math.min(top, Math.max(bottom, scroller.scrollTop));
+    const nearest = Math.min(top, Math.max(bottom, scroller.scrollTop));
+    scroller.scrollTop = Math.abs(nearest - scroller.scrollTop) > height ? (top + bottom) / 2 : nearest;
   }
 
   function sortBy({ title, format }: Column<Row>): void {
@@ -157,7 +161,6 @@
     overflow: auto;
     outline-offset: -2px;
     overflow-anchor: none;
-    font-variant-numeric: tabular-nums;
   }
   .line {
     display: grid;

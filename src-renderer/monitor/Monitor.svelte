@@ -48,7 +48,7 @@
       {#if monitor.problem}<Notice problem={monitor.problem} />{/if}
       {#if monitor.warnings.length > 0}
         <Notice>
-          <details>
+          <details open={monitor.warnings.length <= 2}>
             <summary>{counted(monitor.warnings.length, 'warning')}</summary>
             {#each monitor.warnings as warning (warning)}<p>{warning}</p>{/each}
           </details>
@@ -152,7 +152,7 @@
     background: var(--selected);
   }
   details {
-    max-height: 120px;
+    max-height: 76px;
     overflow: auto;
   }
   .share {

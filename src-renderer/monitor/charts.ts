@@ -7,11 +7,12 @@ import type { Palette } from '../lib/palette';
 const GROUPS = ['Pt', 'Pf', 'Pb', 'Qt', 'Qf', 'Qb', 'Vm'];
 const LETTER_WIDTH_PX = 6.4;
 
-/** A divided matrix has its group's colour. Any other task has its stage's. */
-export function groupColour(group: string, { series, faint }: Palette): string {
+/** A divided matrix has its group's colour. Other cleaning is dark grey, and the other stages are pale. */
+export function groupColour(group: string, { series, muted, faint }: Palette): string {
   const place = GROUPS.indexOf(group.split(' ')[0]);
   if (place >= 0) return series[place];
-  return group === 'solve' ? series[7] : group === 'read' || group === 'write' ? faint : series[0];
+  if (group.startsWith('whole')) return series[0];
+  return group === 'clean' ? muted : faint;
 }
 
 const timeAxis = ({ elapsedS }: MonitorView) =>
@@ -30,13 +31,14 @@ export function timelineOption(monitor: MonitorView, palette: Palette): EChartsO
     const [[left, middle], [right]] = [1, 2].map((end) => api.coord([api.value(end), api.value(0)]));
     const height = Math.min(34, 0.7 * (api.size?.([0, 1]) as number[])[1]);
     const width = Math.max(1, right - left - 1);
-    const text = [label, group].find((words) => words.length * LETTER_WIDTH_PX + 8 < width) ?? '';
+    const room = Math.floor((width - 8) / LETTER_WIDTH_PX);
+    const text = label.length <= room ? label : room < 6 ? '' : `${label.slice(0, room - 1)}…`;
     const colour = groupColour(group, palette);
     const shape = { x: left, y: middle - height / 2, width, height };
     return {
       type: 'group',
       children: [
-        { type: 'rect', shape, style: { fill: colour, opacity: text ? 0.35 : 0.7 } },
+        { type: 'rect', shape, style: { fill: colour, opacity: 0.42 } },
         { type: 'rect', shape: { ...shape, y: middle + height / 2 - 3, height: 3 }, style: { fill: colour } },
         {
           type: 'text',

@@ -71,7 +71,7 @@
     const bars = (name: string, data: [number, number][], color: string) =>
       ({
         type: 'line',
-        step: 'middle',
+        step: 'end',
         symbol: 'none',
         name,
         data,

@@ -82,14 +82,15 @@
     const { tag, kind, unit } = run.meters;
     const { residual } = snapshot;
     const readings = (title: string, part: keyof SnapshotView, values = snapshot[part]): Column<number> => ({
-      ...{ title, width: 110 },
+      ...{ title, unit: 'unit', width: 120 },
       value: (meter) => values[meter],
-      format: (value, meter) => `${reading(value, unit[meter])} ${unitName(unit[meter]).padEnd(4, '\u2007')}`,
+      format: (value, meter) => reading(value, unit[meter]),
     });
     return [
       { title: 'Tag', width: 130, grow: 2, value: (meter) => tag[meter] },
       { title: 'Kind', width: 60, grow: 0, value: (meter) => kind[meter] },
       { title: 'At', width: 140, value: (meter) => elementName(run, meter) },
+      { title: 'Unit', width: 60, grow: 0, value: (meter) => unitName(unit[meter]) },
       ...[
         readings('Raw', 'raw'),
         readings('Cleaned', 'cleaned'),

@@ -18,7 +18,12 @@
     () => (width > 0 ? { id: run.id, of, ...viewer.range, pixels: Math.min(8000, width) } : undefined),
     (json) => call(api.results.trend.$post({ json })),
   );
-  const frame = $derived({ timesMs: run.timesMs, range: viewer.range, cursorMs: run.timesMs[viewer.cursor] });
+  const frame = $derived({
+    timesMs: run.timesMs,
+    range: viewer.range,
+    cursorMs: run.timesMs[viewer.cursor],
+    cleanedWidth: run.settings.method === 'auto' ? 4.5 : 1.2,
+  });
   const isWhole = $derived(viewer.range.last - viewer.range.first === run.timesMs.length - 1);
 
   function zoom(factor: number): void {

@@ -1,5 +1,5 @@
 import { type EChartsOption, tooltip } from '../lib/charts';
-import { fixed, significant } from '../lib/format';
+import { fixed } from '../lib/format';
 import type { Palette } from '../lib/palette';
 import type { Graph } from './layout';
 import { busName } from './names';
@@ -81,7 +81,7 @@ export function diagramOption(
   const size = Math.max(3, Math.min(15, 135 / Math.sqrt(places.length)));
   const ends = (index: number): number[][] => [places[run.branches.from[index]], places[run.branches.to[index]]];
   const axis = { type: 'value', show: false, min: -0.03, max: 1.03 } as const;
-  const legendEnd = (value: number): string => `${significant(value)} ${scale.unit}`;
+  const legendEnd = (value: number): string => `${fixed(value, scale.max < 2 ? 2 : 0)} ${scale.unit}`;
   const describe = (isBus: boolean, index: number): HTMLElement => {
     const worst = (isBus ? scale.buses : scale.branches)?.[index] ?? NaN;
     const residual = colouring === 'residual' ? [`Largest residual: ${fixed(worst, 2)} σ`] : [];
@@ -205,7 +205,12 @@ export function profileOption(
         return tooltip(busName(run, index), `${name}: ${fixed(value, 4)}`);
       },
     },
-    xAxis: { type: 'category', name: 'Bus (number)', data: run.buses.id },
+    xAxis: {
+      type: 'category',
+      name: 'Bus (number)',
+      data: run.buses.id,
+      axisLabel: { interval: Math.ceil(values.length / 10) - 1 },
+    },
     yAxis: { type: 'value', name, scale: true, splitNumber: 4 },
     series: [
       {

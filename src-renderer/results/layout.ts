@@ -1,4 +1,4 @@
-import { forceLink, forceManyBody, forceSimulation } from 'd3-force';
+import { forceCollide, forceLink, forceManyBody, forceSimulation } from 'd3-force';
 
 export interface Graph {
   busCount: number;
@@ -83,6 +83,7 @@ export function layOut(graph: Graph): [number, number][] {
         .theta(1.2)
         .distanceMax(12 * LINK_LENGTH),
     )
+    .force('clear', forceCollide(0.45 * LINK_LENGTH))
     .alphaDecay(1 - 0.01 ** (1 / ticks))
     .stop()
     .tick(ticks);

@@ -14,6 +14,8 @@ interface Frame {
   timesMs: number[];
   range: { first: number; last: number };
   cursorMs: number;
+  /** With auto the estimate all but covers the cleaned line, unless that is the wider. */
+  cleanedWidth: number;
 }
 
 function nearestPoint(points: Point[], timeMs: number): number {
@@ -27,7 +29,11 @@ function nearestPoint(points: Point[], timeMs: number): number {
 }
 
 /** The readings above, and their residual below, on one time axis. Every series is always there, so options merge. */
-export function trendOption(trend: Trend, { timesMs, range, cursorMs }: Frame, palette: Palette): EChartsOption {
+export function trendOption(
+  trend: Trend,
+  { timesMs, range, cursorMs, cleanedWidth }: Frame,
+  palette: Palette,
+): EChartsOption {
   const unit = unitName(trend.unit);
   const margin = timesMs.length === 1 ? 60_000 : 0;
   const timeAxis = { type: 'time', min: timesMs[0] - margin, max: timesMs[timesMs.length - 1] + margin } as const;
@@ -91,8 +97,8 @@ export function trendOption(trend: Trend, { timesMs, range, cursorMs }: Frame, p
     },
     series: [
       line('Raw', trend.raw, palette.faint, 1),
-      line('Cleaned', trend.cleaned, palette.series[1], 1.5),
-      line('Estimated', trend.estimated, palette.series[0], 1.8),
+      line('Cleaned', trend.cleaned, palette.series[1], cleanedWidth),
+      line('Estimated', trend.estimated, palette.series[0], 1.6),
       { ...line('Residual', trend.residual, palette.faint, 1), xAxisIndex: 1, yAxisIndex: 1 },
       {
         ...{ type: 'scatter', name: 'Finding', color: palette.bad, symbol: 'diamond', symbolSize: 10, z: 5 },

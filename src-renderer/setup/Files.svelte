@@ -86,6 +86,5 @@
   }
   .size {
     flex: none;
-    font-size: 12px;
   }
 </style>

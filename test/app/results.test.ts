@@ -83,6 +83,22 @@ describe('the monitor', () => {
     expect(monitor.view().stages[1]).toEqual({ stage: 'clean', state: 'done', seconds: 3 });
   });
 
+  test('adds up the progress of a group whose window holds several matrices', () => {
+    const monitor = new Monitor('run');
+    monitor.take({
+      type: 'window',
+      index: 0,
+      count: 1,
+      outputSnapshots: 400,
+      matrices: [{ label: 'Pf', meters: 80, snapshots: 100 }],
+    });
+    const task = { type: 'task', label: 'Pf', lane: 'worker 1' };
+    monitor.take({ ...task, id: 0, state: 'running', fraction: 0.5 });
+    monitor.take({ ...task, id: 0, state: 'finished', fraction: 1 });
+    monitor.take({ ...task, id: 1, state: 'running', fraction: 0.5 });
+    expect(monitor.view().matrices[0].fraction).toBe(0.375);
+  });
+
   test('stays small over a long run, and keeps every lane and the peak of memory', () => {
     let nowMs = 0;
     const monitor = new Monitor('run', () => nowMs);

@@ -108,7 +108,7 @@ test('the sample goes from one click to results, a comparison and exports that e
     await expect(ranking.getByRole('rowheader')).toHaveText([/optimal/, /optimal/, /plain WLS/], { timeout: 150_000 });
     const [best] = readCsv(await app.download(() => app.button('Save the ranking as CSV').click()));
     expect(Number(best.state_gain)).toBeGreaterThan(1.5);
-    await expect(ranking.getByRole('row').nth(1)).toContainText(`${onScreen(best.state_gain, 2)}×`);
+    await expect(ranking.getByRole('row').nth(1)).toContainText(onScreen(best.state_gain, 2));
     await app.expectAccessible();
   });
 
