@@ -18,6 +18,13 @@ describe('one history in many forms', () => {
       'a site column beside a wide table': ['site,time,x,y', `North,${A},1.5,-3`, `North,${B},2.5,4`],
       'titles with times and numbers': [`Start,${A}`, `${A},5`, 'time,x,y', `${A},1.5,-3`, `${B},2.5,4`],
       'descriptions under the tags': ['Tag,x,y', 'Description,Line one,Line two', `${A},1.5,-3`, `${B},2.5,4`],
+      'a title with quotes and semicolons': [
+        '"Big" export; plant A; unit two; all tags; made on request',
+        'time,x,y,note',
+        `${A},1.5,-3,"A" side`,
+        `${B},2.5,4,`,
+      ],
+      'pairs with counts': ['x,,y,', 'Number of Values:,2,Number of Values:,2', `${A},1.5,${A},-3`, `${B},2.5,${B},4`],
       'a commented header': ['# from the historian; all tags', '# time,x,y', `${A},1.5,-3`, '# gap', `${B},2.5,4`],
       'a repeated header and a footer': ['time,x,y', `${A},1.5,-3`, 'time,x,y', `${B},2.5,4`, 'Total,4,1', '2 rows'],
       'delimiters at the ends of rows': ['time;x;y;', `${A};1,5;-3;`, ';;;', `${B};2,5;4`],
@@ -75,6 +82,22 @@ test('the report gives the units, the columns left out and the causes of missing
   expect(result.report.preview.rows[0].values).toEqual([null, 1, null]);
 });
 
+test('in pairs, tags end at different rows, and may have no readings', async () => {
+  const { values } = await read(lines('Time,dead,Time,x,Time,y', `,,${A},1,${A},3`, `,,${B},2`));
+  expect(values).toEqual({ dead: [NaN, NaN], x: [1, 2], y: [3, NaN] });
+});
+
+test('one tag that is named like a unit is not mistaken for a units row', async () => {
+  expect((await read(lines('Interval:,5m', 'Timestamp,MW', `${A},1`))).values).toEqual({ MW: [1] });
+  expect((await read(lines('Timestamp,x', 'Time,MW', `${A},1`))).values).toEqual({ x: [1] });
+});
+
+test('a layout that is only likely says so', async () => {
+  const text = lines('Kdy,Co,Kolik', `${A},x,1`, `${B},x,2`, `${C},y,3`, '2026-03-02 10:15,y,4');
+  expect((await read(text)).report.warnings.join()).toMatch(/"Co".*--layout wide/);
+  expect((await read(text, { layout: 'wide' })).values).toEqual({ Kolik: [1, 2, 3, 4] });
+});
+
 test('sites, quantities and units make up the tags of a long file', async () => {
   const byUnit = await read(lines('site,time,unit,value', `N,${A},MW,1`, `N,${A},MVAr,2`, `S,${A},MW,3`));
   expect(byUnit.values).toEqual({ 'N.MW': [1], 'N.MVAr': [2], S: [3] });
@@ -128,6 +151,11 @@ describe('containers', () => {
     const bytes = iconv.encode(lines('time,Łódź', `${A},1`), 'windows-1250');
     expect((await read(bytes)).report.warnings.join()).toMatch(/--encoding/);
     expect((await read(bytes, { encoding: 'windows-1250' })).values).toEqual({ Łódź: [1] });
+  });
+
+  test('a stray byte leaves the rest of UTF-8 as it is', async () => {
+    const bytes = Buffer.concat([Buffer.from('20 \xb0C\n', 'latin1'), Buffer.from(text)]);
+    expect(Object.keys((await read(bytes)).values)).toEqual(['Süd €', 'y']);
   });
 
   test('a workbook is read from its sheet of readings', async () => {

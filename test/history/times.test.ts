@@ -48,6 +48,14 @@ test.each([
   expect(await read(lines(...rows))).toMatchObject({ times: ['2026-10-24T23:30:00Z'], values: { x: [1] } });
 });
 
+test('a column of whole hours, and seconds that count from zero', async () => {
+  expect((await read(lines('Date,Hour Ending,x', '2026-10-24,1,5', '2026-10-24,24,6'))).times).toEqual([
+    '2026-10-24T01:00:00Z',
+    '2026-10-25T00:00:00Z',
+  ]);
+  expect(await timesOf(['0', '1'], { timeUnit: 's' })).toEqual(['1970-01-01T00:00:00Z', '1970-01-01T00:00:01Z']);
+});
+
 describe('the order of a date', () => {
   test('needs a flag when nothing settles it', async () => {
     const stamps = ['03/02/2026 10:00'];

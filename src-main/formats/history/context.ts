@@ -13,6 +13,8 @@ export interface ImportContext {
   tags: TagRegistry;
   causes: Causes;
   warnings: string[];
+  /** The files that each sentence is about. */
+  fileWarnings: Map<string, string[]>;
 }
 
 export interface FileContext extends ImportContext {

@@ -44,6 +44,7 @@ export async function readHistory(
     tags: new TagRegistry(options.statusTags),
     causes: new Causes(),
     warnings: [],
+    fileWarnings: new Map(),
   };
   try {
     const files: ReadFile[] = [];

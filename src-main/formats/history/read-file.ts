@@ -47,7 +47,10 @@ function describeLayout(layout: Layout) {
 }
 
 export async function readFile(shared: ImportContext, path: string): Promise<ReadFile> {
-  const context = { ...shared, path, warn: (sentence: string) => void shared.warnings.push(`${path}: ${sentence}`) };
+  const { fileWarnings } = shared;
+  const warn = (sentence: string): void =>
+    void fileWarnings.set(sentence, [...(fileWarnings.get(sentence) ?? []), path]);
+  const context = { ...shared, path, warn };
   const source = await openBytes(path);
   try {
     shared.spool.expect(source.size);

@@ -24,9 +24,13 @@ function previewOf(history: History): ImportReport['preview'] {
   };
 }
 
-function warningsOf({ options, causes }: ImportContext, assembly: Assembly): string[] {
+function warningsOf(context: ImportContext, assembly: Assembly): string[] {
+  const { options, causes, fileWarnings } = context;
   const { history, missing, conflicts, conflictExamples, alignment } = assembly;
-  const warnings: string[] = [];
+  const warnings = Array.from(
+    fileWarnings,
+    ([sentence, [path, ...others]]) => `${path}${others.length > 0 ? ` and ${others.length} more` : ''}: ${sentence}`,
+  ).concat(context.warnings);
   if (conflicts > 0) {
     const [{ tag, timeMs, values }] = conflictExamples;
     const example = `${quoted(tag)} is both ${values[0]} and ${values[1]} at ${new Date(timeMs).toISOString().replace('.000', '')}`;
@@ -80,6 +84,6 @@ export function reportOf(
     missingByCause: Array.from(counts, ([cause, count]) => ({ cause, count })).sort((a, b) => b.count - a.count),
     ...merging,
     preview: previewOf(history),
-    warnings: [...context.warnings, ...warningsOf(context, assembly)],
+    warnings: warningsOf(context, assembly),
   };
 }

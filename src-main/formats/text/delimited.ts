@@ -24,8 +24,10 @@ export function detectDelimiter(text: string): Delimiter {
     .split(/[\r\n]+/, SAMPLE_LINES)
     .filter((line) => !line.startsWith('#'))
     .map((line) => line.replace(/"[^"]*"/g, 'q'));
+  // Lines count by their digits, so that rows of figures outweigh a title in words.
+  const sizes = lines.map((line) => 1 + line.slice(0, 2000).replace(/\D+/g, '').length);
   const weight = (delimiter: string): number =>
-    lines.reduce((sum, line) => sum + (line.includes(delimiter) ? line.length : 0), 0);
+    lines.reduce((sum, line, index) => sum + (line.includes(delimiter) ? sizes[index] : 0), 0);
   const weights = DELIMITERS.map(weight);
   const most = Math.max(...weights);
   return most === 0 ? ',' : DELIMITERS[weights.findIndex((candidate) => candidate > 0.6 * most)];
@@ -44,8 +46,12 @@ export function checkColumnCount(path: string, line: number, count: number): voi
 
 async function splitQuoted(path: string, text: string, delimiter: Delimiter): Promise<Row[]> {
   const { default: papa } = await import('papaparse');
-  // Papaparse takes a quote for one only at the very start of a cell.
-  const tight = text.replace(new RegExp(`(^|[${delimiter}\\n]) +"`, 'g'), '$1"').replace(/" +$/, '"');
+  // Papaparse allows nothing around a cell's quotes. Spaces there are dropped, and a cell like "A" side is kept whole.
+  const quotedCell = new RegExp(`(?<=^|[${delimiter}\\n]) *("[^"]*(?:""[^"]*)*")(?!")([^${delimiter}\\n]*)`, 'g');
+  const tight = text.replace(quotedCell, (whole, cell: string, tail: string) => {
+    if (tail.trim() === '') return cell;
+    return cell.includes('\n') ? whole : `"${whole.replaceAll('"', '""')}"`;
+  });
   const { data, errors } = papa.parse<string[]>(tight, { delimiter, newline: '\n' });
   let next = 1;
   const rows = data.map((cells) => {

@@ -63,7 +63,20 @@ export async function openUtf8(source: ByteSource, given?: string): Promise<{ re
   return { read: readerOf(transcoded()), encoding };
 }
 
-/** Whole lines that are not UTF-8, converted from the fallback code page. Undefined if they need no repair. */
+/**
+ * Converts what is not UTF-8 from the fallback code page, and leaves the rest: files are joined from several sources.
+ * Undefined if the bytes need no repair.
+ */
 export async function repairUtf8(bytes: Buffer): Promise<Buffer | undefined> {
-  return isUtf8(bytes) ? undefined : Buffer.from((await loadIconv()).decode(bytes, FALLBACK_ENCODING));
+  if (isUtf8(bytes)) return undefined;
+  const iconv = await loadIconv();
+  const repaired = new Map<string, string>();
+  const text = bytes.toString('latin1').replace(/[\x80-\xff]+/g, (run) => {
+    if (!repaired.has(run)) {
+      const raw = Buffer.from(run, 'latin1');
+      repaired.set(run, isUtf8(raw) ? raw.toString() : iconv.decode(raw, FALLBACK_ENCODING));
+    }
+    return repaired.get(run) ?? run;
+  });
+  return Buffer.from(text);
 }

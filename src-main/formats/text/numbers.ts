@@ -10,9 +10,12 @@ const numberPattern = (point: string, group: string): RegExp =>
 const PATTERNS = { '.': numberPattern('.', ','), ',': numberPattern(',', '.') };
 const LONGEST_NUMBER = 400;
 
-/** Spells the negatives of typesetters (−5), ledgers ((5)) and SAP (5-) as -5. */
+/** Spells the negatives of typesetters (−5), ledgers ((5)) and SAP (5-) as -5, and full-width digits as plain ones. */
 function withPlainSign(text: string): string {
-  const plain = text.trim().replaceAll('\u2212', '-');
+  const plain = text
+    .trim()
+    .replaceAll('\u2212', '-')
+    .replace(/[\uff0b-\uff19]/g, (wide) => wide.normalize('NFKC'));
   if (plain.endsWith('-')) return `-${plain.slice(0, -1)}`;
   return plain.startsWith('(') && plain.endsWith(')') ? `-${plain.slice(1, -1)}` : plain;
 }

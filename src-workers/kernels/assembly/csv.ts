@@ -135,13 +135,18 @@ function anyCell(
 ): usize {
   while (load<u8>(at) == SPACE) at++;
   let start = at;
-  let end: usize;
+  let end: usize = 0;
   if (load<u8>(at) == QUOTE) {
-    end = closingQuote(++start, textEnd);
+    const firstLine = lineCount;
+    end = closingQuote(start + 1, textEnd);
     if (!end) return 0;
     for (at = end + 1; load<u8>(at) == SPACE;) at++;
-    if (!endsCell(load<u8>(at), delimiter)) return 0;
-  } else {
+    if (endsCell(load<u8>(at), delimiter)) start++;
+    else if (lineCount > firstLine) return 0;
+    // A cell like "A" side is kept whole.
+    else end = 0;
+  }
+  if (!end) {
     while (!endsCell(load<u8>(at), delimiter)) at++;
     for (end = at; end > start && load<u8>(end - 1) == SPACE;) end--;
   }

@@ -6,11 +6,11 @@ import { Cause } from './missing';
 
 export const QUALITY_LIMIT = 4096;
 
-const GOOD_WORD = /^(?:good|ok|valid|normal|gut|bon|buen[oa]|g$)/i;
-const BAD_WORD = /^(?:bad|uncertain|questionable|doubtful|suspect|invalid|schlecht)/i;
+const GOOD_WORD = /^(?:good|ok|valid|normal|gut|gültig|bon|buen[oa]|g$)/i;
+const BAD_WORD = /^(?:bad|uncertain|questionable|doubtful|suspect|invalid|schlecht|ungültig)/i;
 const [AVEVA_GOOD, AVEVA_INITIAL_VALUE] = [0, 133];
 /** The share of rows with one code that makes it the good one, where nothing else tells. */
-const CLEAR_MAJORITY = 0.75;
+const CLEAR_MAJORITY = 0.6;
 
 export const isQualityWord = (text: string): boolean => GOOD_WORD.test(text) || BAD_WORD.test(text);
 

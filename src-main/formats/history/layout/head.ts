@@ -23,7 +23,7 @@ const COLUMNS_SEARCHED = 64;
 
 /** How a row under the header starts when its numbers describe the tags. */
 const ABOUT_TAGS =
-  /^# |id$|^(?:desc|unit|min|max|low|high|lim|range|span|zero|scale|offset|gain|nom|rat|chan|addr|bus|type|dec)/i;
+  /^# |id$|:$|^(?:desc|unit|min|max|low|high|lim|range|span|zero|scale|offset|gain|nom|rat|chan|addr|bus|type|dec)/i;
 
 export const isTimeText = (text: string): boolean => !looksNumeric(text) && parseTime(text) !== undefined;
 
@@ -87,23 +87,31 @@ function isUnitsRow({ cells }: Row, timeColumn: number): boolean {
   return others.length > 0 && others.filter(isUnit).length >= others.length / 2;
 }
 
+function mayBeHeader(row: Row, timeColumn: number, width: number, isLast: boolean): boolean {
+  const label = row.cells[timeColumn] ?? '';
+  if (startsLikeReadings(row, timeColumn) || (width > 2 && isCaption(row))) return false;
+  if (ABOUT_TAGS.test(label) && row.cells.some(looksNumeric)) return false;
+  const filled = filledCount(row);
+  if (filled >= Math.max(2, width / 4)) return true;
+  // One tag, with nothing over its times or its values.
+  return width <= 3 && row.cells.length > 1 && (label === '' || isLast);
+}
+
 /** Of the rows above the readings, the one with most different names, helped by a fitting word over the times. */
 function pickHeader(preamble: Row[], timeColumn: number, width: number): Row | undefined {
-  const candidates = preamble.filter((row) => {
-    const filled = filledCount(row);
-    if (width > 2 && isCaption(row)) return false;
-    return (
-      filled >= Math.max(2, width / 4) ||
-      (filled >= (width - 1) / 2 && row.cells.length > 1 && (row.cells[timeColumn] === '' || row === preamble.at(-1)))
-    );
-  });
+  const candidates = preamble.filter((row) => mayBeHeader(row, timeColumn, width, row === preamble.at(-1)));
   if (candidates.length < 2) return candidates[0];
-  const scores = candidates.map((row) => {
-    const label = row.cells[timeColumn] ?? '';
-    const fitting = isName('time', label) || isName('tag', label) ? 0.6 : label === '' ? 0.3 : 0;
+  const fits = candidates.map(({ cells }) => {
+    const label = cells[timeColumn] ?? '';
+    return isName('time', label) || isName('tag', label) ? 0.6 : label === '' ? 0.3 : 0;
+  });
+  const firstFitting = fits.findIndex((fit) => fit > 0);
+  const scores = candidates.map((row, index) => {
     const names = new Set(row.cells.filter((cell) => cell !== '' && !isTimeText(cell))).size;
-    const unlike = isUnitsRow(row, timeColumn) || row.cells.filter(looksNumeric).length > width / 2 ? 0.7 : 0;
-    return Math.min(1, names / width) + fitting - unlike;
+    // Tags may be called MW and kV, but not below another header.
+    const isUnits = index !== firstFitting && isUnitsRow(row, timeColumn);
+    const unlike = isUnits || row.cells.filter(looksNumeric).length > width / 2 ? 0.7 : 0;
+    return Math.min(1, names / width) + fits[index] - unlike;
   });
   return candidates[scores.indexOf(Math.max(...scores))];
 }
@@ -141,11 +149,7 @@ export function readHead(context: FileContext, rows: Row[]): Head {
   const top = rows.slice(0, first);
   const header =
     options.headerLine === undefined
-      ? pickHeader(
-          top.filter((row) => !startsLikeReadings(row, timeColumn)),
-          timeColumn,
-          width,
-        )
+      ? pickHeader(top, timeColumn, width)
       : top.find(({ line }) => line === options.headerLine);
   if (options.headerLine && !header)
     throw new InputError(`${path}, line ${options.headerLine}`, 'the line is empty', 'Check --header-line.');

@@ -1,4 +1,5 @@
 import { InputError } from '../../../../src-workers/errors';
+import { quoted } from '../../text/limits';
 import type { FileContext } from '../context';
 import type { Columns } from './columns';
 import type { Channel } from './index';
@@ -7,6 +8,8 @@ import { columnsOf, type TimeColumns } from './times';
 
 /** A long layout has few columns. With more, a column of text is a note beside a wide table. */
 const MOST_COLUMNS = 40;
+/** With this many first rows the file may go on, and if it is sorted by tag they show only its first. */
+const ROWS_OF_A_PARTIAL_HEAD = 1000;
 
 function findTagColumns(columns: Columns, free: number[], time: TimeColumns, hasValueColumn: boolean): number[] {
   const { names, contents, head } = columns;
@@ -44,6 +47,28 @@ function guessFromNumbers(columns: Columns, numbers: number[]): { values: number
   return { values: [value], quality: numbers.filter(isCodes).slice(0, 1) };
 }
 
+function evidenceOfLong(
+  columns: Columns,
+  time: TimeColumns,
+  tag: number[],
+  valueCount: number,
+): 'clear' | 'weak' | 'none' {
+  const { names, head } = columns;
+  if (tag.length === 0) return 'none';
+  const timesRepeat =
+    columns.distinctCount(...columnsOf(time), ...tag) > 1.2 * columns.distinctCount(...columnsOf(time));
+  if (timesRepeat || !head.header) return 'clear';
+  const tagCount = columns.distinctCount(...tag);
+  if (tag.some((column) => isName('tag', names[column]) || isName('owner', names[column])))
+    return valueCount <= 1 || tagCount === 1 ? 'clear' : 'weak';
+  const rowCount = head.sample.length;
+  const inEveryRow = tag.every((column) => columns.cells(column).length === rowCount);
+  const recurs =
+    tagCount <= rowCount / 2 &&
+    (tagCount > 1 || rowCount >= ROWS_OF_A_PARTIAL_HEAD || names.some((name) => isName('value', name)));
+  return valueCount === 1 && inEveryRow && recurs ? 'weak' : 'none';
+}
+
 /** The channels of a file with a row for each tag and time; undefined if it is not one. */
 export function longChannels(
   { path, options, warn }: FileContext,
@@ -74,40 +99,38 @@ export function longChannels(
   const seenQuality = take(
     (column) => !isName('bookkeeping', names[column]) && !isName('tag', names[column]) && columns.holdsQuality(column),
   );
-  const [unit] = take((column) => isName('unit', names[column]) && contents[column] !== 'number').concat(
-    free.some((column) => contents[column] === 'text' && !columns.holdsUnits(column))
-      ? take((column) => columns.holdsUnits(column))
-      : [],
+  const texts = free.filter((column) => contents[column] === 'text');
+  const [unit] = take((column) =>
+    isName('unit', names[column]) ? contents[column] !== 'number' : texts.length > 1 && columns.holdsUnits(column),
   );
   let tag = givenTags ?? findTagColumns(columns, free, time, namedValues.length > 0);
   if (tag.length === 0 && unit !== undefined && namedValues.length > 0) tag = [unit];
-  const numbers = free.filter(
-    (column) =>
-      !tag.includes(column) &&
-      !isName('bookkeeping', names[column]) &&
-      (contents[column] === 'number' ||
-        (contents[column] === 'empty' && names[column] !== '' && isName('value', names[column]))),
-  );
-
-  const timeCount = columns.distinctCount(...columnsOf(time));
-  const timesRepeat = columns.distinctCount(...columnsOf(time), ...tag) > 1.2 * timeCount;
-  const isNamed = tag.some((column) => isName('tag', names[column]) || isName('owner', names[column]));
-  const tagsRecur =
-    numbers.length === 1 &&
-    columns.distinctCount(...tag) > 1 &&
-    columns.distinctCount(...tag) <= head.sample.length / 2 &&
-    tag.every((column) => columns.cells(column).length === head.sample.length);
-  if (!forced && !(tag.length > 0 && (isNamed || timesRepeat || tagsRecur || !head.header || namedValues.length > 0)))
-    return undefined;
+  const mayBeReadings = free.filter((column) => !tag.includes(column) && !isName('bookkeeping', names[column]));
+  const numbers = mayBeReadings.filter((column) => contents[column] === 'number');
+  // Beside several quantities, a column that starts empty is one more.
+  const quantities =
+    numbers.length < 2
+      ? numbers
+      : mayBeReadings.filter(
+          (column) => numbers.includes(column) || (contents[column] === 'empty' && names[column] !== ''),
+        );
+  const evidence = forced ? 'clear' : evidenceOfLong(columns, time, tag, namedValues.length || numbers.length);
+  if (evidence === 'none') return undefined;
   if (tag.length === 0) throw new InputError(path, 'no column seems to name the tags', 'Give --tag-column.');
+  if (evidence === 'weak')
+    warn(
+      `column ${quoted(columns.label(tag[0]))} was taken to name the tags. If the header names them, give --layout wide.`,
+    );
 
   const guessed = !head.header && numbers.length > 0 ? guessFromNumbers(columns, numbers) : undefined;
-  const values = givenValues ?? (namedValues.length > 0 ? namedValues.slice(0, 1) : (guessed?.values ?? numbers));
+  const values = givenValues ?? (namedValues.length > 0 ? namedValues.slice(0, 1) : (guessed?.values ?? quantities));
   if (values.length === 0) throw new InputError(path, 'no column seems to hold the readings', 'Give --value-column.');
   if (guessed && !givenValues && numbers.length > 1 + guessed.quality.length)
     warn(
       `it has no header, and column ${values[0] + 1} was taken for the readings. If that is wrong, give --value-column.`,
     );
+  // PI keeps a status beside its flag for questionable values, and both count.
+  if (namedQuality.some((column) => /questionable/i.test(names[column]))) namedQuality.push(...statuses);
   const quality =
     [namedQuality, seenQuality.slice(0, 1), statuses.slice(0, 1), guessed?.quality ?? []].find(
       (found) => found.length > 0,

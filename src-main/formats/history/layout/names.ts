@@ -8,8 +8,8 @@ export function plainName(header: string): string {
 
 /** What columns are called, as plain names. */
 const NAMES = {
-  time: /^(?:(?:utc|gmt|local|event|sample|value|start|end|interval|unix|epoch|excel)*(?:datetime|timestamp|timestring|time|date|epoch|stamp|serial)(?:utc|gmt|local|ms|s)?|utc|ts|t|unix|zeit|zeitstempel|zeitpunkt|datum|datumzeit|datumuhrzeit|uhrzeit|fecha|hora|heure|horodatage|tijd)$/,
-  zone: /^(?:timezone|zone|tz|zeitzone|utcoffset)$/,
+  time: /^(?:(?:utc|gmt|local|event|sample|value|start|end|interval|unix|epoch|excel)*(?:datetime|timestamp|timestring|time|date|epoch|stamp|serial)(?:utc|gmt|local|ms|s)?|utc|ts|t|tstamp|unix|zeit|zeitstempel|zeitpunkt|datum|datumzeit|datumuhrzeit|uhrzeit|fecha|hora|heure|horodatage|tijd)$/,
+  hour: /^(?:hour(?:ending|beginning)?|he|stunde)$/,
   tag: /^(?:tag(?:name|path|id|index)?|varname|variable(?:name)?|(?:pi)?point(?:name|id)?|signal(?:name)?|item(?:name|id)?|channel|meter(?:name|id)?|sensor(?:id)?|datapoint|messstelle|messpunkt)$/,
   /** These name the tag in a long layout, but may as well be a note beside a wide one. */
   owner:

@@ -10,6 +10,7 @@ export interface TimeColumns {
   /** The whole time, or its date when there is a `clock`. */
   date: number;
   clock?: number;
+  clockInHours?: boolean;
   zone?: number;
   /** The zone in a header like "Time (UTC)". */
   headerZone?: string;
@@ -20,6 +21,9 @@ export interface TimeColumns {
 /** Times written as numbers belong to one period when they are this close, as a share of their size. */
 const SAME_PERIOD = 0.01;
 
+/** A fraction of a day, or hhmm or hhmmss. */
+const CLOCK_NUMBER = /^(?:[01]|0?[.,]\d+|\d{4}|\d{6})$/;
+
 export const columnsOf = ({ date, clock, zone }: TimeColumns): number[] =>
   [date, clock, zone].filter((column) => column !== undefined);
 
@@ -28,10 +32,7 @@ const firstNumber = (columns: Columns, column: number): number => Number(columns
 function holdsDatesOnly(columns: Columns, column: number): boolean {
   return columns
     .cells(column)
-    .every(
-      (cell) =>
-        /^\d{5}$/.test(cell) || ((parseTime(cell)?.wallMs ?? 0) % DAY_MS === 0 && !/^\d+[.,]\d+$|^\d{9,}$/.test(cell)),
-    );
+    .every((cell) => /^\d{5}$/.test(cell) || (parseTime(cell)?.wallMs ?? NaN) % DAY_MS === 0 || !/\d/.test(cell));
 }
 
 function describe(
@@ -47,17 +48,22 @@ function describe(
   const zone = nearest.find(
     (column) => contents[column] === 'zone' || (contents[column] === 'text' && /time ?zone|^tz$/i.test(names[column])),
   );
+  const holdsOnly = (column: number, pattern: RegExp): boolean =>
+    contents[column] === 'number' && columns.cells(column).every((cell) => pattern.test(cell));
+  const isHours = (column: number): boolean =>
+    isName('hour', names[column]) && holdsOnly(column, /^(?:[01]?\d|2[0-4])$/);
   const isClock = (column: number): boolean =>
-    column !== zone &&
-    (contents[column] === 'clock' ||
-      (contents[column] === 'number' &&
-        (given || isName('time', names[column])) &&
-        columns.cells(column).every((cell) => /^(?:[01]|0?[.,]\d+|\d{4}|\d{6})$/.test(cell))));
-  const clock = holdsDatesOnly(columns, date) ? nearest.find(isClock) : undefined;
+    contents[column] === 'clock' ||
+    isHours(column) ||
+    ((given || isName('time', names[column])) && holdsOnly(column, CLOCK_NUMBER));
+  const clock = holdsDatesOnly(columns, date)
+    ? nearest.find((column) => column !== date && isClock(column))
+    : undefined;
   const isNumber = example !== '' && !isTimeText(example) && (options.timeUnit !== undefined || !parseTime(example));
   return {
     date,
     clock,
+    clockInHours: clock !== undefined && isHours(clock),
     zone,
     headerZone: /(?:^|[^a-z])((?:UTC|GMT)(?: ?[+-]\d\d?(?::?\d\d)?)?)(?![a-z])/i.exec(
       `${names[date]} ${names[clock ?? date]}`,
@@ -85,20 +91,13 @@ function pairStarts({ options }: FileContext, columns: Columns): number[] {
   const found = all.filter(isTime);
   if (found.length < 2 && options.layout !== 'pairs') return [];
   const period = found.length > 1 ? found[1] - found[0] : 2;
-  // A tag with no readings leaves its columns empty.
-  const starts = all.filter(
-    (column) =>
-      isTime(column) ||
-      (contents[column] === 'empty' &&
-        column > found[0] &&
-        (column - found[0]) % period === 0 &&
-        column + 1 < all.length &&
-        (names[column] !== '' || names[column + 1] !== '') &&
-        (isName('time', names[column]) ||
-          stemOf(names[column]) !== names[column] ||
-          names[column] === '' ||
-          names[column + 1] === '')),
-  );
+  // A tag with no readings leaves its columns empty, so only its place and its headers show it.
+  const isUnused = (column: number): boolean => {
+    if (contents[column] !== 'empty' || (column - found[0]) % period !== 0 || column + 1 === all.length) return false;
+    const [overTimes, overValues] = [names[column], names[column + 1]];
+    return (overTimes === '') !== (overValues === '') || isName('time', overTimes) || stemOf(overTimes) !== overTimes;
+  };
+  const starts = all.filter((column) => isTime(column) || isUnused(column));
   const hasValue = (start: number, index: number): boolean =>
     contents.slice(start + 1, starts[index + 1]).some((content) => content !== 'clock' && content !== 'zone');
   return starts.every(hasValue) || options.layout === 'pairs' ? starts : [];
@@ -113,7 +112,7 @@ export function findTimeColumns(context: FileContext, columns: Columns): TimeCol
     // Naming the date is enough: its time of day and zone are still looked for.
     const named = describe(context, columns, date, rest, true);
     const found = describe(context, columns, date, all);
-    return [{ ...found, clock: named.clock ?? found.clock, zone: named.zone ?? found.zone }];
+    return [{ ...(named.clock === undefined ? found : named), zone: named.zone ?? found.zone }];
   }
   const starts = layout === undefined || layout === 'pairs' ? pairStarts(context, columns) : [];
   if (starts.length > 0)

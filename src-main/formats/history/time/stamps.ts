@@ -48,7 +48,8 @@ export class Stamps {
 
   idAt(block: Block, row: number, columns: TimeColumns): number {
     const date = block.text(row, columns.date);
-    const clock = columns.clock === undefined ? undefined : block.text(row, columns.clock);
+    const clock =
+      columns.clock === undefined ? undefined : block.text(row, columns.clock) + (columns.clockInHours ? ':00' : '');
     const zone = (columns.zone === undefined ? '' : block.text(row, columns.zone)) || columns.headerZone;
     const key = clock === undefined && zone === undefined ? date : `${date}\n${clock}\n${zone}`;
     const known = this.ids.get(key);
