@@ -44,7 +44,11 @@ if (!isInstalled()) {
     'ci --include=dev --include=optional --ignore-scripts --no-global --no-dry-run --no-audit --no-fund --loglevel=error',
   );
 }
-if (Math.max(...BUILD_INPUTS.map(changedMs)) > changedMs(BUILD_STAMP)) {
+const sourceChangedMs = Math.max(...BUILD_INPUTS.map(changedMs));
+if (sourceChangedMs > changedMs(BUILD_STAMP)) {
   npm('run --silent build');
   writeFileSync(BUILD_STAMP, '');
 }
+// Only the package needs these, and they take longer than the whole build.
+if (process.argv.includes('--declarations') && sourceChangedMs > changedMs('out/index.d.ts'))
+  npm('run --silent declarations');
