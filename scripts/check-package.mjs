@@ -88,7 +88,7 @@ async function checkServe(project) {
       assets.some((path) => path.endsWith('.js')),
       'The page has no script.',
     );
-    for (const path of [...assets, '/api/host']) assert.equal((await get(path)).status, 200, path);
+    for (const path of [...assets, '/api/view']) assert.equal((await get(path)).status, 200, path);
   } finally {
     serving.kill();
   }

@@ -54,7 +54,11 @@ test('the built app shows the built page, answers from the real engine, and quit
   const window = await shownWindow();
   expect(await window.page.text()).toBe(readFileSync('out/renderer/index.html', 'utf8'));
   expect(window.options.webPreferences.preload).toBe(resolve('out/preload/preload.cjs'));
-  expect(await (await electron.protocol.ask('app://gridsieve/api/host')).json()).toMatchObject({ dialogs: true });
+  const post = { method: 'POST', headers: { 'Content-Type': 'application/json' }, body: '{"revision":-1}' };
+  menuItem('Open the Sample').click();
+  await settle();
+  const change = await (await electron.protocol.ask('app://gridsieve/api/next-change', post)).json();
+  expect(change).toMatchObject({ view: { hasDialogs: true }, commands: ['sample'] });
   window.close();
   await vi.waitFor(() => expect(electron.app.exit).toHaveBeenCalledWith(0), { timeout: 30_000 });
 });

@@ -10,8 +10,10 @@ async function expectAppAt(address) {
   const welcome = await fetch(address, { redirect: 'manual' });
   const headers = { cookie: welcome.headers.get('set-cookie').split(';')[0] };
   expect(await (await fetch(new URL('/', address), { headers })).text()).toContain('<title>gridsieve</title>');
-  expect(await (await fetch(new URL('/api/host', address), { headers })).json()).toMatchObject({ dialogs: false });
-  expect((await fetch(new URL('/api/host', address))).status).toBe(401);
+  expect(await (await fetch(new URL('/api/view', address), { headers })).json()).toMatchObject({
+    view: { hasDialogs: false },
+  });
+  expect((await fetch(new URL('/api/view', address))).status).toBe(401);
 }
 
 test('serve prints only its address on stdout, and ends cleanly', async () => {
