@@ -73,7 +73,7 @@ export class BadDataSearch {
   /** The solver leaves out currents that read about zero, so those are tested apart, against what the rest imply. */
   private deadCurrents(valuesPu: Float64Array, weights: Float64Array, rest: Solution, named: Suspect[]): Suspect[] {
     if (rest.coverage.degreesOfFreedom <= 0) return [];
-    return this.solver.currentRows
+    return this.solver.model.currentRows
       .filter((meter) => !rest.coverage.isUsed[meter] && !named.some((suspect) => suspect.meter === meter))
       .map((meter) => ({ meter, normalisedResidual: 0, errorSigmas: 0, rivals: [], isCritical: false }))
       .filter((suspect) => this.confirm(suspect, valuesPu, weights, this.limit));

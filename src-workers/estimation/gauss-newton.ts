@@ -115,6 +115,10 @@ export class GaussNewton {
       iterations++;
       const isFresh: boolean = needsFactor;
       if (isFresh) {
+        if (model.currentRows.length > 0) {
+          const { coefficients, weights } = model.currentCurvature();
+          this.normal.add(coefficients, weights);
+        }
         lostVariables = this.factor(held);
         if (lastPromise > LOCAL_PROMISE) this.secantCount = 0;
         if (iterations > 1 && isWarm && !isEager) this.eagerSolves = EAGER_SOLVES;

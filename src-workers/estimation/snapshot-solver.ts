@@ -58,8 +58,6 @@ export class SnapshotSolver {
   readonly state: Float64Array;
   /** h(x̂), one a meter; NaN for a meter that involves an unsolved bus, and for all when there is no answer. */
   readonly estimatedPu: Float64Array;
-  /** The If and It meters. */
-  readonly currentRows: number[] = [];
   private readonly newton: GaussNewton;
   private readonly constraints: ZeroInjections | undefined;
   private readonly phasors: PhasorAngles;
@@ -90,7 +88,6 @@ export class SnapshotSolver {
     this.voltageRows = model.topology.islands.map(() => []);
     measurements.forEach(({ kind, element }, row) => {
       if (kind === 'Vm') this.voltageRows[model.topology.islandOf[element]]?.push(row);
-      if (kind === 'If' || kind === 'It') this.currentRows.push(row);
     });
   }
 
@@ -190,7 +187,7 @@ export class SnapshotSolver {
       weights[row] = isUsable ? given[row] : 0;
     }
     this.constraints?.prepare();
-    for (const row of this.currentRows) {
+    for (const row of this.model.currentRows) {
       if (targetsPu[row] * Math.sqrt(weights[row]) < FAINT_CURRENT_SIGMAS) isRead[row] = weights[row] = 0;
     }
     const deEnergised = topology.islands.flatMap(({ buses }, index) => {
@@ -220,6 +217,12 @@ export class SnapshotSolver {
     this.fitLossless(solution.coverage);
     solution.iterations += this.newton.minimise(solution.coverage.held, 'roughly').iterations;
     weights.set(trueWeights);
+    if (this.model.currentRows.length > 0) {
+      // A current fits a flow in either direction, so the other meters first settle which.
+      for (const row of this.model.currentRows) weights[row] = 0;
+      solution.iterations += this.newton.minimise(solution.coverage.held, 'for testing').iterations;
+      weights.set(trueWeights);
+    }
     this.newton.forgetFactor();
   }
 

@@ -11,6 +11,7 @@ interface NetworkKernel {
   evaluate(): void;
   gatherValues(): void;
   differentiate(): void;
+  turnCurrents(): void;
   gatherJacobian(): void;
   misfit(): number;
   descend(): void;
@@ -58,6 +59,8 @@ export class MeasurementModel {
   readonly topology: Topology;
   readonly layout: QuantityLayout;
   readonly quantityOfRow: Int32Array;
+  /** The rows of If and It. */
+  readonly currentRows: number[] = [];
   /** The buses in each row of the Jacobian. Entry e has ∂/∂θ at `2e` and ∂/∂V at `2e + 1` of `jacobian()`. */
   readonly rows: Lists;
   /** The inputs of `misfit`, one a row. A row of zero weight still needs a finite target. */
@@ -79,6 +82,7 @@ export class MeasurementModel {
     const topology = (this.topology = topologyOf(network));
     const layout = (this.layout = quantityLayout(terminalCount, busCount));
     this.quantityOfRow = quantitiesOf(measurements, layout);
+    this.quantityOfRow.forEach((quantity, row) => quantity >= layout.currents && this.currentRows.push(row));
     const { rows, terms } = jacobianPattern(this.quantityOfRow, layout, topology);
     this.rows = rows;
     const { kernel, arrays } = createWorkspace(kernelBytes, {
@@ -93,7 +97,7 @@ export class MeasurementModel {
       quantities: [Float64Array, layout.count],
       slopes: [Float64Array, 4 * layout.count],
       pulls: [Float64Array, layout.count],
-      hasCurrents: Number(this.quantityOfRow.some((quantity) => quantity >= layout.currents)),
+      hasCurrents: Number(this.currentRows.length > 0),
       rowCount,
       quantityOfRow: this.quantityOfRow,
       values: [Float64Array, rowCount],
@@ -131,6 +135,24 @@ export class MeasurementModel {
     this.kernel.differentiate();
     this.kernel.gatherJacobian();
     return this.arrays.jacobian;
+  }
+
+  /**
+   * The curvature that Gauss-Newton leaves out, for the currents alone, as rows T and weights C with TᵀCT ≈ −w r ∇²I
+   * where that is positive.
+   * The other rows are nearly linear within their σ, but |I| bends by 1 / I across the flow. As of the last `misfit`.
+   */
+  currentCurvature(): { coefficients: Float64Array; weights: Float64Array } {
+    const weights = new Float64Array(this.weights.length);
+    for (const row of this.currentRows) {
+      const currentPu = this.arrays.quantities[this.quantityOfRow[row]];
+      const excessPu = -this.residualsPu[row];
+      if (excessPu > 0) weights[row] = (this.weights[row] * excessPu) / Math.max(currentPu, excessPu);
+    }
+    this.kernel.differentiate();
+    this.kernel.turnCurrents();
+    this.kernel.gatherJacobian();
+    return { coefficients: this.arrays.jacobian, weights };
   }
 
   /** Σ weight · (target − h(state))². */

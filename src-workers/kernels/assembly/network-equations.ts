@@ -144,6 +144,21 @@ export function differentiate(): void {
   }
 }
 
+/** Replaces each current's slopes by those across it, (P dQ − Q dP) / (V² I): the direction in which |I| curves. */
+export function turnCurrents(): void {
+  for (let terminal = 0; terminal < terminalCount; terminal++) {
+    const near = load<f64>(realAt(inverseVm, int(terminalBus, terminal)));
+    const current = load<f64>(realAt(quantities, firstCurrent() + terminal));
+    const share = current > LEAST_CURRENT_PU ? (near * near) / current : 0;
+    const p = share * load<f64>(pairAt(quantities, terminal));
+    const q = share * load<f64>(pairAt(quantities, terminal), 8);
+    const flow = blockAt(slopes, 2 * terminal);
+    const slope = blockAt(slopes, firstCurrent() + terminal);
+    v128.store(slope, f64x2.sub(scaled(v128.load(flow, 32), p), scaled(v128.load(flow), q)));
+    v128.store(slope, f64x2.sub(scaled(v128.load(flow, 48), p), scaled(v128.load(flow, 16), q)), 16);
+  }
+}
+
 export function gatherJacobian(): void {
   memory.fill(jacobian, 0, pairAt(0, entryCount));
   for (let term = 0; term < termCount; term++)

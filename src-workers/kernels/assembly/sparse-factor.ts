@@ -262,13 +262,12 @@ export function locateProducts(): void {
   }
 }
 
-/** lower = HᵀWH. */
+/** lower += HᵀWH. */
 export function assembleNormal(): void {
   const factor = lower;
   const values = coefficients;
   const sorted = sortedEntries;
   const products = productEntries;
-  memory.fill(factor, 0, blockAt(0, int(columnStart, size)));
   for (let row = 0, product = 0; row < equationCount; row++) {
     const weight = v128.load64_splat(realAt(weights, row));
     for (let j = int(equationStart, row), end = int(equationStart, row + 1); j < end; j++) {

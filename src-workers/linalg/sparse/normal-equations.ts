@@ -39,6 +39,7 @@ export class NormalEquations {
   private readonly kernel: FactorKernel;
   private readonly arrays: ReturnType<typeof createArrays>['arrays'];
   private isInverted = false;
+  private isAssembling = false;
 
   /** @param rows the nodes in each row of H, none twice in a row */
   constructor(
@@ -52,6 +53,15 @@ export class NormalEquations {
     this.kernel.locateProducts();
   }
 
+  /** Adds the HᵀWH of another matrix with the same pattern to the G of the next `factor`. */
+  add(coefficients: Float64Array, weights: Float64Array): void {
+    if (!this.isAssembling) this.arrays.lower.fill(0);
+    this.isAssembling = true;
+    this.arrays.coefficients.set(coefficients);
+    this.arrays.weights.set(weights);
+    this.kernel.assembleNormal();
+  }
+
   /**
    * @param coefficients two for each entry of `rows`
    * @param held non-zero for each variable to keep at zero, as if its column were not there
@@ -60,13 +70,12 @@ export class NormalEquations {
   factor(coefficients: Float64Array, weights: Float64Array, held?: Uint8Array, tolerance = PIVOT_TOLERANCE): number[] {
     const { arrays } = this;
     const { size, stepOf } = this.symbolic;
-    arrays.coefficients.set(coefficients);
-    arrays.weights.set(weights);
+    this.add(coefficients, weights);
+    this.isAssembling = false;
     arrays.held.fill(0);
     for (let variable = 0; held && variable < 2 * size; variable++)
       if (held[variable]) arrays.held[2 * stepOf[variable >> 1] + (variable & 1)] = 1;
     this.isInverted = false;
-    this.kernel.assembleNormal();
     const lost: number[] = [];
     if (this.kernel.factorCholesky(tolerance) === 0) return lost;
     for (let variable = 0; variable < 2 * size; variable++)
