@@ -107,5 +107,5 @@ test('the command ranks every method on what simulate wrote', () => {
   expect([status, stdout]).toEqual([0, expect.stringMatching(/^moving average .*Cleaning helps/ms)]);
   const { rows } = JSON.parse(readFileSync(file('compare.json'), 'utf8'));
   expect(rows.map(({ score }) => score)).toEqual(rows.map(({ errors }) => errors.state).sort((a, b) => a - b));
-  expect(readFileSync(file('compare.csv'), 'utf8').trim().split('\n')).toHaveLength(1 + 14);
+  expect(readFileSync(file('compare.csv'), 'utf8').trim().split('\n')).toHaveLength(1 + 13);
 });

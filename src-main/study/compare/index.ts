@@ -41,6 +41,8 @@ export function candidatesFor(methods: readonly Method[] = METHODS): Candidate[]
 
 function labelOf({ method, partition }: Candidate): string {
   if (isPerMeter(method)) return method === 'none' ? 'plain WLS' : 'moving average';
+  // The partition only decides which spectra `auto` shows.
+  if (method === 'auto') return method;
   return `${method}, ${partition === 'whole' ? 'whole' : 'divided'}`;
 }
 
