@@ -15,6 +15,7 @@ import { resultRoutes } from './result-routes';
 import { runRoutes } from './run-routes';
 import { saveStudy } from './saving';
 import type { Services } from './services';
+import { studiesRoutes } from './studies-routes';
 import { studyRoutes } from './study-routes';
 import { appStatus } from './study-view';
 import { Workspace } from './workspace';
@@ -26,6 +27,7 @@ function createRoutes(services: Services) {
     .route('/', frameRoutes(services))
     .route('/', runRoutes(services))
     .route('/results', resultRoutes(services))
+    .route('/studies', studiesRoutes(services))
     .route('/files', fileRoutes(services))
     .route('/import', importRoutes(services))
     .route('/study', studyRoutes(services));

@@ -23,6 +23,8 @@ export interface Study extends Pick<StudyResult, 'name' | 'title' | 'claim'> {
 
 /** `auto` gets the snapshots of RBEC's longest matrix, up to the window that `estimate` gives it by default. */
 const AUTO_WINDOW = { snapshots: 2880, cells: 36e6 };
+/** Dividing changes only the spectra that `auto` reports. No study uses them, so they are made cheap. */
+const AUTO_SPECTRA = { partition: 'groups', maxRows: 32 } as const;
 const PAPER_RATIO = 1.2;
 
 /** One network under one set of conditions. */
@@ -77,7 +79,7 @@ export class Case {
     if (method === 'auto') {
       const longest = parts.reduce((most, { snapshots }) => Math.max(most, snapshots), 1);
       const window = Math.min(longest, AUTO_WINDOW.snapshots, Math.ceil(AUTO_WINDOW.cells / measurements.length));
-      return { ...undivided, window };
+      return { ...undivided, ...AUTO_SPECTRA, window };
     }
     const bytes = largestBytes(paper, measurements);
     if (bytes > 0.85 * ARENA_LIMIT_BYTES) {

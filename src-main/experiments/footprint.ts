@@ -15,12 +15,15 @@ export const settingsOf = (trial: Trial): Settings => resolveSettings({ ...trial
 /** `auto` works on a window of all the meters. The others need one part at a time. */
 export const usesWholeWindow = ({ method }: Trial): boolean => method === 'auto' || method === 'none';
 
+/** Planning asks for the same few divisions hundreds of times, and each takes a pass over the meters. */
+const divisions = new WeakMap<Measurement[], Record<string, MeterRange[] | undefined>>();
+
 export function partsOf(trial: Trial, measurements: Measurement[]): (MeterRange & { snapshots: number })[] {
   const settings = settingsOf(trial);
-  return partitionMeters(measurements, settings).map((range) => ({
-    ...range,
-    snapshots: wantedSnapshots(range.meterCount, settings),
-  }));
+  const known = divisions.get(measurements) ?? {};
+  divisions.set(measurements, known);
+  const ranges = (known[`${trial.partition} ${trial.maxRows}`] ??= partitionMeters(measurements, settings));
+  return ranges.map((range) => ({ ...range, snapshots: wantedSnapshots(range.meterCount, settings) }));
 }
 
 /** The memory of a trial's largest matrix with its Gram matrix and scratch, or of its window. */

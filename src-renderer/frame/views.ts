@@ -5,6 +5,7 @@ import Monitor from '../monitor/Monitor.svelte';
 import Results from '../results/Results.svelte';
 import Setup from '../setup/Setup.svelte';
 import Start from '../start/Start.svelte';
+import Studies from '../studies/Studies.svelte';
 
 /** In the order of their tabs. */
 export const VIEWS: { name: ViewName; title: string; component: Component }[] = [
@@ -13,4 +14,5 @@ export const VIEWS: { name: ViewName; title: string; component: Component }[] = 
   { name: 'monitor', title: 'Monitor', component: Monitor },
   { name: 'results', title: 'Results', component: Results },
   { name: 'compare', title: 'Compare', component: Compare },
+  { name: 'studies', title: 'Studies', component: Studies },
 ];

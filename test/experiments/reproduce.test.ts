@@ -1,0 +1,54 @@
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { generatedText } from '../../src-main/study/simulate';
+import { generateNetwork } from '../../src-workers/simulation/generate-network';
+import { gridsieve, scratchFolder } from '../support/cli';
+
+const resultsIn = (folder) => JSON.parse(readFileSync(join(folder, 'results.json'), 'utf8'));
+
+test('all nine studies run on a user’s network, with every value and figure filled', () => {
+  const out = scratchFolder();
+  const network = join(out, 'mine.m');
+  writeFileSync(network, generatedText(generateNetwork(5), 1));
+  const { status, stdout } = gridsieve('reproduce', '--network', network, '--repeats', 1, '--out', out);
+  expect([status, stdout]).toEqual([0, expect.stringContaining('on one network of your own')]);
+  const { studies } = resultsIn(out);
+  expect(studies.map(({ number }) => number)).toEqual([1, 2, 3, 4, 5, 6, 7, 8, 9]);
+  for (const { valueHeadings, rows } of studies.flatMap(({ tables }) => tables)) {
+    expect(valueHeadings).toContain('RBEC');
+    expect(valueHeadings.join()).not.toContain('paper');
+    expect(rows.flatMap(({ values }) => values).filter((value) => !(value?.mean > 0))).toEqual([]);
+  }
+  const html = readFileSync(join(out, 'report.html'), 'utf8');
+  expect(html.match(/<svg/g)).toHaveLength(studies.flatMap(({ figures }) => figures).length);
+  expect(html).not.toMatch(/<script|src="http/);
+});
+
+test('a run resumes with the cells that are missing or damaged, and ends as an unbroken one on other workers', () => {
+  const out = scratchFolder();
+  const cells = join(out, 'cells');
+  gridsieve('reproduce', 'residual', '--workers', 2, '--out', out);
+  const unbroken = resultsIn(out);
+  const [missing, damaged] = readdirSync(cells).filter((name) => name.startsWith('rbec'));
+  rmSync(join(cells, missing));
+  writeFileSync(join(cells, damaged), '{"formatVer');
+  const { stderr } = gridsieve('reproduce', 1, '--workers', 1, '--out', out);
+  expect(stderr).toContain('6 cells, 4 finished already');
+  expect(resultsIn(out)).toEqual(unbroken);
+  expect(unbroken.studies[0].tables[1].rows[0].labels).toEqual(['generated 30']);
+});
+
+test('a divided matrix is labelled so, and what has not been run is said', () => {
+  const { stdout } = gridsieve('reproduce', 1, '--max-rows', 40, '--methods', 'rbec', '--out', scratchFolder());
+  expect(stdout).toMatch(/generated 30 \(divided, 7 up to 38 × 46\).*4 of its 6 cells have not been run/s);
+});
+
+test.each([
+  [['10'], /10: there is no such study.*residual, detail/],
+  [['1', '--cases', 'cases'], /case30\.m: this network of the paper is not there/],
+  [['1', '--cases', 'cases', '--network', 'cases/sample.m'], /cannot be used with/],
+])('reproduce %j is refused', (words, message) => {
+  const { status, stderr } = gridsieve('reproduce', ...words, '--out', scratchFolder());
+  expect([status, stderr]).toEqual([2, expect.stringMatching(message)]);
+});
