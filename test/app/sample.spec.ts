@@ -23,9 +23,11 @@ test('the sample goes from one click to results, a comparison and exports that e
       'Qb',
       'Vm',
     ]);
-    await page.getByLabel('Workers').fill('2');
-    await page.getByLabel('Workers').blur();
-    await expect(app.panel('The same run as a command')).toContainText('--workers 2');
+    for (const workers of ['3', '2']) {
+      await page.getByLabel('Workers').fill(workers);
+      await page.getByLabel('Workers').blur();
+      await expect(app.panel('The same run as a command')).toContainText(`--workers ${workers}`);
+    }
     await app.expectAccessible();
   });
 
