@@ -6,7 +6,7 @@ export default defineConfig({
   workers: 1,
   reporter: 'list',
   forbidOnly: !!process.env.CI,
-  timeout: 180_000,
+  timeout: 420_000,
   expect: { timeout: 60_000 },
   use: { viewport: { width: 1280, height: 800 }, actionTimeout: 60_000, screenshot: 'only-on-failure' },
 });

@@ -1,5 +1,7 @@
 import { Hono } from 'hono';
 import { z } from 'zod';
+import { withFileNames } from '../results/file-names';
+import { namingFiles } from './problems';
 import { splitRedisUrl } from './redis-address';
 import { body } from './requests';
 import type { Services } from './services';
@@ -7,15 +9,29 @@ import { appView } from './study-view';
 
 /** What the window needs whichever view it shows. */
 export function frameRoutes(services: Services) {
-  const { activity, changes, preferences, secrets } = services;
+  const { activity, changes, preferences, secrets, workspace } = services;
+  let polls = 0;
   const current = () => ({ revision: changes.revision, view: appView(services) });
   return new Hono()
     .get('/view', (c) => c.json(current()))
     .post('/next-change', body(z.object({ revision: z.int() })), async (c) => {
+      const poll = ++polls;
       await changes.after(c.req.valid('json').revision, c.req.raw.signal);
-      return c.json({ ...current(), commands: c.req.raw.signal.aborted ? [] : changes.takeCommands() });
+      // An older poll may be that of a page which has since been reloaded.
+      return c.json({
+        ...current(),
+        commands: poll === polls && !c.req.raw.signal.aborted ? changes.takeCommands() : [],
+      });
     })
-    .get('/monitor', (c) => c.json({ monitor: activity.monitor?.view() ?? null }))
+    .get('/monitor', (c) => {
+      const monitor = activity.monitor?.view();
+      if (!monitor) return c.json({ monitor: null });
+      const { inputs } = workspace.study;
+      const warnings = monitor.warnings.map((warning) => withFileNames(warning, inputs));
+      return c.json({
+        monitor: { ...monitor, warnings, problem: monitor.problem && namingFiles(monitor.problem, inputs) },
+      });
+    })
     .post('/cancel', (c) => {
       activity.cancel();
       return c.json({});

@@ -10,7 +10,7 @@ import type { App, Host } from './host';
 import { importRoutes } from './import/routes';
 import { sessionOf } from './import/session';
 import { Preferences } from './preferences';
-import { problemOf } from './problems';
+import { namingFiles, problemOf } from './problems';
 import { resultRoutes } from './result-routes';
 import { runRoutes } from './run-routes';
 import { saveStudy } from './saving';
@@ -63,7 +63,7 @@ export async function createApp(host: Host): Promise<App> {
       ? c.json({ place: 'The request', problem: error.message, remedy: 'Reload the window.' }, error.status, {
           'Gridsieve-Problem': 'request',
         })
-      : c.json(problemOf(error), 200, { 'Gridsieve-Problem': 'input' }),
+      : c.json(namingFiles(problemOf(error), workspace.study.inputs), 200, { 'Gridsieve-Problem': 'input' }),
   );
   const give: App['give'] = (paths) => Promise.all(paths.map((path) => files.give(path)));
   return {

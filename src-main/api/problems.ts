@@ -1,5 +1,6 @@
 import { CancelledError, InputError } from '../../src-workers/errors';
 import { WorkerLostError } from '../pool/pool';
+import { withFileNames } from '../results/file-names';
 
 /** The one shape of every error that the window shows. */
 export interface Problem {
@@ -18,6 +19,14 @@ const FILE_FAULTS: Record<string, [problem: string, remedy: string]> = {
   EBADF: ['its run was closed meanwhile', 'Try again.'],
   EISDIR: ['it is a folder', 'Choose a file.'],
 };
+
+export function namingFiles({ place, problem, remedy }: Problem, files: { path: string }[]): Problem {
+  return {
+    place: withFileNames(place, files),
+    problem: withFileNames(problem, files),
+    remedy: withFileNames(remedy, files),
+  };
+}
 
 /** Describes an error for the user. One that is not theirs to mend is also logged. */
 export function problemOf(error: unknown): Problem {

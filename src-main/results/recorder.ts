@@ -1,5 +1,6 @@
 import type { Settings } from '../study/settings';
 import type { RunTotals, StudyInputs, WindowResult } from '../study/types';
+import { withFileNames } from './file-names';
 import { busColumn, columnCount, meterColumn, type Run, type RunRecord } from './run';
 import { SnapshotTable } from './snapshot-table';
 
@@ -68,7 +69,8 @@ export class RunRecorder {
       const residualRms = Math.sqrt(residualSquares / residuals);
       return { ...meter, cleanedCount: cleaned, removedSquares, residualRms };
     });
-    const allTotals = { ...totals, warnings: [...new Set([...warnings, ...totals.warnings, ...this.warnings])] };
+    const allWarnings = [...warnings, ...totals.warnings, ...this.warnings].map((text) => withFileNames(text, files));
+    const allTotals = { ...totals, warnings: [...new Set(allWarnings)] };
     return {
       table: this.table,
       record: { settings: this.settings, files, network, meters, statusTags, totals: allTotals, ...this.kept },

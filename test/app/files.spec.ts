@@ -14,7 +14,7 @@ test('a bad file is named and replaced, and two runs and the methods are compare
   rewrite(broken, (text) => text.slice(0, text.indexOf('mpc.branch') + 200));
 
   await app.drop(broken, files.measurements, files.meters);
-  await expect(app.panel('What a run will need').getByRole('alert')).toContainText(/broken\.m, line \d+/);
+  await expect(app.panel('What a run will need').getByRole('alert')).toContainText(/^\s*broken\.m, line \d+/);
   await app.button('Run').click();
   await expect(app.view('Monitor').getByRole('status')).toHaveText('Failed');
   await expect(app.view('Monitor').getByRole('alert')).toContainText('broken.m');

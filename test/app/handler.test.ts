@@ -1,6 +1,7 @@
 import { cpSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import { gunzipSync } from 'node:zlib';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { readStudyFile, writeStudyFile } from '../../src-main/saved-study/study-file';
@@ -159,9 +160,11 @@ test('the flows of the branch table are the estimates at the meters, and the sha
 
 test('menu commands and opened files reach a window that is waiting', async () => {
   const { app, ask, files } = await prepared();
-  const waiting = ask('next-change', { revision: (await ask('view')).revision });
+  const { revision } = await ask('view');
+  const [ofReloadedPage, waiting] = [ask('next-change', { revision }), ask('next-change', { revision })];
+  await setImmediate();
   app.command('view:results');
-  expect((await waiting).commands).toEqual(['view:results']);
+  expect([(await ofReloadedPage).commands, (await waiting).commands]).toEqual([[], ['view:results']]);
   await app.open([files.network]);
   expect((await ask('next-change', { revision: -1 })).commands).toMatchObject([{ dropped: [{ name: 'network.m' }] }]);
 });
