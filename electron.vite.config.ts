@@ -1,10 +1,16 @@
+import { readFileSync } from 'node:fs';
 import { svelte } from '@sveltejs/vite-plugin-svelte';
 import { defineConfig } from 'electron-vite';
+import manifest from './package.json' with { type: 'json' };
 import { assemblyScript } from './scripts/assemblyscript-plugin.mjs';
 import { sourceDigest } from './scripts/source-digest.mjs';
 
 /** The terms of the libraries that are bundled, which have to travel with them. */
 const license = { fileName: 'third-party-licenses.md' };
+/** That file leaves out what only a web worker imports. */
+const layoutTerms = ['d3-force', 'd3-quadtree', 'd3-dispatch', 'd3-timer']
+  .map((name) => `/*! ${name}\n${readFileSync(`node_modules/${name}/LICENSE`, 'utf8')}*/`)
+  .join('\n');
 const checks = { bundlerTimings: false };
 
 export default defineConfig({
@@ -13,6 +19,8 @@ export default defineConfig({
     define: { SOURCE_DIGEST: JSON.stringify(sourceDigest()) },
     build: {
       target: 'node20',
+      // Left to itself, electron-vite bundles all but the plain dependencies.
+      externalizeDeps: { include: Object.keys(manifest.optionalDependencies) },
       license,
       rollupOptions: {
         checks,
@@ -42,6 +50,7 @@ export default defineConfig({
   renderer: {
     root: 'src-renderer',
     plugins: [svelte({ configFile: false })],
+    worker: { rolldownOptions: { output: { postBanner: layoutTerms } } },
     // `gridsieve serve` shows the same page in whatever browser the user has, so it is not built for Electron's alone.
     build: {
       target: 'es2022',

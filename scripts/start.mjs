@@ -33,7 +33,7 @@ async function run(program, words, env = process.env) {
 }
 
 function download() {
-  console.error('Downloading Electron, once. `npx gridsieve serve` shows the app in a browser without it.');
+  console.error('Downloading Electron, once. `node out/main/cli.js serve` shows the app in a browser without it.');
   spawnSync(process.execPath, [join(ELECTRON_PACKAGE, 'install.js')], {
     stdio: 'ignore',
     timeout: DOWNLOAD_PATIENCE_MS,
