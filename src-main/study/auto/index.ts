@@ -11,11 +11,11 @@ import { runWithTeam } from '../../pool/team';
 import type { CleaningOutcome } from '../clean';
 import type { MeterRange } from '../partition';
 import { runPasses, snapshotChunks } from './passes';
-import { runsOf } from './runs';
+import { markedIn, runsOf } from './runs';
 
 const FALLBACK_WARNING =
   'No state of the network fits the mean readings, so each meter was cleaned without it. Check the network file and the meters’ units.';
-const REFUSAL_DETAIL = 'the cleaned values did not fit the readings, so the raw readings were used';
+const REFUSAL_DETAIL = 'The cleaned values did not fit the readings, so the raw readings were used.';
 
 /** Each matrix's eigenvalues, to show how far its movement stands above the noise. */
 async function spectraOf(job: Job, window: Window, matrices: MeterRange[]): Promise<Spectrum[]> {
@@ -61,9 +61,11 @@ export async function cleanAuto(job: Job, window: Window, matrices: MeterRange[]
     gradients: matrix(),
     spectrum: matrix(),
     smooth: matrix(),
-    departures: matrix(),
+    excursions: matrix(),
+    steps: matrix(),
     bends: matrix(),
-    isEvent: allocate(arena, Uint8Array, snapshotCount),
+    isExcursion: allocate(arena, Uint8Array, snapshotCount),
+    isStep: allocate(arena, Uint8Array, snapshotCount),
     isOutlier: allocate(arena, Uint8Array, snapshotCount * meterCount),
     offsetsPu: allocate(arena, Float64Array, meterCount),
     holdWidthsPu: allocate(arena, Float64Array, meterCount),
@@ -71,9 +73,10 @@ export async function cleanAuto(job: Job, window: Window, matrices: MeterRange[]
   scratch.holdWidthsPu.set(holdWidthsPu);
   const workspace: Workspace = { window, model: shareValue(model), ...scratch };
 
-  const events = await runPasses(stepOf(job, 0.2, 0.95), workspace);
+  await runPasses(stepOf(job, 0.2, 0.95), workspace);
+  const spans = runsOf(markedIn(scratch.isStep, scratch.isExcursion));
   const findings = await Promise.all([
-    job.run('autoDescribeEvents', { workspace, events }),
+    job.run('autoDescribeEvents', { workspace, spans }),
     write(job, workspace, cleaned),
   ]);
   release(arena, ...Object.values(scratch));

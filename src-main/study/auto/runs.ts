@@ -16,3 +16,7 @@ export function runsOf(numbers: number[]): Range[] {
   }
   return runs;
 }
+
+export function markedIn(...marks: Uint8Array[]): number[] {
+  return [...marks[0].keys()].filter((index) => marks.some((list) => list[index]));
+}

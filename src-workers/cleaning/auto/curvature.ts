@@ -38,7 +38,7 @@ export class Curvature {
     }
     this.lu.factor();
     this.precisions = algebra
-      .resetToPlain()
+      .plainVariances()
       .slice(meterCount)
       .map((variance) => (variance > 0 ? 1 / variance : 0));
     this.scratch = { state: new Float64Array(width), reached: new Float64Array(width), step: new Float64Array(width) };

@@ -15,7 +15,7 @@ const EDGE_MARGIN = 1.05;
  */
 export function findFactors(algebra: ModelAlgebra, spectrum: Rows, earlier: Rows | null, context: TaskContext): Rows {
   const { width, held } = algebra.model;
-  algebra.resetToPlain();
+  algebra.factor();
   const orthonormalSolutions = (rightSides: Rows): Rows => {
     const solutions = rightSides.map((row) => row.slice());
     solutions.forEach((row) => algebra.solve(row));

@@ -1,45 +1,60 @@
 import type { WindowFinding } from '../../findings';
 import { readShared } from '../../shared/value';
-import type { Departure } from './events';
 import { algebraOf } from './linear-model';
 import { dot, rowOf } from './vectors';
 import type { Range, Workspace } from './workspace';
 
-/** Below this many standard errors no one coordinate is named. */
-const NAMED_FROM_SIGMAS = 4;
-const OUTCOME = 'the estimate follows the readings there';
+/** A coordinate is named when it moves by this many standard errors of one snapshot's estimate. */
+const NAMED_FROM_SIGMAS = 2;
+const OUTCOME = 'The estimate follows the readings there.';
 
 const signed = (value: number): string => `${value < 0 ? '−' : '+'}${Number(Math.abs(value).toPrecision(3))}`;
 
-/** Says where an event was, and how large. */
-export function describeEvent(
-  { model, window, departures }: Workspace,
-  { first, count }: Range,
-  furthest: Departure,
-): WindowFinding {
-  const span = { kind: 'event' as const, first, last: first + count - 1 };
-  const { coordinate, snapshot, sigmas } = furthest;
-  if (sigmas < NAMED_FROM_SIGMAS) return { ...span, detail: `many readings left their course together; ${OUTCOME}` };
-  const { network: linearised, rows, meterCount, width } = algebraOf(model).model;
-  if (!linearised)
-    return { ...span, meter: coordinate, detail: `the reading left its course by ${sigmas.toFixed(0)}σ; ${OUTCOME}` };
+/** Among a span's steps and excursions, the coordinate that moves furthest. */
+function furthestChange(workspace: Workspace, { first, count }: Range) {
+  const algebra = algebraOf(workspace.model);
+  const { meterCount, width } = algebra.model;
+  const variances = algebra.plainVariances().subarray(meterCount);
+  let furthest = { coordinate: 0, sigmas: 0, verb: '', displacement: new Float64Array(width) as Float64Array };
+  for (const [marks, matrix, verb] of [
+    [workspace.isStep, workspace.steps, 'stepped'],
+    [workspace.isExcursion, workspace.excursions, 'left its course'],
+  ] as const)
+    for (let snapshot = first; snapshot < first + count; snapshot++) {
+      if (!marks[snapshot]) continue;
+      const displacement = rowOf(matrix, width, snapshot);
+      algebra.coordinatesOf(displacement).forEach((changePu, coordinate) => {
+        const sigmas = Math.abs(changePu) / Math.sqrt(variances[coordinate]);
+        if (sigmas > furthest.sigmas) furthest = { coordinate, sigmas, verb, displacement };
+      });
+    }
+  return furthest;
+}
 
-  const { network } = readShared(window.grid);
+/** Says where an event was, and how large. */
+export function describeEvent(workspace: Workspace, range: Range): WindowFinding {
+  const span = { kind: 'event' as const, first: range.first, last: range.first + range.count - 1 };
+  const { coordinate, sigmas, verb, displacement } = furthestChange(workspace, range);
+  if (sigmas < NAMED_FROM_SIGMAS)
+    return { ...span, detail: `Many readings moved together, each by a little. ${OUTCOME}` };
+  const { network: linearised, rows, meterCount } = algebraOf(workspace.model).model;
+  if (!linearised)
+    return { ...span, meter: coordinate, detail: `The reading ${verb} by ${sigmas.toFixed(0)} σ. ${OUTCOME}` };
+
+  const { baseMva, buses } = readShared(workspace.window.grid).network;
   const bus = coordinate >> 1;
-  const departure = rowOf(departures, width, snapshot);
-  const [active, other] = [0, 1].map((part) => {
+  const [activePu, otherPu] = [0, 1].map((part) => {
     const row = meterCount + 2 * bus + part;
     let changePu = 0;
     for (let entry = rows.start[row]; entry < rows.start[row + 1]; entry++)
-      changePu += dot(rowOf(linearised.jacobian, 2, entry), rowOf(departure, 2, rows.items[entry]));
+      changePu += dot(rowOf(linearised.jacobian, 2, entry), rowOf(displacement, 2, rows.items[entry]));
     return changePu;
   });
   const isRegulated = linearised.coordinates[2 * bus + 1].kind === 'Vm';
-  const megawatts = `${signed(active * network.baseMva)} MW`;
-  const [quantity, size] =
+  const reactive = isRegulated ? '' : ` and ${signed(otherPu * baseMva)} Mvar`;
+  const change =
     isRegulated && coordinate & 1
-      ? ['voltage', `${signed(other)} p.u.`]
-      : ['injection', isRegulated ? megawatts : `${megawatts} and ${signed(other * network.baseMva)} Mvar`];
-  const detail = `the ${quantity} at bus ${network.buses[bus].id} left its smooth course by ${size}; ${OUTCOME}`;
-  return { ...span, buses: [bus], detail };
+      ? `The voltage at bus ${buses[bus].id} ${verb} by ${signed(otherPu)} p.u`
+      : `The injection at bus ${buses[bus].id} ${verb} by ${signed(activePu * baseMva)} MW${reactive}`;
+  return { ...span, buses: [bus], detail: `${change}. ${OUTCOME}` };
 }

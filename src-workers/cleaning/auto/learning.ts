@@ -20,7 +20,8 @@ export function openSpectrum(workspace: Workspace, earlier: Movement | null, con
   const algebra = algebraOf(workspace.model);
   const { meterCount, width } = algebra.model;
   const { snapshotCount } = workspace.window;
-  const plainVariances = algebra.resetToPlain().subarray(meterCount);
+  const plainVariances = algebra.plainVariances().subarray(meterCount);
+  algebra.factor();
   const mean = rowOf(workspace.smooth, width, 0);
   mean.set(rowOf(workspace.spectrum, width, 0));
   algebra.solve(mean);
@@ -64,6 +65,6 @@ export function combineBands(
       context,
     );
   });
-  updateOwnMovement(own, algebra.model, algebra.resetToPlain().subarray(meterCount), evidence, context);
+  updateOwnMovement(own, algebra.model, algebra.plainVariances().subarray(meterCount), evidence, context);
   return { factors, factorCount, own };
 }

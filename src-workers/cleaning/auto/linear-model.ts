@@ -37,7 +37,7 @@ export interface LinearModel {
 export class ModelAlgebra {
   readonly equations: NormalEquations;
   private readonly perRow: Float64Array;
-  private plainVariances?: Float64Array;
+  private keptVariances?: Float64Array;
 
   constructor(
     readonly model: LinearModel,
@@ -92,10 +92,10 @@ export class ModelAlgebra {
     return variances;
   }
 
-  /** The variance of each row's value as one snapshot's WLS estimates it. Leaves G factored. */
-  resetToPlain(): Float64Array {
-    this.factor();
-    return (this.plainVariances ??= this.fittedVariances());
+  /** The variance of each row's value as one snapshot's WLS estimates it. The first call leaves G factored. */
+  plainVariances(): Float64Array {
+    if (!this.keptVariances) this.factor();
+    return (this.keptVariances ??= this.fittedVariances());
   }
 }
 

@@ -1,14 +1,17 @@
 import type { TaskContext } from '../../task-context';
 import { Quality } from '../../window';
 import { algebraOf, type ModelAlgebra } from './linear-model';
-import { addScaled, rowOf } from './vectors';
-import { type Baseline, baselineOf, type Range, readDisplacement, type Workspace } from './workspace';
+import { addScaled, rowOf, zeroRows } from './vectors';
+import { type Baseline, baselineOf, type Range, type Workspace } from './workspace';
 
 /** In standard errors of one snapshot's estimate. What a mismatch costs is a small share of it. */
 const MISMATCH = { first: 1, later: 0.2 };
-/** The share of its weight that a filled cell has at first. It decides only what no real reading does. */
-const FILLED_WEIGHT = 0.01;
-const OUTLIER = { suspectSigmas: 4, sigmas: 5.5, mostInSnapshot: 100, leastRedundancy: 0.02 };
+/** The share of the way that a filled cell drifts in one snapshot, and the snapshots that it takes to settle. */
+const DRIFT = { rate: 0.1, leadIn: 24 };
+const COLD_ROUNDS = 3;
+const OUTLIER = { suspectSigmas: 3.5, sigmas: 5.5, mostInSnapshot: 100, leastRedundancy: 0.02 };
+/** A meter with little redundancy hides most of a spike from its residual, so less is asked where time agrees. */
+const BLIP = { jumpSigmas: 7, residualSigmas: 2 };
 /** In a shorter window one outlier would shift its meter's offset enough to condemn the sound readings too. */
 const OFFSETS_FROM_SNAPSHOTS = 30;
 
@@ -17,53 +20,50 @@ const isFilled = (quality: number): boolean => quality === Quality.missing || qu
 /** Turns one snapshot at a time into readings y = z − baseline that are linear in the displacement. */
 class Lineariser {
   readonly linearPu: Float64Array;
+  readonly bend: Float64Array;
   private readonly algebra: ModelAlgebra;
   private readonly baseline: Baseline;
-  private readonly plainVariances: Float64Array;
-  /** Those of the matrix that is factored. */
   private readonly weights: Float64Array;
+  /** The share of a meter's error that shows in its residual. */
+  private readonly redundancies: Float64Array;
   private readonly baselinePu: Float64Array;
   private readonly residualsPu: Float64Array;
+  private readonly driftsPu: Float64Array;
   private readonly displacement: Float64Array;
 
   constructor(private readonly workspace: Workspace) {
-    this.algebra = algebraOf(workspace.model);
+    const algebra = (this.algebra = algebraOf(workspace.model));
+    const { meterCount, width, weights, originPu } = algebra.model;
     this.baseline = baselineOf(workspace);
-    this.plainVariances = this.algebra.resetToPlain();
-    const { meterCount, width, weights } = this.algebra.model;
-    this.weights = weights.slice();
-    this.linearPu = new Float64Array(meterCount);
-    this.baselinePu = this.algebra.model.originPu.slice(0, meterCount);
-    this.residualsPu = new Float64Array(meterCount);
-    this.displacement = new Float64Array(width);
+    this.weights = weights;
+    this.redundancies = algebra.plainVariances().map((variance, row) => 1 - weights[row] * variance);
+    this.baselinePu = originPu.slice(0, meterCount);
+    [this.linearPu, this.residualsPu, this.driftsPu] = zeroRows(3, meterCount);
+    [this.displacement, this.bend] = zeroRows(2, width);
+    algebra.factor();
   }
 
-  /** With nothing cleaned yet: about the snapshot's own estimate, which also stands in for its filled cells. */
-  aboutOwnEstimate(snapshot: number, isFirstInRange: boolean): void {
-    const { algebra, weights, linearPu, displacement } = this;
-    const { meterCount, width, weights: fullWeights } = algebra.model;
-    const { window, bends } = this.workspace;
-    const quality = window.quality.subarray(snapshot * meterCount);
-    let [hasChanged, hasFilled] = [false, false];
-    for (let meter = 0; meter < meterCount; meter++) {
-      const weight = fullWeights[meter] * (isFilled(quality[meter]) ? FILLED_WEIGHT : 1);
-      hasChanged ||= weight !== weights[meter];
-      hasFilled ||= weight !== fullWeights[meter];
-      weights[meter] = weight;
-    }
-    if (hasChanged) algebra.factor(undefined, weights);
-    // The baseline and the bend of the snapshot before are a good start.
-    const bend = rowOf(bends, width, snapshot);
-    if (!isFirstInRange) bend.set(rowOf(bends, width, snapshot - 1));
-    this.subtractBaseline(snapshot);
-    for (let round = isFirstInRange ? 3 : 1; round > 0; round--) {
-      algebra.solve(algebra.gradient(linearPu, displacement, weights));
-      this.baseline(displacement, bend, MISMATCH.first, this.baselinePu);
+  /**
+   * With nothing cleaned yet: about the snapshot's own estimate. Snapshots come in order, each starting from the last.
+   * A filled cell drifts from its interpolated value towards what the other meters imply: slowly, since in any one
+   * snapshot that is far noisier than a reading.
+   */
+  aboutOwnEstimate(snapshot: number, rounds: number): void {
+    const { algebra, linearPu, displacement, driftsPu } = this;
+    const quality = this.qualityAt(snapshot);
+    for (let meter = 0; meter < driftsPu.length; meter++) if (!isFilled(quality[meter])) driftsPu[meter] = 0;
+    for (let round = 0; ; round++) {
       this.subtractBaseline(snapshot);
+      addScaled(linearPu, 1, driftsPu);
+      if (round === rounds) break;
+      algebra.solve(algebra.gradient(linearPu, displacement));
+      this.baseline(displacement, this.bend, MISMATCH.first, this.baselinePu);
     }
-    if (!hasFilled) return;
     const fittedPu = algebra.project(displacement);
-    for (let meter = 0; meter < meterCount; meter++) if (isFilled(quality[meter])) linearPu[meter] = fittedPu[meter];
+    for (let meter = 0; meter < driftsPu.length; meter++)
+      if (isFilled(quality[meter]))
+        driftsPu[meter] +=
+          (DRIFT.rate * (fittedPu[meter] - linearPu[meter])) / Math.max(DRIFT.rate, this.redundancies[meter]);
   }
 
   /**
@@ -74,10 +74,10 @@ class Lineariser {
     const { algebra, workspace, linearPu, residualsPu, displacement } = this;
     const { meterCount, width, weights } = algebra.model;
     const { window, offsetsPu, holdWidthsPu } = workspace;
-    readDisplacement(workspace, snapshot, displacement);
+    displacement.set(rowOf(workspace.smooth, width, snapshot));
     this.baseline(displacement, rowOf(workspace.bends, width, snapshot), MISMATCH.later, this.baselinePu);
     this.subtractBaseline(snapshot);
-    const quality = window.quality.subarray(snapshot * meterCount);
+    const quality = this.qualityAt(snapshot);
     const fittedPu = algebra.project(displacement);
     const offsetShare = Number(window.snapshotCount >= OFFSETS_FROM_SNAPSHOTS);
     let largest = 0;
@@ -93,7 +93,7 @@ class Lineariser {
       largest = Math.max(largest, weights[meter] * residualPu * residualPu);
     }
     const isOutlier = workspace.isOutlier.subarray(snapshot * meterCount, (snapshot + 1) * meterCount).fill(0);
-    if (largest > OUTLIER.suspectSigmas ** 2 || workspace.isEvent[snapshot]) this.replaceOutliers(isOutlier);
+    if (largest > OUTLIER.suspectSigmas ** 2) this.replaceOutliers(snapshot, isOutlier);
   }
 
   private subtractBaseline(snapshot: number): void {
@@ -107,24 +107,45 @@ class Lineariser {
    * An event moves all the meters around it, and a spike moves one. So a reading that its own snapshot contradicts, by
    * the largest normalised residual, gives way to what the others imply. Left in, it would be followed as an event.
    */
-  private replaceOutliers(isOutlier: Uint8Array): void {
-    const { algebra, residualsPu, weights, plainVariances, displacement: step } = this;
+  private replaceOutliers(snapshot: number, isOutlier: Uint8Array): void {
+    const { algebra, residualsPu, weights, redundancies, displacement: step } = this;
     for (let count = 0; count < OUTLIER.mostInSnapshot; count++) {
       algebra.solve(algebra.gradient(residualsPu, step));
       const fittedPu = algebra.project(step);
-      let worst = { meter: -1, square: OUTLIER.sigmas ** 2, excessPu: 0 };
+      let [worst, worstSquare] = [-1, BLIP.residualSigmas ** 2];
       for (let meter = 0; meter < residualsPu.length; meter++) {
-        const redundancy = 1 - weights[meter] * plainVariances[meter];
-        const leftPu = residualsPu[meter] - fittedPu[meter];
-        const square = (weights[meter] * leftPu * leftPu) / redundancy;
-        if (redundancy > OUTLIER.leastRedundancy && square > worst.square)
-          worst = { meter, square, excessPu: leftPu / redundancy };
+        const excessPu = (residualsPu[meter] - fittedPu[meter]) / redundancies[meter];
+        const square = weights[meter] * excessPu * excessPu * redundancies[meter];
+        if (!(square > worstSquare) || redundancies[meter] < OUTLIER.leastRedundancy || isOutlier[meter]) continue;
+        if (square > OUTLIER.sigmas ** 2 || this.isBlip(snapshot, meter, excessPu))
+          [worst, worstSquare] = [meter, square];
       }
-      if (worst.meter < 0) return;
-      isOutlier[worst.meter] = 1;
-      residualsPu[worst.meter] -= worst.excessPu;
-      this.linearPu[worst.meter] -= worst.excessPu;
+      if (worst < 0) return;
+      const redundancy = redundancies[worst];
+      const impliedPu = residualsPu[worst] - (residualsPu[worst] - fittedPu[worst]) / redundancy;
+      // Unless the others clearly say that it moved, the course is the better guess.
+      const hasMoved = weights[worst] * impliedPu ** 2 * redundancy > OUTLIER.suspectSigmas ** 2 * (1 - redundancy);
+      const excessPu = residualsPu[worst] - (hasMoved ? impliedPu : 0);
+      residualsPu[worst] -= excessPu;
+      this.linearPu[worst] -= excessPu;
+      isOutlier[worst] = 1;
     }
+  }
+
+  /** Whether a reading stands far from its neighbours in time, and the other meters side with those. */
+  private isBlip(snapshot: number, meter: number, excessPu: number): boolean {
+    const { readingsPu, meterCount } = this.workspace.window;
+    const cell = snapshot * meterCount + meter;
+    for (let neighbour = cell - meterCount; neighbour <= cell + meterCount; neighbour += 2 * meterCount) {
+      if (neighbour < 0 || neighbour >= readingsPu.length) continue;
+      const jumpPu = readingsPu[cell] - readingsPu[neighbour];
+      if (this.weights[meter] * jumpPu * jumpPu < BLIP.jumpSigmas ** 2 || excessPu / jumpPu < 0.5) return false;
+    }
+    return true;
+  }
+
+  private qualityAt(snapshot: number): Uint8Array {
+    return this.workspace.window.quality.subarray(snapshot * this.linearPu.length);
   }
 }
 
@@ -139,14 +160,20 @@ export function linearise(
   const { meterCount, width } = algebra.model;
   const lineariser = new Lineariser(workspace);
   const sumsPu = new Float64Array(meterCount);
-  for (let snapshot = range.first; snapshot < range.first + range.count; snapshot++) {
-    context.progress((snapshot - range.first) / range.count);
-    if (isFirstPass) lineariser.aboutOwnEstimate(snapshot, snapshot === range.first);
-    else lineariser.aboutCleaned(snapshot);
+  const startsInGap = workspace.window.quality
+    .subarray(range.first * meterCount, (range.first + 1) * meterCount)
+    .some(isFilled);
+  const from = isFirstPass && startsInGap ? Math.max(0, range.first - DRIFT.leadIn) : range.first;
+  for (let snapshot = from; snapshot < range.first + range.count; snapshot++) {
+    context.progress(Math.max(0, snapshot - range.first) / range.count);
+    if (isFirstPass) {
+      lineariser.aboutOwnEstimate(snapshot, snapshot === from ? COLD_ROUNDS : 1);
+      if (snapshot < range.first) continue;
+      workspace.bends.set(lineariser.bend, snapshot * width);
+    } else lineariser.aboutCleaned(snapshot);
     addScaled(sumsPu, 1, lineariser.linearPu);
-    const input = rowOf(workspace.spectrum, width, snapshot);
-    input.set(algebra.gradient(lineariser.linearPu, rowOf(workspace.gradients, width, snapshot)));
-    if (workspace.isEvent[snapshot]) addScaled(input, -1, algebra.gain(rowOf(workspace.departures, width, snapshot)));
+    const gradient = algebra.gradient(lineariser.linearPu, rowOf(workspace.gradients, width, snapshot));
+    workspace.spectrum.set(gradient, snapshot * width);
   }
   return sumsPu;
 }
@@ -154,7 +181,7 @@ export function linearise(
 /** Sets each meter's offset: the part of its mean that no state explains. */
 export function updateOffsets({ model, window, offsetsPu }: Workspace, sumsPu: Float64Array[]): void {
   const algebra = algebraOf(model);
-  algebra.resetToPlain();
+  algebra.factor();
   offsetsPu.fill(0);
   for (const sums of sumsPu) addScaled(offsetsPu, 1 / window.snapshotCount, sums);
   const mean = algebra.gradient(offsetsPu, new Float64Array(algebra.model.width));

@@ -1,8 +1,8 @@
 import type { TaskContext } from '../../task-context';
 import { type Cleaned, Quality } from '../../window';
 import { algebraOf } from './linear-model';
-import { dot, rowOf } from './vectors';
-import { baselineOf, type Range, readDisplacement, type Workspace } from './workspace';
+import { addScaled, dot, rowOf } from './vectors';
+import { baselineOf, type Range, type Workspace } from './workspace';
 
 const MISMATCH = 0.1;
 /** See `writeCleaned`. In standard errors of χ². */
@@ -25,7 +25,7 @@ export function writeCleaned(
   const algebra = algebraOf(workspace.model);
   const baseline = baselineOf(workspace);
   const { meterCount, width, weights } = algebra.model;
-  algebra.resetToPlain();
+  algebra.factor();
   const [displacement, pull, step] = [0, 1, 2].map(() => new Float64Array(width));
   const residualsPu = new Float64Array(meterCount);
   const refused: number[] = [];
@@ -34,7 +34,8 @@ export function writeCleaned(
     const readingsPu = rowOf(window.readingsPu, meterCount, snapshot);
     const quality = window.quality.subarray(snapshot * meterCount);
     const valuesPu = rowOf(cleaned.valuesPu, meterCount, snapshot - window.outputFirst);
-    readDisplacement(workspace, snapshot, displacement);
+    displacement.set(rowOf(workspace.smooth, width, snapshot));
+    if (workspace.isExcursion[snapshot]) addScaled(displacement, 1, rowOf(workspace.excursions, width, snapshot));
     baseline(displacement, rowOf(workspace.bends, width, snapshot), MISMATCH, valuesPu);
     const linearPu = algebra.project(displacement);
     for (let meter = 0; meter < meterCount; meter++) {

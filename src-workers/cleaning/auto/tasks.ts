@@ -9,7 +9,7 @@ import type { Block, Spectrum } from '../cleaner';
 import { leadingComponents } from '../components';
 import type { BandSolution } from './band';
 import { CosineTransform } from './cosine-transform';
-import { type Departure, detectEvents, fitDepartures } from './events';
+import { detectExcursions, fitExcursion } from './excursions';
 import { describeEvent } from './findings';
 import { combineBands, type Movement, openSpectrum, solveSpectrumBand } from './learning';
 import { type LinearModel, ModelAlgebra } from './linear-model';
@@ -19,6 +19,7 @@ import { summariseMeters } from './meter-summary';
 import { networkModel } from './network-model';
 import { calibrateNoise } from './noise-level';
 import { writeCleaned } from './output';
+import { applySteps, detectSteps, fitStep, scoreSnapshots } from './steps';
 import type { Rows } from './vectors';
 import type { Range, Workspace } from './workspace';
 
@@ -77,19 +78,41 @@ export const autoTasks = {
     return combineBands(workspace, movement, solutions, context);
   },
 
-  autoDetectEvents({ workspace, factors, range }: With<{ factors: Rows; range: Range }>, context: TaskContext): void {
-    detectEvents(workspace, factors, range, context);
+  autoScoreSnapshots({ workspace, range }: With<{ range: Range }>, context: TaskContext): void {
+    scoreSnapshots(workspace, range, context);
   },
 
-  autoFitEvents(
+  autoDetectSteps({ workspace, factors }: With<{ factors: Rows }>, context: TaskContext): void {
+    detectSteps(workspace, factors, context);
+  },
+
+  autoFitSteps(
+    input: With<{ factors: Rows; snapshots: number[]; round: 'first' | 'later' }>,
+    context: TaskContext,
+  ): void {
+    for (const snapshot of input.snapshots) fitStep(input.workspace, input.factors, snapshot, input.round, context);
+  },
+
+  autoApplySteps({ workspace, way }: With<{ way: 'out' | 'back' }>, context: TaskContext): void {
+    applySteps(workspace, way, context);
+  },
+
+  autoDetectExcursions(
+    { workspace, factors, range }: With<{ factors: Rows; range: Range }>,
+    context: TaskContext,
+  ): void {
+    detectExcursions(workspace, factors, range, context);
+  },
+
+  autoFitExcursions(
     { workspace, factors, pieces }: With<{ factors: Rows; pieces: Range[] }>,
     context: TaskContext,
-  ): Departure[] {
-    return pieces.map((piece) => fitDepartures(workspace, factors, piece, context));
+  ): void {
+    for (const piece of pieces) fitExcursion(workspace, factors, piece, context);
   },
 
-  autoDescribeEvents({ workspace, events }: With<{ events: { span: Range; furthest: Departure }[] }>): WindowFinding[] {
-    return events.map(({ span, furthest }) => describeEvent(workspace, span, furthest));
+  autoDescribeEvents({ workspace, spans }: With<{ spans: Range[] }>): WindowFinding[] {
+    return spans.map((span) => describeEvent(workspace, span));
   },
 
   autoWrite({ workspace, cleaned, range }: With<{ cleaned: Cleaned; range: Range }>, context: TaskContext): number[] {

@@ -14,13 +14,16 @@ export interface Workspace {
   model: SharedValue<LinearModel>;
   /** HᵀW·y for each snapshot's linearised readings y: all that they say about the state. */
   gradients: Float64Array;
-  /** The same without the departures, and then its cosine transform. */
+  /** The same without the steps, and then its cosine transform. */
   spectrum: Float64Array;
   /** The cleaned displacement ξ: first its cosine transform, then itself. */
   smooth: Float64Array;
-  /** What an event adds to `smooth`. A row means something only where `isEvent` is set. */
-  departures: Float64Array;
-  isEvent: Uint8Array;
+  /** A lasting change at each snapshot that `isStep` marks. They are part of `smooth`. */
+  steps: Float64Array;
+  isStep: Uint8Array;
+  /** What to add to `smooth` at each snapshot that `isExcursion` marks. */
+  excursions: Float64Array;
+  isExcursion: Uint8Array;
   /** Laid out as the readings: 1 for one that the rest of its snapshot contradicts. */
   isOutlier: Uint8Array;
   /** See `Curvature`. */
@@ -42,15 +45,4 @@ export function baselineOf({ model, window }: Workspace): Baseline {
   const curvature = curvatures.get(algebra) ?? new Curvature(algebra, readShared(window.grid), network);
   curvatures.set(algebra, curvature);
   return curvature.baseline.bind(curvature);
-}
-
-/** Writes a snapshot's cleaned displacement, its event included. */
-export function readDisplacement(
-  { smooth, departures, isEvent }: Workspace,
-  snapshot: number,
-  result: Float64Array,
-): void {
-  const start = snapshot * result.length;
-  result.set(smooth.subarray(start, start + result.length));
-  if (isEvent[snapshot]) for (let at = 0; at < result.length; at++) result[at] += departures[start + at];
 }

@@ -1,0 +1,151 @@
+import { median } from '../../conditioning/statistics';
+import type { TaskContext } from '../../task-context';
+import { ChangeScorer, disagreement, fitDepartures } from './departure';
+import { algebraOf } from './linear-model';
+import { addScaled, dot, rowOf, type Rows, zeroRows } from './vectors';
+import type { Range, Workspace } from './workspace';
+
+/**
+ * A step has power at every frequency. Left in the spectrum, one switched load would be learned as a restless one, and
+ * be cleaned less all day. So steps are found first, taken out before the transform and put back after it.
+ */
+
+/** The snapshots compared on either side of a step: one finds the large ones exactly, and more find smaller ones. */
+const SEARCH_SIDES = [1, 5];
+/** The first estimate of a step includes the trend across it, so it looks less far than its corrections do. */
+const FIT_SIDES = { first: 3, later: 8 };
+/** In standard deviations of the usual change. */
+const LIMIT = 6.5;
+const SAMPLED_CHANGES = 400;
+const MEDIAN_NORMAL_SQUARE = 0.455;
+
+interface Sides {
+  before: number;
+  after: number;
+}
+
+/** Up to `most` snapshots before `snapshot` and from it on, as far as the next step or the window's end. */
+function sidesOf(isStep: Uint8Array, snapshot: number, most: number): Sides {
+  let [before, after] = [1, 1];
+  while (before < most && snapshot - before > 0 && !isStep[snapshot - before]) before++;
+  while (after < most && snapshot + after < isStep.length && !isStep[snapshot + after]) after++;
+  return { before, after };
+}
+
+const varianceOf = ({ before, after }: Sides): number => 1 / before + 1 / after;
+
+/** result = the mean of the rows after, less the mean of those before. */
+function meanChange(
+  rowAt: (snapshot: number) => Float64Array,
+  snapshot: number,
+  { before, after }: Sides,
+  result: Float64Array,
+): Float64Array {
+  result.fill(0);
+  for (let lag = -before; lag < after; lag++)
+    addScaled(result, lag < 0 ? -1 / before : 1 / after, rowAt(snapshot + lag));
+  return result;
+}
+
+/** Writes each snapshot's coordinates, in standard errors, over `smooth`, which the next transform rebuilds. */
+export function scoreSnapshots(
+  { model, gradients, smooth }: Workspace,
+  { first, count }: Range,
+  context: TaskContext,
+): void {
+  const algebra = algebraOf(model);
+  const { width } = algebra.model;
+  const scorer = new ChangeScorer(algebra);
+  for (let snapshot = first; snapshot < first + count; snapshot++) {
+    context.progress((snapshot - first) / count);
+    scorer.score(rowOf(gradients, width, snapshot), rowOf(smooth, width, snapshot));
+  }
+}
+
+/** For each column, how much the variance of its usual change across `side` snapshots exceeds that of noise. */
+function usualMovement(rows: Rows, side: number, context: TaskContext): Float64Array {
+  const sides = { before: side, after: side };
+  const changes: Rows = [];
+  for (let snapshot = side; snapshot + side <= rows.length; snapshot += Math.ceil(rows.length / SAMPLED_CHANGES))
+    changes.push(meanChange((at) => rows[at], snapshot, sides, new Float64Array(rows[0].length)));
+  const squares = new Float64Array(changes.length);
+  return rows[0].map((_, column) => {
+    context.checkpoint();
+    for (let at = 0; at < changes.length; at++) squares[at] = changes[at][column] ** 2;
+    return Math.max(0, median(squares) / MEDIAN_NORMAL_SQUARE - varianceOf(sides));
+  });
+}
+
+/** Marks the snapshots at which some coordinate or factor changes by far more than it usually does. */
+export function detectSteps(
+  { model, gradients, smooth, isStep }: Workspace,
+  factors: Rows,
+  context: TaskContext,
+): void {
+  const { width } = algebraOf(model).model;
+  const snapshots = [...isStep.keys()];
+  const series = [
+    snapshots.map((snapshot) => rowOf(smooth, width, snapshot)),
+    snapshots.map((snapshot) => Float64Array.from(factors, (factor) => dot(factor, rowOf(gradients, width, snapshot)))),
+  ];
+  const changes = series.map(([row]) => new Float64Array(row.length));
+  for (const side of SEARCH_SIDES.filter((length) => 6 * length <= snapshots.length)) {
+    const usual = series.map((rows) => usualMovement(rows, side, context));
+    const surprises = snapshots.map((snapshot) => {
+      context.checkpoint();
+      if (snapshot === 0 || isStep[snapshot]) return 0;
+      const sides = sidesOf(isStep, snapshot, side);
+      const noise = varianceOf(sides);
+      let largest = 0;
+      series.forEach((rows, part) => {
+        const change = meanChange((at) => rows[at], snapshot, sides, changes[part]);
+        for (let at = 0; at < change.length; at++)
+          largest = Math.max(largest, (change[at] * change[at]) / (noise + usual[part][at]));
+      });
+      return largest;
+    });
+    surprises.forEach((surprise, snapshot) => {
+      const neighbours = surprises.slice(Math.max(0, snapshot - side + 1), snapshot + side);
+      if (surprise > LIMIT ** 2 && surprise === Math.max(...neighbours)) isStep[snapshot] = 1;
+    });
+  }
+}
+
+/** Estimates a step from the readings around it, or corrects it by what they still say against the course. */
+export function fitStep(
+  workspace: Workspace,
+  factors: Rows,
+  snapshot: number,
+  round: keyof typeof FIT_SIDES,
+  context: TaskContext,
+): void {
+  const algebra = algebraOf(workspace.model);
+  const { width } = algebra.model;
+  const step = rowOf(workspace.steps, width, snapshot);
+  const sides = sidesOf(workspace.isStep, snapshot, FIT_SIDES[round]);
+  const rowAt = (at: number): Float64Array =>
+    round === 'first' ? rowOf(workspace.gradients, width, at) : disagreement(algebra, workspace, at);
+  const gradient = meanChange(rowAt, snapshot, sides, new Float64Array(width));
+  addScaled(gradient, 1, algebra.gain(step));
+  const standardError = Math.sqrt(varianceOf(sides));
+  const fitted = zeroRows(1, width);
+  fitDepartures(algebra, factors, [gradient.map((value) => value / standardError)], fitted, context);
+  addScaled(step.fill(0), standardError, fitted[0]);
+}
+
+/** Takes the steps out of the spectrum's input, or puts them back in the smooth course. */
+export function applySteps(
+  { model, steps, isStep, spectrum, smooth }: Workspace,
+  way: 'out' | 'back',
+  context: TaskContext,
+): void {
+  const algebra = algebraOf(model);
+  const { width } = algebra.model;
+  const total = new Float64Array(width);
+  isStep.forEach((isSet, snapshot) => {
+    context.checkpoint();
+    const step = rowOf(steps, width, snapshot);
+    if (isSet) addScaled(total, way === 'out' ? -1 : 1, way === 'out' ? algebra.gain(step) : step);
+    addScaled(rowOf(way === 'out' ? spectrum : smooth, width, snapshot), 1, total);
+  });
+}
