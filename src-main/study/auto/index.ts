@@ -66,7 +66,7 @@ export async function cleanAuto(job: Job, window: Window, matrices: MeterRange[]
     bends: matrix(),
     isExcursion: allocate(arena, Uint8Array, snapshotCount),
     isStep: allocate(arena, Uint8Array, snapshotCount),
-    isOutlier: allocate(arena, Uint8Array, snapshotCount * meterCount),
+    outliers: allocate(arena, Uint8Array, snapshotCount * meterCount),
     offsetsPu: allocate(arena, Float64Array, meterCount),
     holdWidthsPu: allocate(arena, Float64Array, meterCount),
   };
@@ -75,10 +75,7 @@ export async function cleanAuto(job: Job, window: Window, matrices: MeterRange[]
 
   await runPasses(stepOf(job, 0.2, 0.95), workspace);
   const spans = runsOf(markedIn(scratch.isStep, scratch.isExcursion));
-  const findings = await Promise.all([
-    job.run('autoDescribeEvents', { workspace, spans }),
-    write(job, workspace, cleaned),
-  ]);
+  const findings = await Promise.all([job.run('autoFindings', { workspace, spans }), write(job, workspace, cleaned)]);
   release(arena, ...Object.values(scratch));
   return { cleaned, spectra, findings: findings.flat(), warnings: model.network ? [] : [FALLBACK_WARNING] };
 }

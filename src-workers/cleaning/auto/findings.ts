@@ -1,6 +1,7 @@
 import type { WindowFinding } from '../../findings';
 import { readShared } from '../../shared/value';
 import { algebraOf } from './linear-model';
+import { Outlier } from './outliers';
 import { dot, rowOf } from './vectors';
 import type { Range, Workspace } from './workspace';
 
@@ -57,4 +58,15 @@ export function describeEvent(workspace: Workspace, range: Range): WindowFinding
       ? `The voltage at bus ${buses[bus].id} ${verb} by ${signed(otherPu)} p.u`
       : `The injection at bus ${buses[bus].id} ${verb} by ${signed(activePu * baseMva)} MW${reactive}`;
   return { ...span, buses: [bus], detail: `${change}. ${OUTCOME}` };
+}
+
+/** The spikes that only time gives away. The test of the raw readings reports the contradicted ones. */
+export function describeBlips({ outliers, window: { meterCount } }: Workspace): WindowFinding[] {
+  const detail = 'A jump for one snapshot that no other meter confirms. Replaced by the cleaned value.';
+  const findings: WindowFinding[] = [];
+  for (let cell = outliers.indexOf(Outlier.blip); cell >= 0; cell = outliers.indexOf(Outlier.blip, cell + 1)) {
+    const snapshot = Math.floor(cell / meterCount);
+    findings.push({ kind: 'spike', first: snapshot, last: snapshot, meter: cell % meterCount, detail });
+  }
+  return findings;
 }

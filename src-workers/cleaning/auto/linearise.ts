@@ -1,6 +1,7 @@
 import type { TaskContext } from '../../task-context';
 import { Quality } from '../../window';
 import { algebraOf, type ModelAlgebra } from './linear-model';
+import { Outliers } from './outliers';
 import { addScaled, rowOf, zeroRows } from './vectors';
 import { type Baseline, baselineOf, type Range, type Workspace } from './workspace';
 
@@ -9,9 +10,6 @@ const MISMATCH = { first: 1, later: 0.2 };
 /** The share of the way that a filled cell drifts in one snapshot, and the snapshots that it takes to settle. */
 const DRIFT = { rate: 0.1, leadIn: 24 };
 const COLD_ROUNDS = 3;
-const OUTLIER = { suspectSigmas: 3.5, sigmas: 5.5, mostInSnapshot: 100, leastRedundancy: 0.02 };
-/** A meter with little redundancy hides most of a spike from its residual, so less is asked where time agrees. */
-const BLIP = { jumpSigmas: 7, residualSigmas: 2 };
 /** In a shorter window one outlier would shift its meter's offset enough to condemn the sound readings too. */
 const OFFSETS_FROM_SNAPSHOTS = 30;
 
@@ -23,6 +21,7 @@ class Lineariser {
   readonly bend: Float64Array;
   private readonly algebra: ModelAlgebra;
   private readonly baseline: Baseline;
+  private readonly outliers: Outliers;
   private readonly weights: Float64Array;
   /** The share of a meter's error that shows in its residual. */
   private readonly redundancies: Float64Array;
@@ -37,6 +36,7 @@ class Lineariser {
     this.baseline = baselineOf(workspace);
     this.weights = weights;
     this.redundancies = algebra.plainVariances().map((variance, row) => 1 - weights[row] * variance);
+    this.outliers = new Outliers(algebra, workspace, this.redundancies);
     this.baselinePu = originPu.slice(0, meterCount);
     [this.linearPu, this.residualsPu, this.driftsPu] = zeroRows(3, meterCount);
     [this.displacement, this.bend] = zeroRows(2, width);
@@ -72,7 +72,7 @@ class Lineariser {
    */
   aboutCleaned(snapshot: number): void {
     const { algebra, workspace, linearPu, residualsPu, displacement } = this;
-    const { meterCount, width, weights } = algebra.model;
+    const { meterCount, width } = algebra.model;
     const { window, offsetsPu, holdWidthsPu } = workspace;
     displacement.set(rowOf(workspace.smooth, width, snapshot));
     this.baseline(displacement, rowOf(workspace.bends, width, snapshot), MISMATCH.later, this.baselinePu);
@@ -80,7 +80,6 @@ class Lineariser {
     const quality = this.qualityAt(snapshot);
     const fittedPu = algebra.project(displacement);
     const offsetShare = Number(window.snapshotCount >= OFFSETS_FROM_SNAPSHOTS);
-    let largest = 0;
     for (let meter = 0; meter < meterCount; meter++) {
       let residualPu = linearPu[meter] - fittedPu[meter] - offsetShare * offsetsPu[meter];
       if (quality[meter] !== Quality.measured) {
@@ -90,10 +89,8 @@ class Lineariser {
         residualPu -= yieldedPu;
       }
       residualsPu[meter] = residualPu;
-      largest = Math.max(largest, weights[meter] * residualPu * residualPu);
     }
-    const isOutlier = workspace.isOutlier.subarray(snapshot * meterCount, (snapshot + 1) * meterCount).fill(0);
-    if (largest > OUTLIER.suspectSigmas ** 2) this.replaceOutliers(snapshot, isOutlier);
+    this.outliers.replace(snapshot, residualsPu, linearPu);
   }
 
   private subtractBaseline(snapshot: number): void {
@@ -101,47 +98,6 @@ class Lineariser {
     const readingsPu = rowOf(this.workspace.window.readingsPu, linearPu.length, snapshot);
     for (let meter = 0; meter < linearPu.length; meter++)
       linearPu[meter] = weights[meter] > 0 ? readingsPu[meter] - baselinePu[meter] : 0;
-  }
-
-  /**
-   * An event moves all the meters around it, and a spike moves one. So a reading that its own snapshot contradicts, by
-   * the largest normalised residual, gives way to what the others imply. Left in, it would be followed as an event.
-   */
-  private replaceOutliers(snapshot: number, isOutlier: Uint8Array): void {
-    const { algebra, residualsPu, weights, redundancies, displacement: step } = this;
-    for (let count = 0; count < OUTLIER.mostInSnapshot; count++) {
-      algebra.solve(algebra.gradient(residualsPu, step));
-      const fittedPu = algebra.project(step);
-      let [worst, worstSquare] = [-1, BLIP.residualSigmas ** 2];
-      for (let meter = 0; meter < residualsPu.length; meter++) {
-        const excessPu = (residualsPu[meter] - fittedPu[meter]) / redundancies[meter];
-        const square = weights[meter] * excessPu * excessPu * redundancies[meter];
-        if (!(square > worstSquare) || redundancies[meter] < OUTLIER.leastRedundancy || isOutlier[meter]) continue;
-        if (square > OUTLIER.sigmas ** 2 || this.isBlip(snapshot, meter, excessPu))
-          [worst, worstSquare] = [meter, square];
-      }
-      if (worst < 0) return;
-      const redundancy = redundancies[worst];
-      const impliedPu = residualsPu[worst] - (residualsPu[worst] - fittedPu[worst]) / redundancy;
-      // Unless the others clearly say that it moved, the course is the better guess.
-      const hasMoved = weights[worst] * impliedPu ** 2 * redundancy > OUTLIER.suspectSigmas ** 2 * (1 - redundancy);
-      const excessPu = residualsPu[worst] - (hasMoved ? impliedPu : 0);
-      residualsPu[worst] -= excessPu;
-      this.linearPu[worst] -= excessPu;
-      isOutlier[worst] = 1;
-    }
-  }
-
-  /** Whether a reading stands far from its neighbours in time, and the other meters side with those. */
-  private isBlip(snapshot: number, meter: number, excessPu: number): boolean {
-    const { readingsPu, meterCount } = this.workspace.window;
-    const cell = snapshot * meterCount + meter;
-    for (let neighbour = cell - meterCount; neighbour <= cell + meterCount; neighbour += 2 * meterCount) {
-      if (neighbour < 0 || neighbour >= readingsPu.length) continue;
-      const jumpPu = readingsPu[cell] - readingsPu[neighbour];
-      if (this.weights[meter] * jumpPu * jumpPu < BLIP.jumpSigmas ** 2 || excessPu / jumpPu < 0.5) return false;
-    }
-    return true;
   }
 
   private qualityAt(snapshot: number): Uint8Array {

@@ -1,4 +1,6 @@
-import type { Measurement } from '../../network/measurements';
+import { median } from '../../conditioning/statistics';
+import { MEASUREMENT_KINDS, type Measurement } from '../../network/measurements';
+import { readShared } from '../../shared/value';
 import type { TaskContext } from '../../task-context';
 import { Quality, type Window } from '../../window';
 
@@ -13,6 +15,21 @@ export interface MeterSummary {
   roughnessPu2: Float64Array;
   tripleCounts: Int32Array;
   heldCounts: Int32Array;
+}
+
+/** A meter that is never fresh again is taken to be held as loosely, in σ, as the others of its kind. */
+function holdWidths(jumpSumsPu: Float64Array, counts: Int32Array, { grid, sigmaPu }: Window): Float64Array {
+  const { measurements } = readShared(grid);
+  const widthsPu = jumpSumsPu.map((sum, meter) => sum / counts[meter]);
+  const seen = [...counts.keys()].filter((meter) => counts[meter] > 0);
+  const usualSigmas = (meters: number[]): number => median(meters.map((meter) => widthsPu[meter] / sigmaPu[meter]));
+  const byKind = new Map(
+    MEASUREMENT_KINDS.map((kind) => [kind, usualSigmas(seen.filter((meter) => measurements[meter].kind === kind))]),
+  );
+  const overall = usualSigmas(seen) || 0;
+  return widthsPu.map((widthPu, meter) =>
+    counts[meter] > 0 ? widthPu : (byKind.get(measurements[meter].kind) || overall) * sigmaPu[meter],
+  );
 }
 
 export function summariseMeters(window: Window, context: TaskContext): MeterSummary {
@@ -43,7 +60,7 @@ export function summariseMeters(window: Window, context: TaskContext): MeterSumm
     spreadsPu: sums.map((sum, meter) =>
       Math.sqrt(Math.max(0, squares[meter] / snapshotCount - (sum / snapshotCount) ** 2)),
     ),
-    holdWidthsPu: jumps.map((sum, meter) => sum / Math.max(1, jumpCounts[meter])),
+    holdWidthsPu: holdWidths(jumps, jumpCounts, window),
     roughnessPu2,
     tripleCounts,
     heldCounts,

@@ -43,7 +43,7 @@ export function writeCleaned(
       const isReal = quality[meter] === Quality.measured;
       valuesPu[meter] = isUsed ? valuesPu[meter] + linearPu[meter] + offsetsPu[meter] : readingsPu[meter];
       residualsPu[meter] =
-        isUsed && isReal && !workspace.isOutlier[snapshot * meterCount + meter]
+        isUsed && isReal && !workspace.outliers[snapshot * meterCount + meter]
           ? readingsPu[meter] - valuesPu[meter]
           : 0;
     }

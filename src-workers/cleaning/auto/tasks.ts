@@ -10,7 +10,7 @@ import { leadingComponents } from '../components';
 import type { BandSolution } from './band';
 import { CosineTransform } from './cosine-transform';
 import { detectExcursions, fitExcursion } from './excursions';
-import { describeEvent } from './findings';
+import { describeBlips, describeEvent } from './findings';
 import { combineBands, type Movement, openSpectrum, solveSpectrumBand } from './learning';
 import { type LinearModel, ModelAlgebra } from './linear-model';
 import { linearise, updateOffsets } from './linearise';
@@ -111,8 +111,8 @@ export const autoTasks = {
     for (const piece of pieces) fitExcursion(workspace, factors, piece, context);
   },
 
-  autoDescribeEvents({ workspace, spans }: With<{ spans: Range[] }>): WindowFinding[] {
-    return spans.map((span) => describeEvent(workspace, span));
+  autoFindings({ workspace, spans }: With<{ spans: Range[] }>): WindowFinding[] {
+    return [...spans.map((span) => describeEvent(workspace, span)), ...describeBlips(workspace)];
   },
 
   autoWrite({ workspace, cleaned, range }: With<{ cleaned: Cleaned; range: Range }>, context: TaskContext): number[] {

@@ -24,8 +24,8 @@ export interface Workspace {
   /** What to add to `smooth` at each snapshot that `isExcursion` marks. */
   excursions: Float64Array;
   isExcursion: Uint8Array;
-  /** Laid out as the readings: 1 for one that the rest of its snapshot contradicts. */
-  isOutlier: Uint8Array;
+  /** Laid out as the readings: an `Outlier`, or 0. */
+  outliers: Uint8Array;
   /** See `Curvature`. */
   bends: Float64Array;
   /** One a meter: the mean of what the model leaves unexplained, and how far a held value may be from the truth. */
