@@ -51,11 +51,11 @@ export function mappingError(elements: Elements, mapping: Mapping, paths: TagPat
   if (mapping.meters.length > 0 && (!scarcity || mapping.unmatched.length === 0)) return scarcity;
   if (mapping.unmatched.length === 0)
     return new InputError(measurements, 'too few meters: no tag is in use as one', 'Switch some on in meters.csv.');
-  const unknown = `${counted(mapping.unmatched.length, 'unknown tag')} (${someOf(mapping.unmatched, 4)})`;
+  const unknown = `${counted(mapping.unmatched.length, 'unknown tag')} (${someOf(mapping.unmatched, 2)})`;
   return new InputError(
     measurements,
     mapping.meters.length > 0 ? `${scarcity?.problem}, and it has ${unknown}` : `it has no meter, only ${unknown}`,
-    'Say what each tag measures in a file given with --meters. "gridsieve inspect --draft-meters FILE" drafts one.',
+    'Say what each tag measures in meters.csv (--meters). Both the meter table and "inspect --draft-meters" propose rows.',
   );
 }
 

@@ -78,6 +78,7 @@
     <p class="about">
       {#if single}
         <strong>{single.tag}</strong>
+        {#if single.site}<span class="site">{single.site}</span>{/if}
         <span class={STATES[single.state].tone}>{single.remark}</span>
       {:else if scope === 'all'}
         <span class="muted">A change below goes to every row that the filter shows.</span>
@@ -126,6 +127,9 @@
   }
   .row {
     height: 34px;
+  }
+  .site {
+    margin-right: 6px;
   }
   strong {
     margin-right: 6px;

@@ -1,12 +1,13 @@
 <script lang="ts">
+  import { untrack } from 'svelte';
   import type { RowState, SheetRow } from '../../src-main/api/import/sheet';
   import Icon from '../components/Icon.svelte';
   import Notice from '../components/Notice.svelte';
-  import type { Column } from '../components/table';
   import VirtualTable from '../components/VirtualTable.svelte';
   import { app } from '../lib/app.svelte';
   import { download } from '../lib/download';
-  import { count, counted, significant, unitName } from '../lib/format';
+  import { count, counted } from '../lib/format';
+  import { meterColumns } from './meter-columns';
   import MeterEditor from './MeterEditor.svelte';
   import type { MeterSheet } from './sheet.svelte';
   import { type NetworkView, STATES } from './types';
@@ -24,6 +25,11 @@
   let only = $state<RowState | ''>('');
   let kind = $state('');
   let selected = $state<number>();
+  /** The row last edited. It stays in sight though it may no longer be of the state or kind that is shown. */
+  let kept = $state<number>();
+  $effect(() => {
+    if (sheet.pending > 0) kept = untrack(() => selected);
+  });
   const { rows, counts } = $derived(sheet);
 
   // A row object never changes, so its search text is made once, however often the user types.
@@ -36,52 +42,22 @@
   const shown = $derived.by(() => {
     const words = search.toLowerCase().split(/\s+/).filter(Boolean);
     const passing: number[] = [];
-    const [wantedState, wantedKind] = [only, kind];
+    const [wantedState, wantedKind, keptIndex] = [only, kind, kept];
     rows.forEach((row, index) => {
-      if ((wantedState && row.state !== wantedState) || (wantedKind && row.kind !== wantedKind)) return;
+      if (
+        index !== keptIndex &&
+        ((wantedState && row.state !== wantedState) || (wantedKind && row.kind !== wantedKind))
+      )
+        return;
       if (words.every((word) => searchText(row).includes(word))) passing.push(index);
     });
     return passing;
   });
 
-  const number = (field: 'sigma' | 'bias' | 'scale', title: string, width: number, empty: string): Column<number> => ({
-    title,
-    width,
-    value: (row) => parseFloat(rows[row][field]),
-    format: (value, row) => {
-      const { kind, [field]: text } = rows[row];
-      if (text === '') return kind === '' || kind === 'Status' ? '' : empty;
-      return text.length > 6 && Number.isFinite(Number(text)) ? significant(value) : text.replace('-', '−');
-    },
-    tone: (row) => (rows[row][field] === '' ? 'muted' : undefined),
-  });
-  const columns: Column<number>[] = [
-    { title: 'On', width: 40, grow: 0, value: (row) => String(rows[row].enabled), text: () => '' },
-    { title: 'Tag', width: 150, grow: 6, value: (row) => rows[row].tag },
-    {
-      title: 'State',
-      width: 92,
-      value: (row) => STATES[rows[row].state].caption,
-      tone: (row) => STATES[rows[row].state].tone,
-    },
-    { title: 'Kind', width: 58, grow: 0, value: (row) => rows[row].kind },
-    { title: 'Element', width: 68, value: (row) => rows[row].element },
-    {
-      title: 'Where',
-      width: 130,
-      grow: 5,
-      value: (row) => rows[row].site || rows[row].remark,
-      tone: (row) => (rows[row].site ? undefined : 'muted'),
-    },
-    { title: 'Typical', width: 72, value: (row) => rows[row].typical ?? NaN, format: (value) => significant(value) },
-    { title: 'Unit', width: 52, grow: 0, value: (row) => unitName(rows[row].unit) },
-    number('sigma', 'σ', 66, 'auto'),
-    number('bias', 'Bias', 56, '0'),
-    number('scale', 'Scale', 54, '1'),
-  ];
+  const columns = $derived(meterColumns(rows));
 
   function showOnly(state: RowState): void {
-    [only, kind, search] = [state, '', ''];
+    [only, kind, search, kept] = [state, '', '', undefined];
     selected = sheet.indicesIn(state)[0];
   }
 
@@ -102,7 +78,7 @@
     <Notice>
       <div class="row">
         <div class="todo">
-          <span>Not in use:</span>
+          <span>{counts.fault ? 'To settle before a run:' : 'Not in use:'}</span>
           {@render todo('fault', 'at fault')}
           {@render todo('proposed', 'matched by bus name')}
           {@render todo('doubtful', 'matched with a doubt')}
@@ -141,13 +117,13 @@
   {/if}
   <div class="row">
     <input type="search" aria-label="Search the meters" placeholder="Search tags and bus names" bind:value={search} />
-    <select aria-label="Show state" bind:value={only}>
+    <select aria-label="Show state" bind:value={only} onchange={() => (kept = undefined)}>
       <option value="">Any state</option>
       {#each Object.entries(STATES) as [state, { caption }] (state)}
         <option value={state}>{caption} ({count(counts[state as RowState] ?? 0)})</option>
       {/each}
     </select>
-    <select aria-label="Show kind" bind:value={kind}>
+    <select aria-label="Show kind" bind:value={kind} onchange={() => (kept = undefined)}>
       <option value="">Any kind</option>
       {#each Object.keys(sheet.unitsOfKind) as name (name)}<option>{name}</option>{/each}
     </select>

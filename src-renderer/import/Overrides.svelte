@@ -5,7 +5,10 @@
   import { asText, detected, fromText, type Override, OVERRIDES } from './overrides';
   import type { FileView, ReportView } from './types';
 
-  const { file, report }: { file?: FileView; report?: ReportView } = $props();
+  /** `remedy` is that of the problem in reading, if there is one. The fields for the flags it names stand out. */
+  const { file, report, remedy = '' }: { file?: FileView; report?: ReportView; remedy?: string } = $props();
+  const flagOf = ({ option }: Override): string =>
+    `--${option.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
   const id = $props.id();
   const options = $derived(app.study.importOptions);
   const isOverridden = $derived(Object.values(options).some((value) => value !== undefined));
@@ -32,7 +35,12 @@
       {@const value = asText(options[override.option])}
       {@const guess = value === '' ? detected(override, file, report) : 'detect'}
       {@const list = override.suggestions && `${id}-${override.option}`}
-      <div class="field" class:overridden={value !== ''}>
+      <div
+        class="field"
+        class:overridden={value !== ''}
+        class:wanted={remedy.includes(flagOf(override))}
+        title={flagOf(override)}
+      >
         <label for="{id}-{override.option}-field">{override.label}</label>
         {#if override.choices}
           <select
@@ -99,6 +107,14 @@
   .overridden :is(input, select) {
     border-color: var(--accent);
     background: var(--selected);
+    font-weight: 600;
+  }
+  .wanted :is(input, select) {
+    border-color: var(--bad);
+    box-shadow: 0 0 0 1px var(--bad);
+  }
+  .wanted label {
+    color: var(--bad);
     font-weight: 600;
   }
 </style>

@@ -55,7 +55,7 @@
       {#each report.files as { path }, index (index)}<option value={index}>{path}</option>{/each}
     </select>
   {/if}
-  <Overrides {file} {report} />
+  <Overrides {file} {report} remedy={problem?.remedy} />
   {#if report && file}
     <Preview
       title="In {file.path}: {counted(file.dataRows, 'row')}, {file.rowOrder}"

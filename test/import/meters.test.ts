@@ -128,6 +128,10 @@ test.each([
     'other columns in another order',
     'bias,owner,sigma,unit,element,kind,tag\n-0.25,x,1250.5,MW,1,Pf,Süd 1\n0,y,2.5%,kV,10,Vm,b',
   ],
+  [
+    'rows of units and totals',
+    `${HEADER}\n-,-,-,-,[unit],[unit]\nSüd 1,Pf,1,MW,1250.5,-0.25\nb,Vm,10,kV,2.5%,0\nTotal,,11,,1250.5,-0.25`,
+  ],
   ['no header', 'Süd 1,Pf,1,MW,1250.5,-0.25\nb,Vm,10,kV,2.5%,0'],
 ])('meters.csv with %s', async (_, content) => expect(await rowsOf(content)).toEqual(EXPECTED));
 
@@ -141,6 +145,11 @@ test.each([
   ['tag,enabled\na,maybe', /line 2: enabled is "maybe"/],
   ['tag;sigma\nPf_1;1,250', /line 2: 1,250 may be 1250 or 1.25. Give --decimal/],
 ])('%j is refused', (content, message) => expect(rowsOf(content)).rejects.toThrow(message));
+
+test('only the columns of numbers prove the decimal mark', async () => {
+  expect(await rowsOf('tag,sigma,note\nPf_1,1.250,"1,5"')).toMatchObject([{ sigma: '1.25' }]);
+  expect(await rowsOf('tag;sigma\nPf_1;1.250\nPf_2;2,5%')).toMatchObject([{ sigma: '1250' }, { sigma: '2.5%' }]);
+});
 
 test('--decimal settles what meters.csv leaves open', async () => {
   expect(await rowsOf('tag;sigma\nPf_1;1,250', { decimal: ',' })).toMatchObject([{ sigma: '1.25' }]);

@@ -153,6 +153,11 @@ test.each([
   ["2,4,'1',0,0.1", "2,9,'1',0,0.1", /line 22 \(branch data\): there is no bus 9/],
   ["2,4,'1',0,0.1", "2,4,'1',0,O.1", /line 22 .*X \(field 5\) is "O.1"/],
   ["'T',1,1,1", "'T',4,1,1", /line 24 .*CW \(field 5\) is 4/],
+  [
+    /0 \/ end of load\n(.*\n.*\n).*/,
+    '$10 / END OF FIXED SHUNT DATA',
+    /line 14 \(load data\): it ends the fixed shunt data/,
+  ],
   ["'BIRCH'", "'BIRCH", /line 5 .*quotation mark/],
 ])('%j as %j is refused with its place', (from, to, message) => {
   expect(refusal(() => read(fullRaw(33).replace(from, to)))).toMatch(message);

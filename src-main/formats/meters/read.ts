@@ -1,6 +1,6 @@
 import { InputError } from '../../../src-workers/errors';
 import type { InputFile } from '../../study/types';
-import { type DecimalMark, parseNumber, quoted, readTable, type Row } from '../text';
+import { type DecimalMark, detectDecimal, parseNumber, quoted, readTable, type Row } from '../text';
 import { someOf } from '../wording';
 import { namesAMeter } from './resolve';
 import { kindNamed, type MeterRow, spelledBy } from './row';
@@ -74,10 +74,23 @@ function isComment(cells: string[], header: Row, at: Record<Column, number>): bo
   return at.tag !== 0 || !isWhole || spelledBy(cells[0].slice(1)) !== undefined;
 }
 
+/** A row of units under the header, or of totals at the foot. */
+function isDecoration(index: number, rowCount: number, cells: string[], tag: string, kind: string): boolean {
+  if ((index > 0 && index < rowCount - 1) || kindNamed(kind)) return false;
+  return (
+    /^(grand )?(total|sum)s?:?$/i.test(tag) ||
+    (index === 0 && cells.every((cell) => !/\d/.test(cell)) && /^(-*|[([].*[)\]])$/.test(tag))
+  );
+}
+
+/** Only these may prove the decimal mark: a note or a tag that looks like a number may not. */
+function* numberCells(body: Row[], at: Record<Column, number>): Generator<string> {
+  for (const { cells } of body)
+    for (const column of [at.sigma, at.bias, at.scale]) yield (cells[column] ?? '').replace('%', '');
+}
+
 /** Respells a number with a decimal point. Anything else is left for `resolveRow` to judge. */
 function plainNumber(text: string, decimal: DecimalMark | undefined, place: () => string): string {
-  if (text === '' || (decimal === '.' && POINT_NUMBER.test(text))) return text;
-  if (NO_VALUE.test(text)) return '';
   const share = text.endsWith('%') ? '%' : '';
   const digits = share ? text.slice(0, -1) : text;
   const [withPoint, withComma] = [parseNumber(digits, '.'), parseNumber(digits, ',')];
@@ -99,21 +112,34 @@ export async function readMetersFile(
 ): Promise<MetersFile> {
   let table = await readTable(path);
   if (options.encoding && table.warnings.length > 0) table = await readTable(path, { encoding: options.encoding });
-  const decimal = table.decimal ?? options.decimal;
   const { header, body } = findHeader(path, table.rows);
   const at = columnsOf(header);
+  const decimal = table.delimiter
+    ? (detectDecimal(numberCells(body, at), table.delimiter).mark ?? options.decimal)
+    : '.';
   const warnings = [...table.warnings, ...unreadColumns(path, header, at)];
 
   let [cells, line]: [string[], number] = [[], 0];
   const place = (): string => `${path}, line ${line}`;
   const cell = (index: number): string => (index < 0 ? '' : (cells[index] ?? ''));
+  const voidLines = new Set<number>();
+  const number = (index: number): string => {
+    const text = cell(index);
+    if (text === '' || text === '0' || (decimal === '.' && POINT_NUMBER.test(text))) return text;
+    if (!NO_VALUE.test(text)) return plainNumber(text, decimal, place);
+    if (text.length > 1) voidLines.add(line);
+    return '';
+  };
   const rows: MeterRow[] = [];
   let fewestCells = Infinity;
   for (let index = 0; index < body.length; index++) {
     ({ cells, line } = body[index]);
-    const [tag, kind, enabled] = [cell(at.tag), cell(at.kind), cell(at.enabled)];
+    const tag = cell(at.tag);
+    const kind = cell(at.kind);
+    const enabled = cell(at.enabled);
     if (cells[0][0] === '#' && isComment(cells, header, at)) continue;
     if (tag === header.cells[at.tag] && kind === (header.cells[at.kind] ?? '')) continue;
+    if (isDecoration(index, body.length, cells, tag, kind)) continue;
     if (cells.length > header.cells.length && cells.slice(header.cells.length).some(Boolean)) {
       const problem = `it has ${cells.length} cells, and the header has ${header.cells.length}`;
       throw new InputError(place(), problem, 'Put quotes round a tag or a number that holds the separator.');
@@ -129,9 +155,9 @@ export async function readMetersFile(
       kind,
       element: cell(at.element),
       unit: cell(at.unit) === '-' ? '' : cell(at.unit),
-      sigma: plainNumber(cell(at.sigma), decimal, place),
-      bias: plainNumber(cell(at.bias), decimal, place),
-      scale: plainNumber(cell(at.scale), decimal, place),
+      sigma: number(at.sigma),
+      bias: number(at.bias),
+      scale: number(at.scale),
       enabled: enabled === '' || YES.test(enabled),
       note: unguarded(cell(at.note)),
       line,
@@ -149,5 +175,7 @@ export async function readMetersFile(
     if (tag !== '') rows.push(row);
     else if (row.element !== '' && kindNamed(kind)) throw new InputError(place(), 'the row has no tag', 'Give it one.');
   }
+  if (voidLines.size > 0)
+    warnings.push(`${path}: words such as n/a count as empty cells, on line ${someOf([...voidLines])}.`);
   return { rows, file: { role: 'meters', path, sha256: table.sha256 }, warnings };
 }

@@ -10,7 +10,7 @@ export type ResolvedRow = Omit<Meter, 'kind'> & { kind: MeterKind; turned: boole
 const OTHER_END: Partial<Record<MeterKind, MeterKind>> = { Pf: 'Pt', Pt: 'Pf', Qf: 'Qt', Qt: 'Qf', If: 'It', It: 'If' };
 const DECIMAL = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
 
-const numberIn = (text: string): number => (DECIMAL.test(text) ? Number(text) : NaN);
+const numberIn = (text: string): number => (text === '0' || DECIMAL.test(text) ? Number(text) : NaN);
 
 function sigmaIn(text: string): Meter['sigma'] | RowFault {
   if (text === '') return null;
@@ -53,7 +53,7 @@ export function resolveRow(row: MeterRow, tagIndex: number, elements: Elements):
   }
 
   const unit = row.unit === '' ? unitsOf(kind)[0] : (unitNamed(row.unit) ?? row.unit);
-  const bus = isBusKind(kind) ? element : kind.endsWith('t') ? branches[element].toBus : branches[element].fromBus;
+  const bus = isBusKind(kind) ? element : kind[1] === 't' ? branches[element].toBus : branches[element].fromBus;
   const factor = puPerUnit(kind, unit, baseMva, buses[bus].baseKv);
   if (factor instanceof RowFault) return factor;
   const sigma = sigmaIn(row.sigma);

@@ -47,7 +47,15 @@ const SPELLINGS = new Map<string, string>([
 
 /** `MVAr`, `[kW]` and `p.u.` are Mvar, kW and pu. */
 export function unitNamed(text: string): string | undefined {
-  return SPELLINGS.get(text) ?? SPELLINGS.get(text.toLowerCase().replace(/[\s.()[\]]/g, ''));
+  return (
+    SPELLINGS.get(text) ??
+    SPELLINGS.get(
+      text
+        .normalize('NFKC')
+        .toLowerCase()
+        .replace(/[\s.()[\]]/g, ''),
+    )
+  );
 }
 
 /** The units that suit a kind, its default first. */

@@ -52,7 +52,8 @@ export class NetworkBuilder {
   }
 
   addBranch(branch: Branch, place: Place): void {
-    const [from, to] = [this.network.buses[branch.fromBus], this.network.buses[branch.toBus]];
+    const from = this.network.buses[branch.fromBus];
+    const to = this.network.buses[branch.toBus];
     const number = this.network.branches.push(branch);
     if (branch.inService && (from.type === 'isolated' || to.type === 'isolated')) {
       branch.inService = false;

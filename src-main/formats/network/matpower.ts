@@ -14,7 +14,10 @@ const COLUMNS = {
   dcline: { from: 1, to: 2, status: 3 },
 };
 type TableName = keyof typeof COLUMNS;
-type Row<Name extends TableName> = Record<keyof (typeof COLUMNS)[Name], number>;
+type Table<Name extends TableName> = Record<keyof (typeof COLUMNS)[Name], Float64Array> & {
+  rows: number;
+  placeOf: (row: number) => Place;
+};
 
 /** Fields that are read, or that say nothing of the electrical network. */
 const EXPECTED_FIELDS =
@@ -62,29 +65,29 @@ class CaseData {
     throw new InputError(this.file, problem, remedy);
   }
 
-  /** Visits each row of a table. The row object is reused. */
-  eachRow<Name extends TableName>(name: Name, visit: (row: Row<Name>, place: Place, index: number) => void): void {
+  /** A table's columns by name. */
+  table<Name extends TableName>(name: Name): Table<Name> {
     const { rows, columns, cells, rowOffsets } = this.matrix(name);
-    const [labels, numbers] = [Object.keys(COLUMNS[name]), Object.values(COLUMNS[name])];
-    let index = 0;
-    const place = (): string => {
-      const offset = rowOffsets?.[index];
+    const placeOf = (row: number) => (): string => {
+      const offset = rowOffsets?.[row];
       const line = offset === undefined ? '' : `, line ${this.source.lineOf(offset)}`;
-      return `${this.file}${line} (mpc.${name} row ${index + 1})`;
+      return `${this.file}${line} (mpc.${name} row ${row + 1})`;
     };
-    const needed = Math.max(...numbers);
+    const needed = Math.max(...Object.values(COLUMNS[name]));
     if (rows > 0 && columns < needed)
-      throw new InputError(place(), `it has ${counted(columns, 'column')}`, `mpc.${name} needs at least ${needed}.`);
-    const row: Record<string, number> = {};
-    for (; index < rows; index++) {
-      for (let at = 0; at < labels.length; at++) {
-        const cell = cells[index * columns + numbers[at] - 1];
-        if (!Number.isFinite(cell) && labels[at] !== 'rateA')
-          throw new InputError(place(), `${labels[at]} (column ${numbers[at]}) is ${cell}`, 'Give a finite number.');
-        row[labels[at]] = cell;
-      }
-      visit(row as Row<Name>, place, index);
-    }
+      throw new InputError(
+        placeOf(0)(),
+        `it has ${counted(columns, 'column')}`,
+        `mpc.${name} needs at least ${needed}.`,
+      );
+    const named = Object.entries(COLUMNS[name]).map(([label, number]) => {
+      const column = new Float64Array(rows);
+      for (let row = 0; row < rows; row++) column[row] = cells[row * columns + number - 1];
+      const bad = label === 'rateA' ? -1 : column.findIndex((cell) => !Number.isFinite(cell));
+      if (bad < 0) return [label, column];
+      throw new InputError(placeOf(bad)(), `${label} (column ${number}) is ${column[bad]}`, 'Give a finite number.');
+    });
+    return { ...Object.fromEntries(named), rows, placeOf } as Table<Name>;
   }
 }
 
@@ -94,58 +97,70 @@ function networkOf(data: CaseData, file: string, name: string): Network {
   if (base.length !== 1 || !(baseMva > 0 && baseMva < Infinity))
     throw new InputError(file, 'mpc.baseMVA is not a number above 0', 'Give the system base in MVA, such as 100.');
   const builder = new NetworkBuilder(file, name, baseMva);
-  const names = busNames(data, builder);
+  addBuses(data.table('bus'), busNames(data, builder), builder);
+  addGenerators(data.table('gen'), builder);
+  addBranches(data.table('branch'), builder);
+  noteWhatIsLeftOut(data, builder);
+  return builder.finish();
+}
 
-  data.eachRow('bus', (row, place, index) => {
+function addBuses(table: Table<'bus'>, names: string[], builder: NetworkBuilder): void {
+  const { baseMva } = builder.network;
+  for (let row = 0; row < table.rows; row++) {
+    const place = table.placeOf(row);
     const bus = {
-      id: row.id,
-      name: names[index] ?? '',
-      type: busType(row.type, place),
-      baseKv: row.baseKV,
-      loadPPu: row.Pd / baseMva,
-      loadQPu: row.Qd / baseMva,
-      shuntGPu: row.Gs / baseMva,
-      shuntBPu: row.Bs / baseMva,
-      vmPu: row.Vm,
-      vaRad: row.Va * RADIANS_PER_DEGREE,
+      id: table.id[row],
+      name: names[row] ?? '',
+      type: busType(table.type[row], place),
+      baseKv: table.baseKV[row],
+      loadPPu: table.Pd[row] / baseMva,
+      loadQPu: table.Qd[row] / baseMva,
+      shuntGPu: table.Gs[row] / baseMva,
+      shuntBPu: table.Bs[row] / baseMva,
+      vmPu: table.Vm[row],
+      vaRad: table.Va[row] * RADIANS_PER_DEGREE,
     };
     builder.addBus(bus, place);
-  });
+  }
+}
 
-  data.eachRow('gen', (row, place) => {
-    builder.network.generators.push({
-      bus: builder.busIndex(row.bus, place),
-      pPu: row.Pg / baseMva,
-      qPu: row.Qg / baseMva,
-      vmSetpointPu: row.Vg,
-      inService: row.status > 0,
+function addGenerators(table: Table<'gen'>, builder: NetworkBuilder): void {
+  const { baseMva, generators } = builder.network;
+  for (let row = 0; row < table.rows; row++)
+    generators.push({
+      bus: builder.busIndex(table.bus[row], table.placeOf(row)),
+      pPu: table.Pg[row] / baseMva,
+      qPu: table.Qg[row] / baseMva,
+      vmSetpointPu: table.Vg[row],
+      inService: table.status[row] > 0,
     });
-  });
+}
 
-  const busCount = builder.network.buses.length;
+function addBranches(table: Table<'branch'>, builder: NetworkBuilder): void {
+  const { baseMva, buses } = builder.network;
   const circuitsBetween = new Map<number, number>();
-  data.eachRow('branch', (row, place) => {
-    const [fromBus, toBus] = [builder.busIndex(row.from, place), builder.busIndex(row.to, place)];
-    const pair = Math.min(fromBus, toBus) * busCount + Math.max(fromBus, toBus);
+  for (let row = 0; row < table.rows; row++) {
+    const place = table.placeOf(row);
+    const fromBus = builder.busIndex(table.from[row], place);
+    const toBus = builder.busIndex(table.to[row], place);
+    const pair = Math.min(fromBus, toBus) * buses.length + Math.max(fromBus, toBus);
     const circuit = (circuitsBetween.get(pair) ?? 0) + 1;
     circuitsBetween.set(pair, circuit);
+    const rating = table.rateA[row];
     const branch = {
       fromBus,
       toBus,
       circuit: String(circuit),
-      rPu: row.r,
-      xPu: row.x,
-      chargingPu: row.b,
-      tapRatio: row.ratio === 0 ? 1 : row.ratio,
-      shiftRad: row.angle * RADIANS_PER_DEGREE,
-      ratingPu: row.rateA > 0 && row.rateA < Infinity ? row.rateA / baseMva : 0,
-      inService: row.status > 0,
+      rPu: table.r[row],
+      xPu: table.x[row],
+      chargingPu: table.b[row],
+      tapRatio: table.ratio[row] || 1,
+      shiftRad: table.angle[row] * RADIANS_PER_DEGREE,
+      ratingPu: rating > 0 && rating < Infinity ? rating / baseMva : 0,
+      inService: table.status[row] > 0,
     };
     builder.addBranch(branch, place);
-  });
-
-  noteWhatIsLeftOut(data, builder);
-  return builder.finish();
+  }
 }
 
 function busNames(data: CaseData, builder: NetworkBuilder): string[] {
@@ -158,13 +173,14 @@ function busNames(data: CaseData, builder: NetworkBuilder): string[] {
 }
 
 function noteWhatIsLeftOut(data: CaseData, builder: NetworkBuilder): void {
-  const dcLines: string[] = [];
-  if (data.fields.has('dcline'))
-    data.eachRow('dcline', ({ from, to, status }, place) => {
-      dcLines.push(`${from}-${to}${status > 0 ? '' : ', out of service'}`);
-      if (status > 0) for (const id of [from, to]) builder.injectsAt(builder.busIndex(id, place));
+  if (data.fields.has('dcline') && data.matrix('dcline').rows > 0) {
+    const { from, to, status, placeOf } = data.table('dcline');
+    const names = Array.from(status, (code, row) => {
+      if (code > 0) for (const id of [from[row], to[row]]) builder.injectsAt(builder.busIndex(id, placeOf(row)));
+      return `${from[row]}-${to[row]}${code > 0 ? '' : ', out of service'}`;
     });
-  if (dcLines.length > 0) builder.noteUnmodelled(`${counted(dcLines.length, 'DC line')} (${someOf(dcLines)})`);
+    builder.noteUnmodelled(`${counted(names.length, 'DC line')} (${someOf(names)})`);
+  }
   const others = data.isStruct ? [...data.fields.keys()].filter((field) => !EXPECTED_FIELDS.test(field)) : [];
   if (others.length > 0) builder.note(`Not read: ${someOf(others.map((field) => `mpc.${field}`))}.`);
 }

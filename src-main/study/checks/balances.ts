@@ -96,7 +96,8 @@ export class Balances {
     if (!this.evidence.isClosed(branch, snapshot)) return;
     const { rPu, xPu, chargingPu, endShunts, toBus } = this.evidence.network.branches[branch];
     const squared = this.voltageSquared(toBus, snapshot);
-    const [p, q] = [this.through('P', branch, snapshot), this.through('Q', branch, snapshot)];
+    const p = this.through('P', branch, snapshot);
+    const q = this.through('Q', branch, snapshot);
     const perCurrent = (power === 'P' ? rPu : xPu) / squared;
     // Without P, the reactive loss is unknown, and NaN says so. Without Q, the active loss is only somewhat low.
     const series = perCurrent * (p * p + (q * q || 0));

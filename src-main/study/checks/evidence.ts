@@ -36,7 +36,7 @@ export class Evidence {
     this.network = network;
     this.meters = meters;
     this.suspect = new Uint8Array(meters.length);
-    this.rows = sampleOf(history, new Int32Array([...meters, ...statusTags].map(({ tagIndex }) => tagIndex)));
+    this.rows = sampleOf(history, new Int32Array([...meters, ...statusTags].map((meter) => meter.tagIndex)));
     statusTags.forEach(({ branch }, at) =>
       this.statusColumns.set(branch, [...(this.statusColumns.get(branch) ?? []), meters.length + at]),
     );
@@ -86,13 +86,17 @@ export class Evidence {
     return this.typical((snapshot) => this.rows[snapshot][meter]);
   }
 
-  /** Whether `excess` is above 0 in nearly all snapshots where it is not NaN. Sound data settles this in four. */
+  /**
+   * Whether `excess` is above 0 in the first snapshot where it is not NaN, and in nearly all the others. Sound data,
+   * which is nearly all there is, thus costs one snapshot.
+   */
   isSteady(excess: (snapshot: number) => number): boolean {
-    let [shown, absent] = [0, 0];
+    let shown = 0;
+    let absent = 0;
     for (let snapshot = 0; snapshot < this.rows.length; snapshot++) {
       const value = excess(snapshot);
       if (value > 0) shown++;
-      else if (value <= 0 && ++absent > (1 - STEADY_SHARE) * this.rows.length) return false;
+      else if (value <= 0 && (shown === 0 || ++absent > (1 - STEADY_SHARE) * this.rows.length)) return false;
     }
     return shown >= Math.max(STEADY_SHARE * (shown + absent), this.rows.length / 4);
   }
@@ -100,7 +104,8 @@ export class Evidence {
   /** Whether a balance misses steadily, by more than noise and the model's roughness allow. */
   fails(balance: (snapshot: number) => Balance): boolean {
     // With few snapshots nothing averages out, so each must miss by more.
-    const [sigmas, share] = this.rows.length >= 8 ? [2, 0.05] : [5, 0.2];
+    const sigmas = this.rows.length >= 8 ? 2 : 5;
+    const share = this.rows.length >= 8 ? 0.05 : 0.2;
     const excess = (snapshot: number): number => {
       const { residual, size, variance, slack } = balance(snapshot);
       return Math.abs(residual) - slack - Math.max(sigmas * Math.sqrt(variance), share * size, this.floorPu, 1e-6);

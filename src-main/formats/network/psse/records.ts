@@ -3,6 +3,7 @@ import type { Place } from '../builder';
 
 /** A quoted text or a bare word, then its separator; or a comment; or the comma after a field left empty. */
 const FIELD = /\s*(?:'([^']*)'|"([^"]*)"|([^\s,/'"]+)|(\/.*|$)|(?=,))\s*,?/y;
+const NAMED_END = /END OF (BUS|LOAD|FIXED SHUNT|GENERATOR|BRANCH|TRANSFORMER|ZONE|OWNER|SWITCHED SHUNT) DATA/i;
 const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)([ed][-+]?\d+)?$/i;
 
 /** One line of a RAW file. Fields may be left empty or left off the end, and then take their defaults. */
@@ -48,9 +49,9 @@ export class RawRecord {
     );
   }
 
-  /** A number from `least` to `most` that selects a meaning. Left empty, it is 1. */
-  code(index: number, label: string, least: number, most: number, fallback = 1): number {
-    const value = this.number(index, label, fallback);
+  /** A whole number that selects a meaning. Left empty, it is 1. */
+  code(index: number, label: string, least: number, most: number): number {
+    const value = this.number(index, label, 1);
     if (Number.isInteger(value) && value >= least && value <= most) return value;
     throw this.fault(
       `${label} (field ${index + 1}) is ${value}`,
@@ -111,10 +112,17 @@ export class RecordReader {
   /** The first record of each item in a section. After a line `Q`, every section is empty. */
   *section(name: string, mayBeAbsent = false): Generator<RawRecord> {
     if (mayBeAbsent && this.peek() === undefined) return;
-    while (!(this.quit ||= /^\s*Q\s*(\/|$)/i.test(this.peek() ?? ''))) {
+    for (let count = 0; !(this.quit ||= /^\s*Q\s*(\/|$)/i.test(this.peek() ?? '')); count++) {
       const record = this.next(name);
       if (record.endsSection) {
         this.lastComment = record.comment;
+        // Sections are known only by their order, so after a lost one every record would be taken for another kind.
+        const named = NAMED_END.exec(record.comment)?.[1].toLowerCase() ?? name;
+        if (count > 0 && named !== name)
+          throw record.fault(
+            `it ends the ${named} data`,
+            'A line "0" that ends an earlier section is missing or extra.',
+          );
         return;
       }
       yield record;
