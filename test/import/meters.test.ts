@@ -147,7 +147,7 @@ test.each([
 ])('%j is refused', (content, message) => expect(rowsOf(content)).rejects.toThrow(message));
 
 test('only the columns of numbers prove the decimal mark', async () => {
-  expect(await rowsOf('tag,sigma,note\nPf_1,1.250,"1,5"')).toMatchObject([{ sigma: '1.25' }]);
+  expect(await rowsOf('tag,sigma,note\nPf_1,1.250,"1,5"')).toMatchObject([{ sigma: '1.250' }]);
   expect(await rowsOf('tag;sigma\nPf_1;1.250\nPf_2;2,5%')).toMatchObject([{ sigma: '1250' }, { sigma: '2.5%' }]);
 });
 

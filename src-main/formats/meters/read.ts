@@ -1,6 +1,7 @@
 import { InputError } from '../../../src-workers/errors';
 import type { InputFile } from '../../study/types';
-import { type DecimalMark, detectDecimal, parseNumber, quoted, readTable, type Row } from '../text';
+import { type DecimalMark, detectDecimal, parseNumber, quoted, readTable, type Row, type Table } from '../text';
+import type { Delimiter } from '../text/delimited';
 import { someOf } from '../wording';
 import { namesAMeter } from './resolve';
 import { kindNamed, type MeterRow, spelledBy } from './row';
@@ -105,13 +106,24 @@ function plainNumber(text: string, decimal: DecimalMark | undefined, place: () =
   );
 }
 
+async function readMetersTable(path: string, fallbackEncoding: string | undefined): Promise<Table> {
+  let table = await readTable(path);
+  const encoding = table.warnings.length > 0 ? fallbackEncoding : undefined;
+  // Tags such as Bay 1|MW can outnumber the real separator, which the header gives away.
+  const unsplit = table.rows
+    .slice(0, HEADER_WITHIN_ROWS)
+    .map(({ cells }) => /^tag([\t;|,])kind\1/i.exec(cells[0])?.[1]);
+  const delimiter = unsplit.find(Boolean) as Delimiter | undefined;
+  if (encoding || delimiter) table = await readTable(path, { encoding, delimiter });
+  return table;
+}
+
 /** Reads meters.csv as text. `options` are those of the measurements, and settle only what this file leaves open. */
 export async function readMetersFile(
   path: string,
   options: { encoding?: string; decimal?: DecimalMark } = {},
 ): Promise<MetersFile> {
-  let table = await readTable(path);
-  if (options.encoding && table.warnings.length > 0) table = await readTable(path, { encoding: options.encoding });
+  const table = await readMetersTable(path, options.encoding);
   const { header, body } = findHeader(path, table.rows);
   const at = columnsOf(header);
   const decimal = table.delimiter
