@@ -93,7 +93,6 @@ export class BadDataSearch {
     const suspects: Suspect[] = [];
     let rest = fit;
     for (let round = 0; ; round++) {
-      this.context.checkpoint();
       // A wild reading can leave no solution, or a false one. The lossless model still points at it.
       const isLossless = rest.failures.length > 0 || (round === 0 && !rest.isTrusted);
       if (isLossless && round >= MAX_LOSSLESS_ROUNDS) return none;
@@ -108,7 +107,7 @@ export class BadDataSearch {
       if (named.length === 0 && rest.failures.length > 0) return none;
       suspects.push(...named);
       for (const { meter, isCritical } of named) if (!isCritical) leftPu[meter] = NaN;
-      rest = this.solver.solve(leftPu, weights, 'for testing');
+      rest = this.solver.solve(leftPu, weights, 'for testing', this.context);
     }
   }
 

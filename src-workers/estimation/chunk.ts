@@ -101,7 +101,7 @@ class Chunk {
     const share = cleaned ? 0.4 : 1;
     for (let row = first; row < first + count; row++) {
       const isFinal = !this.loadSamples(row) && !cleaned;
-      const fit = this.solver.solve(this.valuesPu, this.weights, isFinal ? 'in full' : 'for testing');
+      const fit = this.solver.solve(this.valuesPu, this.weights, isFinal ? 'in full' : 'for testing', this.context);
       const estimate = isFinal ? this.record(row, fit) : undefined;
       tests.push(this.test(row, fit));
       this.writeGiven(row, isFinal);
@@ -143,8 +143,7 @@ class Chunk {
     while (start > earliest && this.qualityAt(start).includes(Quality.held)) start--;
     for (let row = start; row < first; row++) {
       this.loadSamples(row);
-      this.test(row, this.solver.solve(this.valuesPu, this.weights, 'for testing'));
-      this.context.checkpoint();
+      this.test(row, this.solver.solve(this.valuesPu, this.weights, 'for testing', this.context));
     }
   }
 
@@ -199,14 +198,14 @@ class Chunk {
     const { meterCount } = this.window;
     const givenPu = rowOf(this.request.givenPu, row, meterCount);
     const allFactors = this.request.cleaned?.weightFactors;
-    if (!allFactors) return this.record(row, this.solver.solve(givenPu, this.weights));
+    if (!allFactors) return this.record(row, this.solver.solve(givenPu, this.weights, 'in full', this.context));
     const factors = rowOf(allFactors, row, meterCount);
     const weights = this.valuesPu;
     for (let meter = 0; meter < meterCount; meter++) {
       weights[meter] = this.weights[meter] * factors[meter];
       if (factors[meter] === 0) givenPu[meter] = NaN;
     }
-    return this.record(row, this.solver.solve(givenPu, weights));
+    return this.record(row, this.solver.solve(givenPu, weights, 'in full', this.context));
   }
 
   private record(row: number, solution: Solution): Estimate {

@@ -1,5 +1,6 @@
 import type { NormalEquations } from '../linalg/sparse/normal-equations';
 import type { MeasurementModel } from '../network/measurement-model';
+import type { TaskContext } from '../task-context';
 import { StateVectors } from './state-vectors';
 
 const MAX_ITERATIONS = 80;
@@ -98,7 +99,7 @@ export class GaussNewton {
   }
 
   /** Moves `state` to the minimum. */
-  minimise(held: Uint8Array, precision: Precision): Minimum {
+  minimise(held: Uint8Array, precision: Precision, context: TaskContext): Minimum {
     const { model, state, descent, step, vectors } = this;
     const tolerance = TOLERANCES[precision];
     let misfit = model.misfit(state);
@@ -112,6 +113,7 @@ export class GaussNewton {
     this.secantCount = 0;
     descent.set(model.descent());
     while (iterations < MAX_ITERATIONS && Number.isFinite(misfit)) {
+      context.checkpoint();
       iterations++;
       const isFresh: boolean = needsFactor;
       if (isFresh) {

@@ -2,6 +2,7 @@ import { NormalEquations } from '../linalg/sparse/normal-equations';
 import { MeasurementModel } from '../network/measurement-model';
 import type { Measurement, MeteredNetwork } from '../network/measurements';
 import { flatState, zeroInjectionBuses } from '../network/topology';
+import { type TaskContext, UNSUPERVISED } from '../task-context';
 import type { SnapshotVerdict } from '../window';
 import { GaussNewton, type Minimum, type Precision } from './gauss-newton';
 import { type Coverage, Observability, partWith } from './observability';
@@ -105,7 +106,12 @@ export class SnapshotSolver {
    * @param valuesPu one a meter; NaN leaves it out
    * @param weights 1/σ², one a meter; 0 leaves it out
    */
-  solve(valuesPu: Float64Array, weights: Float64Array, precision: Precision = 'in full'): Solution {
+  solve(
+    valuesPu: Float64Array,
+    weights: Float64Array,
+    precision: Precision = 'in full',
+    context = UNSUPERVISED,
+  ): Solution {
     const { model } = this;
     const failures: Failure[] = [];
     let solution: Solution;
@@ -116,10 +122,10 @@ export class SnapshotSolver {
       const { iterations = 0, lastStepPu = 0 } = failures.at(-1) ?? {};
       solution = this.solution = { status, iterations, lastStepPu, misfit: NaN, isTrusted: false, failures, ...loaded };
       if (!isPartLeft || !loaded.coverage.isSolved.includes(1)) break;
-      let failure = this.isWarm ? this.converge(solution, precision) : undefined;
+      let failure = this.isWarm ? this.converge(solution, precision, context) : undefined;
       if (!solution.isTrusted) {
-        this.startCold(solution);
-        failure = this.converge(solution, precision);
+        this.startCold(solution, context);
+        failure = this.converge(solution, precision, context);
       }
       this.isWarm = solution.isTrusted;
       if (!failure) break;
@@ -210,24 +216,24 @@ export class SnapshotSolver {
     return { coverage, deEnergised };
   }
 
-  private startCold(solution: Solution): void {
+  private startCold(solution: Solution, context: TaskContext): void {
     const { weights, targetsPu } = this.model;
     const trueWeights = weights.slice();
     targetsPu.fill(0, this.meterCount);
     this.fitLossless(solution.coverage);
-    solution.iterations += this.newton.minimise(solution.coverage.held, 'roughly').iterations;
+    solution.iterations += this.newton.minimise(solution.coverage.held, 'roughly', context).iterations;
     weights.set(trueWeights);
     if (this.model.currentRows.length > 0) {
       // A current fits a flow in either direction, so the other meters first settle which.
       for (const row of this.model.currentRows) weights[row] = 0;
-      solution.iterations += this.newton.minimise(solution.coverage.held, 'for testing').iterations;
+      solution.iterations += this.newton.minimise(solution.coverage.held, 'for testing', context).iterations;
       weights.set(trueWeights);
     }
     this.newton.forgetFactor();
   }
 
   /** Iterates from the present state, and either records the answer in `solution` or gives the failure. */
-  private converge(solution: Solution, precision: Precision): Failure | undefined {
+  private converge(solution: Solution, precision: Precision, context: TaskContext): Failure | undefined {
     const { model, state, meterCount } = this;
     const { coverage } = solution;
     this.phasors.align(state, coverage);
@@ -235,7 +241,7 @@ export class SnapshotSolver {
     let isMet = false;
     let round = 0;
     do {
-      minimum = this.newton.minimise(coverage.held, precision);
+      minimum = this.newton.minimise(coverage.held, precision, context);
       solution.iterations += minimum.iterations;
       if (minimum.outcome !== 'converged') break;
       const fittedPu = model.evaluate(state);
