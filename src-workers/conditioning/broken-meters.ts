@@ -120,7 +120,7 @@ function examine(
   const tolerances = steadyTolerances(fit, solved, noisePu);
   const { meansPu, variances } = meanResiduals(solved, tolerances, standstills);
   for (const meter of suspects) variances[meter] = NaN;
-  const { biased, widespread } = findSteadyErrors(fit.moveTo(operatingPoint), meansPu, variances, noisePu);
+  const { biased, widespread } = findSteadyErrors(fit.moveTo(operatingPoint), meansPu, variances, noisePu, context);
   for (const meter of biased) suspects.add(meter);
   widespread?.forEach((variance, meter) => (tolerances[meter] += variance));
   const standstillsOf = groupBy(standstills, ({ meter }) => meter);

@@ -115,3 +115,16 @@ export function emptyHoles({ window, meters }: { window: Window; meters: number[
       window.readingsPu[snapshot * window.meterCount + meter] = NaN;
   });
 }
+
+/** 1/noise², but 0 for a meter that has no reading in these snapshots. */
+export function presentWeights(
+  { meterCount, quality }: Window,
+  { first, count }: Range,
+  noisePu: Float64Array,
+): Float64Array {
+  return noisePu.map((noise, meter) => {
+    for (let snapshot = first; snapshot < first + count; snapshot++)
+      if (!isHole(quality[snapshot * meterCount + meter])) return 1 / noise ** 2;
+    return 0;
+  });
+}

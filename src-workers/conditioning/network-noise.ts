@@ -1,9 +1,10 @@
 import { Random } from '../simulation/random';
 import type { TaskContext } from '../task-context';
 import { Quality, type Window } from '../window';
+import { presentWeights } from './holes';
 import { fitAt, type NetworkFit } from './network-fit';
 import { LEAST_READINGS } from './scatter';
-import { presentWeights } from './spikes';
+
 import { robustScale } from './statistics';
 
 // A meter's scatter in time is its noise plus the load's own jitter. The jitter obeys the network equations and the
@@ -15,19 +16,27 @@ interface NoiseInput {
   meters: number[];
 }
 
+interface Sampling {
+  /** A meter with fewer fresh samples gets NaN. */
+  leastCount: number;
+  /** Whether to leave out each hole and repeat, at a factorisation a sample. Otherwise they raise their neighbours' scales. */
+  refits: boolean;
+}
+
 /** Enough to give a scale to about 10%. */
 const SAMPLE_SNAPSHOTS = 128;
 
-/** For each of `meters`, the scale of its normalised residuals: 1 where `noisePu` is right, NaN if it has too few readings. */
+/** For each of `meters`, the scale of its normalised residuals: 1 where `noisePu` is right. */
 function residualScales(
   fit: NetworkFit,
   { window, meters }: NoiseInput,
   noisePu: Float64Array,
-  leastCount: number,
+  { leastCount, refits }: Sampling,
   context: TaskContext,
 ): number[] {
   const { meterCount, snapshotCount, readingsPu, quality } = window;
-  fit.linearise(presentWeights(window, { first: 0, count: snapshotCount }, noisePu));
+  const weights = presentWeights(window, { first: 0, count: snapshotCount }, noisePu);
+  fit.linearise(weights);
   const sampleCount = Math.min(SAMPLE_SNAPSHOTS, snapshotCount - 2);
   const scores = new Float64Array(meters.length * sampleCount);
   const counts = new Int32Array(meters.length);
@@ -45,6 +54,8 @@ function residualScales(
       // A hole or a repeat stands in with noise of the assumed size. A zero would make its neighbours look too quiet.
       bendsPu[meter] = isFresh[meter] ? (nextRisePu - risePu) / Math.sqrt(6) : noisePu[meter] * random.normal();
     }
+    if (refits && fit.weights.some((weight, meter) => weight !== weights[meter] * isFresh[meter]))
+      fit.linearise(weights.map((weight, meter) => weight * isFresh[meter]));
     const { errorsPu, deviationsPu } = fit.disagreements(bendsPu);
     meters.forEach((meter, at) => {
       if (isFresh[meter]) scores[at * sampleCount + counts[at]++] = Math.abs(errorsPu[meter]) / deviationsPu[meter];
@@ -59,7 +70,7 @@ function residualScales(
 export function confirmNoisy(input: NoiseInput & { scatterPu: number[] }, context: TaskContext): number[] {
   const { window, operatingPoint, meters, scatterPu } = input;
   const fit = fitAt(window, operatingPoint);
-  const scales = residualScales(fit, input, window.sigmaPu, LEAST_READINGS, context);
+  const scales = residualScales(fit, input, window.sigmaPu, { leastCount: LEAST_READINGS, refits: true }, context);
   return meters.filter((meter, at) => {
     // Were all of the scatter noise, the squared scale would exceed 1 by this.
     const excess = fit.redundancies[meter] * ((scatterPu[at] / window.sigmaPu[meter]) ** 2 - 1);
@@ -73,6 +84,9 @@ const CLEARLY_LOWER = 0.75;
 const CHANCE_SHARE = 0.1;
 /** Fewer samples leave the scales too uncertain to act on. */
 export const LEAST_REFINING_SAMPLES = 60;
+const REFINING: Sampling = { leastCount: LEAST_REFINING_SAMPLES, refits: false };
+/** Noise under this share of the error of its prediction by the others hardly shows, so no σ is lowered beyond it. */
+const RESOLVED_SHARE = 0.4;
 
 /**
  * Lowers the σ of these meters, which was taken from their scatter, where the network shows much of that to be load.
@@ -83,7 +97,7 @@ export function separateLoadFromNoise(input: NoiseInput, context: TaskContext): 
   const { window, operatingPoint, meters } = input;
   const fit = fitAt(window, operatingPoint);
   const noisePu = window.sigmaPu.slice();
-  let scales = residualScales(fit, input, noisePu, LEAST_REFINING_SAMPLES, context);
+  let scales = residualScales(fit, input, noisePu, REFINING, context);
   const isLow = scales.map((scale) => scale < CLEARLY_LOWER);
   if (isLow.filter(Boolean).length < CHANCE_SHARE * meters.length) return;
   for (let iteration = 0; iteration < ITERATIONS; iteration++) {
@@ -91,10 +105,12 @@ export function separateLoadFromNoise(input: NoiseInput, context: TaskContext): 
     meters.forEach((meter, at) => {
       if (scales[at] > 0) noisePu[meter] = Math.min(window.sigmaPu[meter], noisePu[meter] * Math.max(0.3, scales[at]));
     });
-    scales = residualScales(fit, input, noisePu, LEAST_REFINING_SAMPLES, context);
+    scales = residualScales(fit, input, noisePu, REFINING, context);
   }
   meters.forEach((meter, at) => {
-    if (isLow[at] && scales[at] > CLEARLY_LOWER && noisePu[meter] < CLEARLY_LOWER * window.sigmaPu[meter])
-      window.sigmaPu[meter] = noisePu[meter];
+    const predictionPu = Math.sqrt(fit.fittedVariances[meter] / fit.redundancies[meter]);
+    const loweredPu = Math.max(noisePu[meter], RESOLVED_SHARE * predictionPu);
+    if (isLow[at] && scales[at] > CLEARLY_LOWER && loweredPu < CLEARLY_LOWER * window.sigmaPu[meter])
+      window.sigmaPu[meter] = loweredPu;
   });
 }

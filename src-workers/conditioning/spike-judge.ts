@@ -1,13 +1,5 @@
+import type { Excursion } from './excursions';
 import type { Disagreements, NetworkFit } from './network-fit';
-
-/** A reading far from the readings before and after it. It is a spike, or part of a short real event. */
-export interface Excursion {
-  meter: number;
-  /** The reading less the median of those round it. */
-  sizePu: number;
-  /** Whether its course alone suggests a spike: it is large, and later readings are back at the earlier level. */
-  looksLikeSpike: boolean;
-}
 
 /** The log odds of a spike before the network is asked: for one if it looks like one, and otherwise against. */
 const PRIOR_LOG_ODDS = 3;

@@ -1,3 +1,4 @@
+import type { TaskContext } from '../task-context';
 import type { Block } from './blocks';
 import type { NetworkFit } from './network-fit';
 import type { Standstill } from './repeats';
@@ -105,9 +106,10 @@ export function findSteadyErrors(
   meansPu: Float64Array,
   variances: Float64Array,
   noisePu: Float64Array,
+  context: TaskContext,
 ): { biased: Set<number>; widespread?: Float64Array } {
   const biased = new Set<number>();
-  sift(fit, variances, biased, () => meansPu);
+  sift(fit, variances, biased, () => meansPu, context);
   const { errorsPu, deviationsPu } = fit.disagreements(meansPu);
   if (backgroundOf(fit, errorsPu, deviationsPu) < WIDESPREAD_BACKGROUND) return { biased };
   const widespread = biasVariances(fit, meansPu, variances, noisePu);
@@ -117,6 +119,7 @@ export function findSteadyErrors(
     variances.map((variance, meter) => variance + widespread[meter]),
     biased,
     () => meansPu,
+    context,
   );
   return { biased, widespread };
 }

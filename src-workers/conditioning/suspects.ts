@@ -38,9 +38,11 @@ export function sift(
   variances: Float64Array,
   suspects: Set<number>,
   differences: (weights: Float64Array) => Float64Array,
+  context: TaskContext,
 ): void {
   const everCleared = new Set<number>();
   for (let round = 0; round < MOST_ROUNDS; round++) {
+    context.checkpoint();
     const weights = variances.map((variance) => 1 / variance || 0);
     for (const meter of suspects) weights[meter] = 0;
     const differencesPu = differences(weights);
@@ -75,11 +77,16 @@ export function grossSuspects(fit: NetworkFit, { meansPu, variances }: Block, co
   const tolerant = sizesPu(fit.measurements, fit.estimatedPu).map((sizePu, meter) =>
     Number.isNaN(meansPu[meter]) ? NaN : variances[meter] + (GROSS_TOLERANCE * sizePu) ** 2,
   );
-  sift(fit, tolerant, suspects, (weights) => {
-    context.checkpoint();
-    fit.step(meansPu, weights);
-    return fit.residualsOf(meansPu);
-  });
+  sift(
+    fit,
+    tolerant,
+    suspects,
+    (weights) => {
+      fit.step(meansPu, weights);
+      return fit.residualsOf(meansPu);
+    },
+    context,
+  );
   return suspects;
 }
 

@@ -6,6 +6,8 @@ import { shareValue } from '../../src-workers/shared/value';
 import { simulated } from '../support/simulated';
 import { brief, field, mean, movingField, rootMeanSquare, settingsWith } from './support';
 
+const changedCells = (values, earlier) => values.filter((value, cell) => value !== earlier[cell]).length;
+
 test.each([
   ['reversed', -1, 0],
   ['reversed', -1, 130],
@@ -111,7 +113,7 @@ test('of two meters that only check each other, neither is changed', async () =>
     ['reversed', grid.measurements[meter].element],
   ]);
   expect(findings[0].detail).toContain('Not changed');
-  expect(window.readingsPu).toEqual(planted);
+  expect(changedCells(window.readingsPu, planted)).toBe(0);
 });
 
 test.each([
@@ -127,7 +129,7 @@ test.each([
   const findings = await condition();
   expect(findings.map(({ kind }) => kind)).toEqual(['bad-data']);
   expect(findings[0].buses).toContain(branch.fromBus);
-  expect(window.readingsPu).toEqual(readings);
+  expect(changedCells(window.readingsPu, readings)).toBe(0);
 });
 
 test('angle and current meters are checked too', async () => {
@@ -165,7 +167,7 @@ test('flag names the same faults and changes nothing', async () => {
   const findings = await condition({ badData: 'flag' });
   expect(findings).toHaveLength(3);
   expect(brief(findings)).toEqual(brief(await withEveryFault().condition()));
-  expect(window.readingsPu).toEqual(readings);
+  expect(changedCells(window.readingsPu, readings)).toBe(0);
   expect(window.quality.some(Boolean)).toBe(false);
 });
 
@@ -176,12 +178,7 @@ test('a pool of workers gives exactly what one thread does', async () => {
     .withJob({}, (job) => conditionWindow(job, pooled.window, settingsWith()))
     .finally(() => pool.close());
   expect(findings).toEqual(await alone.condition());
-  expect(
-    Buffer.compare(
-      Buffer.from(pooled.window.readingsPu.slice().buffer),
-      Buffer.from(alone.window.readingsPu.slice().buffer),
-    ),
-  ).toBe(0);
+  expect(changedCells(pooled.window.readingsPu, alone.window.readingsPu)).toBe(0);
 });
 
 const thinned = ({ kind, element }) =>

@@ -48,6 +48,12 @@ test("the network tells a precise meter's noise from the jitter of its load", as
   expect(await movingField({ precision: 100 }).condition()).toEqual([]);
 });
 
+test('nor is jitter taken for a wrong σ when readings are missing', async () => {
+  const { meters, random, plant, condition } = movingField({ precision: 100 });
+  for (const meter of meters) plant(meter, (value) => (random.uniform() < 0.1 ? NaN : value));
+  expect((await condition()).map(({ kind }) => kind)).toEqual(['gap']);
+});
+
 test('a meter that reads exactly zero gets the default, and is not called broken', async () => {
   const { window, largest, truth, plant, condition } = movingField();
   const meter = largest('Pb').at(-1);

@@ -62,6 +62,18 @@ test('nor is it when a meter that would have seen it has a hole', async () => {
   expect(brief(await condition())).toEqual([['gap', jumped[0], 119, 119]]);
 });
 
+test.each(['missing', 'repeated'])('nor when a third of all readings are %s', async (flaw) => {
+  const { meters, random, plant, condition } = withLoadTrip(117, 120);
+  for (const meter of meters) {
+    let latest;
+    plant(
+      meter,
+      (value, at) => (latest = at > 0 && random.uniform() < 1 / 3 ? { missing: NaN, repeated: latest }[flaw] : value),
+    );
+  }
+  expect((await condition()).filter(({ kind }) => kind !== 'gap')).toEqual([]);
+});
+
 test('a spike in the very snapshot of a trip is told from it', async () => {
   const { largest, sigmaPu, jumped, plant, condition } = withLoadTrip(119, 120);
   const meter = largest('Pf').find((one) => !jumped.includes(one));
