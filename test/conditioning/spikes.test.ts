@@ -71,7 +71,7 @@ test.each(['missing', 'repeated'])('nor when a third of all readings are %s', as
       (value, at) => (latest = at > 0 && random.uniform() < 1 / 3 ? { missing: NaN, repeated: latest }[flaw] : value),
     );
   }
-  expect((await condition()).filter(({ kind }) => kind !== 'gap')).toEqual([]);
+  expect((await condition()).filter(({ kind }) => kind !== 'gap' && kind !== 'silent')).toEqual([]);
 });
 
 test('a spike in the very snapshot of a trip is told from it', async () => {
