@@ -50,7 +50,13 @@ export class WorkerPool {
   private taskCount = 0;
 
   constructor(readonly workers = availableParallelism()) {
-    this.piscina = new Piscina({ filename: workerFile(), minThreads: workers, maxThreads: workers });
+    // Piscina reorders its queue by default, and assistants that got ahead of their leaders would wait for ever.
+    this.piscina = new Piscina({
+      filename: workerFile(),
+      minThreads: workers,
+      maxThreads: workers,
+      stricterFIFO: true,
+    });
     this.piscina.on('message', (report: TaskReport) => this.listeners.get(report.id)?.(report));
     // A worker lost while idle is replaced by Piscina, and concerns no run.
     this.piscina.on('error', () => {});

@@ -61,7 +61,19 @@ test.each([0, 1])('killing worker %i mid-matrix ends the run with a reason, and 
   expect(await solvesAgain()).toBe(true);
 });
 
-test('two runs can share the pool', async () => {
-  const [one, other] = await Promise.all([0, 1].map(() => studied(pool, inputs, { method: 'rbec' })));
-  expect(one.vmPu).toEqual(other.vmPu);
+test('tasks start in the order of the calls', async () => {
+  const started = [];
+  const onProgress = ({ label, state }) => state === 'finished' && started.push(label);
+  const labels = [...'abcdefghijkl'];
+  const work = (job) =>
+    Promise.all(labels.map((label) => job.run('generateNetwork', { busCount: 10, seed: 1 }, label)));
+  await solo.withJob({ onProgress }, work);
+  expect(started).toEqual(labels);
+});
+
+test('several runs can share the pool', async () => {
+  const small = simulated(14, { snapshots: 150 }).inputs;
+  const settings = { method: 'rbec', partition: 'groups' };
+  const [first, ...others] = await Promise.all(Array.from({ length: 8 }, () => studied(pool, small, settings)));
+  for (const other of others) expect(other.vmPu).toEqual(first.vmPu);
 });
