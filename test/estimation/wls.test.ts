@@ -10,10 +10,12 @@ import { generateNetwork } from '../../src-workers/simulation/generate-network';
 import { Random } from '../../src-workers/simulation/random';
 import { sharedFile, sharedFolder } from '../support/shared';
 import { simulated } from '../support/simulated';
-import { denseCovariance, denseRows, times, transposed } from './dense';
+import { denseCovariance, denseRows, inner, times, transposed } from './dense';
 import { largestDifference, measured, networkOf, scene } from './helpers';
 
 const weightsOf = (sigmaPu) => sigmaPu.map((sigma) => sigma ** -2);
+const sigmasOf = ({ measurements }, truePu) =>
+  truePu.map((valuePu, row) => (measurements[row].kind === 'Vm' ? 0.01 : Math.max(0.001, 0.05 * Math.abs(valuePu))));
 
 /** The size of the step that plain dense Gauss-Newton would take from `state`. It is zero only at the optimum. */
 function denseStepPu(grid, state, valuesPu, weights, held) {
@@ -57,9 +59,7 @@ test('the voltages stored in the network file play no part, but for the referenc
 test.skipIf(!sharedFolder)('a cold start finds the true minimum on the hard public networks', async () => {
   for (const name of ['case300', 'case1354pegase', 'case6468rte']) {
     const { grid, truePu, state } = scene(await readNetwork(sharedFile('networks', `${name}.m`)));
-    const sigmaPu = truePu.map((valuePu, row) =>
-      grid.measurements[row].kind === 'Vm' ? 0.01 : Math.max(0.001, 0.05 * Math.abs(valuePu)),
-    );
+    const sigmaPu = sigmasOf(grid, truePu);
     const random = new Random(1);
     const valuesPu = truePu.map((valuePu, row) => valuePu + sigmaPu[row] * random.normal());
     const solver = new SnapshotSolver(grid);
@@ -68,6 +68,28 @@ test.skipIf(!sharedFolder)('a cold start finds the true minimum on the hard publ
     expect(largestDifference(solver.state, state), name).toBeLessThan(0.02);
   }
 });
+
+test.skipIf(!sharedFolder)(
+  'the sparse inverse keeps its digits down the deep elimination tree of case9241pegase',
+  async () => {
+    const { grid, truePu } = scene(await readNetwork(sharedFile('networks', 'case9241pegase.m')));
+    const weights = weightsOf(sigmasOf(grid, truePu));
+    const solver = new SnapshotSolver(grid);
+    const { coverage } = solver.solve(truePu, weights);
+    solver.linearise();
+    const [variances, row] = [weights.slice(), solver.state.slice()];
+    solver.normal.fittedVariances(variances);
+    const leverages = variances.map((variance, meter) => variance * weights[meter]);
+    expect(leverages.every((leverage) => leverage > 0 && leverage < 1 + 1e-6)).toBe(true);
+    // They add up to the number of variables.
+    expect(inner(variances, weights)).toBeCloseTo(weights.length - coverage.degreesOfFreedom, 2);
+    for (let meter = 0; meter < weights.length; meter += 1999) {
+      solver.normal.denseRow(meter, row);
+      solver.normal.solve(row);
+      expect(leverages[meter]).toBeCloseTo(weights[meter] * solver.normal.rowTimes(meter, row), 5);
+    }
+  },
+);
 
 test('zero injections are exact, against a meter that says otherwise, and each adds a degree of freedom', async () => {
   const network = generateNetwork(40);

@@ -8,7 +8,7 @@ import { expectSameTable, readTable } from './tables';
 const cases = readdirSync(import.meta.dirname).filter((name) =>
   existsSync(join(import.meta.dirname, name, 'case.json')),
 );
-const INPUT_FLAGS = { 'network.m': '--network', 'scada.csv': '--measurements', 'meters.csv': '--meters' };
+const INPUT_FLAGS = { 'scada.csv': '--measurements', 'meters.csv': '--meters' };
 
 test.each(cases)('%s', (name) => {
   const folder = join(import.meta.dirname, name);
@@ -16,8 +16,9 @@ test.each(cases)('%s', (name) => {
   const inputs = Object.entries(INPUT_FLAGS).flatMap(([file, flag]) =>
     existsSync(join(folder, file)) ? [flag, join(folder, file)] : [],
   );
+  const network = join(import.meta.dirname, expected.networkOf ?? name, 'network.m');
   const out = scratchFolder();
-  const { status, stderr } = gridsieve(...expected.command, ...inputs, '--out', out);
+  const { status, stderr } = gridsieve(...expected.command, '--network', network, ...inputs, '--out', out);
   expect(status, stderr).toBe(expected.exitStatus);
   for (const file of readdirSync(join(folder, 'expected')))
     expectSameTable(join(out, file), join(folder, 'expected', file), () => expected.tolerance);

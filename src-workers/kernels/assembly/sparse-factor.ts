@@ -225,6 +225,10 @@ export function invertSelected(): void {
       subtractFrom(diagonal + 16, transposeTimes(blockAt(z, k), v128.load(blockAt(lower, k), 16)));
     }
     scaleColumn(z, first, first + 1, a, 0, c, d);
+    // Rounding leaves the block slightly unsymmetric, and the recurrence would amplify that part without bound.
+    const coupling = (load<f64>(diagonal, 8) + load<f64>(diagonal, 16)) / 2;
+    store<f64>(diagonal, coupling, 8);
+    store<f64>(diagonal, coupling, 16);
   }
 }
 
