@@ -1,5 +1,6 @@
 import type { TaskContext } from '../../task-context';
 import { Quality } from '../../window';
+import { GapTracker, leadInStart } from './gaps';
 import { algebraOf, type ModelAlgebra } from './linear-model';
 import { Outliers } from './outliers';
 import { addScaled, rowOf, zeroRows } from './vectors';
@@ -7,13 +8,9 @@ import { type Baseline, baselineOf, type Range, type Workspace } from './workspa
 
 /** In standard errors of one snapshot's estimate. What a mismatch costs is a small share of it. */
 const MISMATCH = { first: 1, later: 0.2 };
-/** The share of the way that a filled cell drifts in one snapshot, and the snapshots that it takes to settle. */
-const DRIFT = { rate: 0.1, leadIn: 24 };
 const COLD_ROUNDS = 3;
 /** In a shorter window one outlier would shift its meter's offset enough to condemn the sound readings too. */
 const OFFSETS_FROM_SNAPSHOTS = 30;
-
-const isFilled = (quality: number): boolean => quality === Quality.missing || quality === Quality.rejected;
 
 /** Turns one snapshot at a time into readings y = z − baseline that are linear in the displacement. */
 class Lineariser {
@@ -21,13 +18,11 @@ class Lineariser {
   readonly bend: Float64Array;
   private readonly algebra: ModelAlgebra;
   private readonly baseline: Baseline;
+  private readonly gaps: GapTracker;
   private readonly outliers: Outliers;
   private readonly weights: Float64Array;
-  /** The share of a meter's error that shows in its residual. */
-  private readonly redundancies: Float64Array;
   private readonly baselinePu: Float64Array;
   private readonly residualsPu: Float64Array;
-  private readonly driftsPu: Float64Array;
   private readonly displacement: Float64Array;
 
   constructor(private readonly workspace: Workspace) {
@@ -35,35 +30,26 @@ class Lineariser {
     const { meterCount, width, weights, originPu } = algebra.model;
     this.baseline = baselineOf(workspace);
     this.weights = weights;
-    this.redundancies = algebra.plainVariances().map((variance, row) => 1 - weights[row] * variance);
-    this.outliers = new Outliers(algebra, workspace, this.redundancies);
+    this.gaps = new GapTracker(algebra);
+    this.outliers = new Outliers(algebra, workspace);
     this.baselinePu = originPu.slice(0, meterCount);
-    [this.linearPu, this.residualsPu, this.driftsPu] = zeroRows(3, meterCount);
+    [this.linearPu, this.residualsPu] = zeroRows(2, meterCount);
     [this.displacement, this.bend] = zeroRows(2, width);
     algebra.factor();
   }
 
-  /**
-   * With nothing cleaned yet: about the snapshot's own estimate. Snapshots come in order, each starting from the last.
-   * A filled cell drifts from its interpolated value towards what the other meters imply: slowly, since in any one
-   * snapshot that is far noisier than a reading.
-   */
+  /** With nothing cleaned yet: about the snapshot's own estimate. Snapshots come in order, each starting from the last. */
   aboutOwnEstimate(snapshot: number, rounds: number): void {
-    const { algebra, linearPu, displacement, driftsPu } = this;
-    const quality = this.qualityAt(snapshot);
-    for (let meter = 0; meter < driftsPu.length; meter++) if (!isFilled(quality[meter])) driftsPu[meter] = 0;
+    const { algebra, linearPu, displacement, gaps } = this;
+    gaps.advance(this.qualityAt(snapshot));
     for (let round = 0; ; round++) {
       this.subtractBaseline(snapshot);
-      addScaled(linearPu, 1, driftsPu);
+      addScaled(linearPu, 1, gaps.driftsPu);
       if (round === rounds) break;
-      algebra.solve(algebra.gradient(linearPu, displacement));
+      algebra.solve(algebra.gradient(linearPu, displacement, gaps.weights));
       this.baseline(displacement, this.bend, MISMATCH.first, this.baselinePu);
     }
-    const fittedPu = algebra.project(displacement);
-    for (let meter = 0; meter < driftsPu.length; meter++)
-      if (isFilled(quality[meter]))
-        driftsPu[meter] +=
-          (DRIFT.rate * (fittedPu[meter] - linearPu[meter])) / Math.max(DRIFT.rate, this.redundancies[meter]);
+    gaps.follow(displacement, linearPu);
   }
 
   /**
@@ -116,10 +102,7 @@ export function linearise(
   const { meterCount, width } = algebra.model;
   const lineariser = new Lineariser(workspace);
   const sumsPu = new Float64Array(meterCount);
-  const startsInGap = workspace.window.quality
-    .subarray(range.first * meterCount, (range.first + 1) * meterCount)
-    .some(isFilled);
-  const from = isFirstPass && startsInGap ? Math.max(0, range.first - DRIFT.leadIn) : range.first;
+  const from = isFirstPass ? leadInStart(workspace.window, range.first) : range.first;
   for (let snapshot = from; snapshot < range.first + range.count; snapshot++) {
     context.progress(Math.max(0, snapshot - range.first) / range.count);
     if (isFirstPass) {

@@ -24,14 +24,16 @@ const BLIP = { neighbours: 3, sigmas: 6, ranges: 1.5, offCourseSigmas: 2 };
 
 /** An event moves all the meters around it, and a spike moves one. A spike left in would be followed as an event. */
 export class Outliers {
+  /** The share of a meter's error that shows in its residual. */
+  private readonly redundancies: Float64Array;
   private readonly step: Float64Array;
 
   /** @param algebra with G factored */
   constructor(
     private readonly algebra: ModelAlgebra,
     private readonly workspace: Workspace,
-    private readonly redundancies: Float64Array,
   ) {
+    this.redundancies = algebra.plainVariances().map((variance, row) => 1 - algebra.model.weights[row] * variance);
     this.step = new Float64Array(algebra.model.width);
   }
 
