@@ -35,6 +35,7 @@ export async function conditionWindow(job: Job, window: Window, settings: Settin
   const diagnoses = snapshotCount >= LEAST_DIAGNOSED_SNAPSHOTS && (removes || isSmall);
 
   const { holed, emptySnapshots } = await markHoles(job, window);
+  await job.run('markResampled', { window });
   const gaps =
     holed.length === 0
       ? []
