@@ -92,6 +92,12 @@ test('one tag that is named like a unit is not mistaken for a units row', async 
   expect((await read(lines('Timestamp,x', 'Time,MW', `${A},1`))).values).toEqual({ x: [1] });
 });
 
+test.each(['|', ';'])('a %s in every tag is not the delimiter', async (mark) => {
+  expect((await read(lines('tag,time,value', `Bay 1${mark}MW,${A},1.5`, `Bay 1${mark}MW,${B},2`))).values).toEqual({
+    [`Bay 1${mark}MW`]: [1.5, 2],
+  });
+});
+
 test('a layout that is only likely says so', async () => {
   const text = lines('Kdy,Co,Kolik', `${A},x,1`, `${B},x,2`, `${C},y,3`, '2026-03-02 10:15,y,4');
   expect((await read(text)).report.warnings.join()).toMatch(/"Co".*--layout wide/);

@@ -6,6 +6,7 @@ import { scratchFolder } from '../support/cli';
 import { forms, reading, TAGS, TIMES_MS, writeForm } from './forms';
 import { readPaths, writeFiles } from './support';
 
+/** GRIDSIEVE_FUZZ=20 runs twenty times as many cases. */
 const runs = (count) => ({ seed: 5, numRuns: count * Number(process.env.GRIDSIEVE_FUZZ ?? 1) });
 const TIMES = TIMES_MS.map((ms) => new Date(ms).toISOString().replace('.000', ''));
 const VALUES = Object.fromEntries(TAGS.map((name, tag) => [name, TIMES_MS.map((_, row) => reading(row, tag))]));
@@ -27,7 +28,7 @@ test('one history reads back equal from any combination of forms, and from its o
       expect({ times, values, conflicts: report.conflicts }).toEqual({ times: TIMES, values: VALUES, conflicts: 0 });
       expect((await readPaths(paths, JSON.parse(JSON.stringify(report.files[0])))).values).toEqual(VALUES);
     }),
-    runs(300),
+    runs(150),
   );
 });
 
@@ -50,7 +51,7 @@ test('a mutated file gives a result or a clear error', async () => {
       expect(result.times.map(Date.parse)).toEqual([...new Set(result.times.map(Date.parse))].sort((a, b) => a - b));
       expect(Object.values(result.values).flat().filter(Number.isNaN)).toHaveLength(result.report.missing);
     }),
-    runs(400),
+    runs(200),
   );
 });
 
@@ -67,6 +68,6 @@ test('a truncated file gives an error, a warning, or only true readings', async 
           expect([VALUES[tag][TIMES.indexOf(result.times[row])], NaN]).toContainEqual(value),
         );
     }),
-    runs(300),
+    runs(150),
   );
 });

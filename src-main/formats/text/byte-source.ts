@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { readSync } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { InputError } from '../../../src-workers/errors';
 import { inMegabytes, LIMITS } from './limits';
@@ -115,19 +116,23 @@ export async function openBytes(path: string): Promise<ByteSource> {
   }
   const hash = createHash('sha256');
 
+  let size = 0;
+  // For a file on disk, a hand-over to the I/O threads and back costs more than the read. A pipe may keep us waiting.
+  const readSome = async (into: Uint8Array): Promise<number> =>
+    size > 0 ? readSync(file.fd, into) : (await file.read(into, 0, into.length, null)).bytesRead;
   const readStored: ReadBytes = async (into) => {
     let filled = 0;
     while (filled < into.length) {
-      const result = await file.read(into, filled, into.length - filled, null).catch(fail);
-      if (result.bytesRead === 0) break;
-      filled += result.bytesRead;
+      const count = await readSome(into.subarray(filled)).catch(fail);
+      if (count === 0) break;
+      filled += count;
     }
     hash.update(into.subarray(0, filled));
-
     return filled;
   };
   try {
-    const { size } = await file.stat();
+    const stats = await file.stat();
+    if (stats.isFile()) size = stats.size;
     const stored = await peek(readStored);
     const gzip = stored.start[0] === 0x1f && stored.start[1] === 0x8b;
     return {

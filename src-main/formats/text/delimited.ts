@@ -1,5 +1,6 @@
 import { InputError } from '../../../src-workers/errors';
 import { grouped, LIMITS } from './limits';
+import { looksNumeric } from './numbers';
 
 /** Cells are trimmed. `line` counts from 1, as an editor or a spreadsheet shows it. */
 export interface Row {
@@ -12,25 +13,33 @@ export const DELIMITERS = ['\t', ';', '|', ','] as const;
 export type Delimiter = (typeof DELIMITERS)[number];
 
 const SEP_LINE = /^"?sep=([\t;|,])"?[\t;|, ]*(?=[\r\n]|$)/i;
-const SAMPLE_LINES = 200;
+const [SAMPLE_LINES, SAMPLE_CHARACTERS] = [200, 1000];
 
 export const isBlank = ({ cells }: Row): boolean => cells.every((cell) => cell === '');
 
-/** The one that a `sep=` line names, or else the first that most of the text has outside quotes. */
+/** The one that a `sep=` line names, or else the first that most of the text has outside quotes and that parts its numbers. */
 export function detectDelimiter(text: string): Delimiter {
   const declared = SEP_LINE.exec(text)?.[1];
   if (declared) return declared as Delimiter;
   const lines = text
     .split(/[\r\n]+/, SAMPLE_LINES)
     .filter((line) => !line.startsWith('#'))
-    .map((line) => line.replace(/"[^"]*"/g, 'q'));
+    .map((line) => line.replace(/"[^"]*"/g, 'q').slice(0, SAMPLE_CHARACTERS));
+  const nearBest = (
+    among: readonly Delimiter[],
+    share: number,
+    merit: (line: string, delimiter: Delimiter) => number,
+  ): Delimiter[] => {
+    const sums = among.map((delimiter) =>
+      lines.reduce((sum, line) => sum + (line.includes(delimiter) ? merit(line, delimiter) : 0), 0),
+    );
+    return among.filter((_, index) => sums[index] >= share * Math.max(...sums));
+  };
+  if (!lines.some((line) => /[\t;|]/.test(line))) return ',';
   // Lines count by their digits, so that rows of figures outweigh a title in words.
-  const sizes = lines.map((line) => 1 + line.slice(0, 2000).replace(/\D+/g, '').length);
-  const weight = (delimiter: string): number =>
-    lines.reduce((sum, line, index) => sum + (line.includes(delimiter) ? sizes[index] : 0), 0);
-  const weights = DELIMITERS.map(weight);
-  const most = Math.max(...weights);
-  return most === 0 ? ',' : DELIMITERS[weights.findIndex((candidate) => candidate > 0.6 * most)];
+  const common = nearBest(DELIMITERS, 0.6, (line) => 1 + line.replace(/\D+/g, '').length);
+  // A bar or a semicolon may also stand in every tag.
+  return nearBest(common, 0.4, (line, delimiter) => line.split(delimiter).filter(looksNumeric).length)[0];
 }
 
 export function unclosedQuote(path: string, line: number): InputError {
