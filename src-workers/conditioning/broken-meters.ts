@@ -6,7 +6,7 @@ import { Comparison, type Prediction } from './distortion';
 import { distortionFault, frozenFault, type Fault } from './faults';
 import { separateModelErrors } from './model-errors';
 import { fitAt, type NetworkFit } from './network-fit';
-import { findStandstills, type Standstill } from './repeats';
+import { surveyRepeats, type Standstill } from './repeats';
 import { forEachSeries } from './series';
 import { findSteadyErrors, meanResiduals, steadyTolerances, type SolvedBlock } from './steady-errors';
 import { groupBy } from './stretches';
@@ -185,9 +185,12 @@ function metersOfWrongConvention(window: Window, faults: Fault[]): number[] {
  * Finds the meters that the network equations contradict: grossly in some block of snapshots, steadily over the
  * window, or while they stand still. Spikes must be marked already.
  */
-export function findBrokenMeters(search: MeterSearch, context: TaskContext): MeterReport {
-  const { window, noisePu } = search;
-  const standstills = findStandstills(window, noisePu, context);
+export function findBrokenMeters(given: MeterSearch, context: TaskContext): MeterReport {
+  const { window } = given;
+  const { standstills, bandSigmas } = surveyRepeats(window, given.noisePu, context);
+  // A value held inside a deadband is out by anything up to the band.
+  const noisePu = given.noisePu.map((noise) => noise * Math.max(1, bandSigmas / Math.sqrt(3)));
+  const search = { ...given, noisePu };
   const blocks = cutBlocks(window.snapshotCount, standstills).map((stretch) =>
     averageBlock(window, stretch, noisePu, context),
   );

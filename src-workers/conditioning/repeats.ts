@@ -2,6 +2,7 @@ import type { TaskContext } from '../task-context';
 import type { Window } from '../window';
 import { isHole } from './holes';
 import { LEAST_READINGS } from './scatter';
+import { median } from './statistics';
 import { lengthOf, type Stretch } from './stretches';
 
 /** A run of one value that is far longer than the meter's habit. It is a fault only if the network says so too. */
@@ -18,12 +19,20 @@ const HABIT_MULTIPLE = 12;
 /** A meter whose values last longer than this on average repeats as a matter of course. */
 const REPEATING_HABIT = 1.2;
 const KEPT_RUNS = 4;
+/** A meter with few steps of its own is taken to share the deadband of the others, once this share of them show one. */
+const DEADBAND_SHARE = 0.25;
 /** Rounding errs by at most √3 σ. */
 const ROUNDING_SIGMAS = 2;
 
 type Run = Omit<Standstill, 'allowancePu'> & { readings: number };
 
-export function findStandstills(window: Window, noisePu: Float64Array, context: TaskContext): Standstill[] {
+export interface Repeats {
+  standstills: Standstill[];
+  /** Where many meters mostly repeat, the usual size of their steps in units of their noise: the deadband. Otherwise 0. */
+  bandSigmas: number;
+}
+
+export function surveyRepeats(window: Window, noisePu: Float64Array, context: TaskContext): Repeats {
   const { meterCount, snapshotCount, readingsPu, quality } = window;
   const valuesPu = new Float64Array(meterCount).fill(NaN);
   const travelPu = new Float64Array(meterCount);
@@ -58,15 +67,20 @@ export function findStandstills(window: Window, noisePu: Float64Array, context: 
   }
   for (let meter = 0; meter < meterCount; meter++) endRun(meter);
 
-  return [...longest].flatMap(([meter, runs]) => {
+  const meanStepPu = (meter: number): number => travelPu[meter] / (changes[meter] - 1) || 0;
+  const holding = [...noisePu.keys()].filter((meter) => allRepeats[meter] > changes[meter]);
+  const steps = holding.filter((meter) => changes[meter] > 1).map((meter) => meanStepPu(meter) / noisePu[meter]);
+  const bandSigmas = holding.length > DEADBAND_SHARE * meterCount ? median(steps) || 0 : 0;
+
+  const standstills = [...longest].flatMap(([meter, runs]) => {
     const otherRepeats = runs.reduce((count, run) => count - (run.readings - 1), allRepeats[meter]);
     const habit = 1 + otherRepeats / changes[meter];
+    const stepPu = Math.max(habit > REPEATING_HABIT ? meanStepPu(meter) : 0, bandSigmas * noisePu[meter]);
     return runs
       .filter((run) => lengthOf(run) >= HABIT_MULTIPLE * habit)
       .map(({ first, last, valuePu }) => {
         // A meter that hardly ever moves may be rounding, and one that reads exactly 0 may be cutting off small values.
         const mayBeCoarse = changes[meter] < LEAST_READINGS || valuePu === 0;
-        const stepPu = habit > REPEATING_HABIT ? travelPu[meter] / changes[meter] : 0;
         return {
           meter,
           first,
@@ -76,4 +90,5 @@ export function findStandstills(window: Window, noisePu: Float64Array, context: 
         };
       });
   });
+  return { standstills, bandSigmas };
 }

@@ -3,6 +3,7 @@ import { WorkerPool } from '../../src-main/pool/pool';
 import { conditionWindow } from '../../src-main/study/condition';
 import { MeasurementModel } from '../../src-workers/network/measurement-model';
 import { shareValue } from '../../src-workers/shared/value';
+import { Quality } from '../../src-workers/window';
 import { simulated } from '../support/simulated';
 import { brief, field, mean, movingField, rootMeanSquare, settingsWith } from './support';
 
@@ -70,6 +71,31 @@ test('repetition alone is no fault', async () => {
   }
   for (const meter of largest('Vm').slice(0, 5)) plant(meter, () => truth(meter)[0], 100);
   expect(await condition()).toEqual([]);
+});
+
+function withDeadband(bandSigmas, options) {
+  const site = movingField(options);
+  const { window, meters, sigmaPu, plant } = site;
+  for (const meter of meters) {
+    let logged;
+    plant(meter, (value, at) => {
+      if (Math.abs(value - logged) < bandSigmas * sigmaPu[meter])
+        window.quality[at * meters.length + meter] = Quality.held;
+      else logged = value;
+      return logged;
+    });
+  }
+  return site;
+}
+
+test.each([
+  [4, 1],
+  [8, 5],
+])('a deadband of %d σ on every meter breaks none, and hides no reversal', async (bandSigmas, precision) => {
+  const { largest, plant, condition } = withDeadband(bandSigmas, { precision });
+  const [meter] = largest('Pf');
+  plant(meter, (value) => -value);
+  expect(brief(await condition()).filter(([kind]) => kind !== 'spike')).toEqual([['reversed', meter, 0, 359]]);
 });
 
 test('a steady bias is named and subtracted', async () => {
