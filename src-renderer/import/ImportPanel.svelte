@@ -12,6 +12,7 @@
   import NetworkFacts from './NetworkFacts.svelte';
   import Reading from './Reading.svelte';
   import { MeterSheet } from './sheet.svelte';
+  import type { NetworkView } from './types';
 
   const has = (role: string): boolean =>
     app.study.inputs.some((input) => input.role === role && (input.state === 'ready' || input.state === 'changed'));
@@ -21,7 +22,13 @@
       roles.every(has) ? app.study.inputsKey : undefined;
 
   const sheet = new MeterSheet();
-  const network = loaded(whileThereIs('network'), () => call(api.import.network.$get()));
+  // Every edit of a meter changes the inputs, and a large network is worth fetching only when it is the one that changed.
+  let fetched: { key: string; network: NetworkView | null } | undefined;
+  const network = loaded(whileThereIs('network'), async () => {
+    const key = `${(await call(api.import['network-checksum'].$get())).sha256} ${app.study.importOptions.encoding}`;
+    if (fetched?.key !== key) fetched = { key, network: await call(api.import.network.$get()) };
+    return fetched.network;
+  });
   const report = loaded(whileThereIs('measurements'), () => call(api.import.measurements.$get()));
   const meters = loaded(whileThereIs('network', 'measurements'), () => sheet.load());
 

@@ -46,6 +46,21 @@ test.skipIf(!sharedFolder)('nor do the public networks (needs GRIDSIEVE_SHARED)'
   }
 });
 
+test('offsets that nobody declared are not taken for faults of sign or scale, and hide no large one', () => {
+  const { inputs, spoil, found, flow } = study();
+  inputs.meters = inputs.meters.map((meter) => ({ ...meter, bias: 0, sigma: null }));
+  expect(found()).toEqual([]);
+  spoil(flow, -1);
+  expect(found()).toMatchObject([{ fix: { tag: flow, reverse: true } }]);
+});
+
+test('a sign convention that all to ends share is named', () => {
+  const { inputs, spoil, found } = study();
+  const toEnds = inputs.meters.filter(({ kind }) => kind === 'Pt');
+  for (const { tag } of toEnds) spoil(tag, -1);
+  expect(found().filter(({ check }) => check === 'branch-ends').length).toBeGreaterThan(0.7 * toEnds.length);
+});
+
 test('a load logged as positive is named', () => {
   const { spoil, found, load } = study();
   spoil(load, -1);

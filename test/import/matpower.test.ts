@@ -171,6 +171,10 @@ test('a file cut inside a table or a statement is refused', () => {
   expect(refusal(() => read(`${SMALL_CASE}mpc.bus(:, 3) = mpc.bus(:, 3) / 1`))).toMatch(/line 22: .*cut short/);
 });
 
+test('a load that no branch could carry is noted, as its conversion from kW may be lost', () => {
+  expect(withTail('mpc.bus(:, 3) = 1e3 * mpc.bus(:, 3);').notes).toEqual([expect.stringContaining('kW or ohms')]);
+});
+
 test.skipIf(!sharedFolder)('the public cases are read (needs GRIDSIEVE_SHARED)', async () => {
   for (const file of readdirSync(sharedFile('networks')).filter((name) => /^case\d+[a-z]*\.m$/.test(name)))
     expect((await readNetwork(sharedFile('networks', file))).buses).toHaveLength(Number(/\d+/.exec(file)[0]));

@@ -45,7 +45,8 @@ function edited(own: MeterRow, index: number, sheet: Sheet, { accept, reverse, s
   if (set.kind === '') row.element = '';
   if (set.kind !== undefined && set.unit === undefined && !(kind && unitsOf(kind).includes(unitNamed(row.unit) ?? '')))
     row.unit = kind ? unitsOf(kind)[0] : '';
-  if (reverse && kind && kind !== 'Status') row.scale = row.scale === '-1' ? '' : String(-Number(row.scale || 1));
+  if (reverse && kind && kind !== 'Status' && Number.isFinite(Number(row.scale)))
+    row.scale = row.scale === '-1' ? '' : String(-Number(row.scale || 1));
   // A draft's remark is about a guess that the user has now overruled.
   if ((set.kind ?? set.element) !== undefined && /^(no match|check):/.test(row.note)) row.note = '';
   return row;

@@ -5,7 +5,7 @@ import { tooFewMeters } from '../../formats/meters/enough';
 import { mapTags } from '../../formats/meters/mapping';
 import { matchRows } from '../../formats/meters/match';
 import type { Proposal } from '../../formats/meters/propose';
-import { impliedRow, isUnmatched, proposeForTags, withProposal } from '../../formats/meters/propose/draft';
+import { isUnmatched, proposeForTags, rowsInFull, withProposal } from '../../formats/meters/propose/draft';
 import { namesAMeter, type ResolvedRow, resolveRow } from '../../formats/meters/resolve';
 import { kindNamed, type MeterRow, RowFault } from '../../formats/meters/row';
 import { checkReadings, type CheckResult } from '../../study/checks';
@@ -61,7 +61,7 @@ export class Sheet {
     this.proposals = kept?.proposals;
 
     const matched = matchRows(history.tags, files.metersFile?.rows ?? [], files.metersFile?.file.path ?? '');
-    const rowOfTag = history.tags.map((tag, index) => matched.rowOfTag[index] ?? impliedRow(tag, report.units[index]));
+    const rowOfTag = rowsInFull(history.tags, report.units, matched);
     this.rows = [...rowOfTag, ...matched.spareRows];
     const mapping = mapTags(this.elements, history.tags, report.units, matched);
     this.scarcity =

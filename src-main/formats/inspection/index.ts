@@ -9,7 +9,7 @@ import { Elements } from '../meters/elements';
 import { type Mapping, mapTags } from '../meters/mapping';
 import { matchRows } from '../meters/match';
 import type { Proposal } from '../meters/propose';
-import { impliedRow, isUnmatched, proposeForTags, withProposal } from '../meters/propose/draft';
+import { isUnmatched, proposeForTags, rowsInFull, withProposal } from '../meters/propose/draft';
 import { readMetersFile } from '../meters/read';
 import type { MeterRow } from '../meters/row';
 import { readNetworkFile } from '../network';
@@ -43,7 +43,7 @@ function inspectTags(
 ): TagInspection {
   const { tags } = history;
   const matched = matchRows(tags, rows, path);
-  const rowOfTag = tags.map((tag, index) => matched.rowOfTag[index] ?? impliedRow(tag, units[index]));
+  const rowOfTag = rowsInFull(tags, units, matched);
   const proposals: Proposal[] = [];
   if (rowOfTag.some(isUnmatched))
     for (const [index, proposal] of proposeForTags(elements, history, units)) {

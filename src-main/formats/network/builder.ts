@@ -20,6 +20,16 @@ export function busType(code: number, place: Place): Bus['type'] {
   );
 }
 
+/** No branch carries much more than V²/|z|, and all the load away from the generators must leave their buses by one. */
+function isOverloaded({ buses, branches, generators }: Network): boolean {
+  const isSource = buses.map((bus) => bus.type === 'reference' || bus.type === 'isolated');
+  for (const { bus } of generators) isSource[bus] = true;
+  let sparePu = 0;
+  for (const { fromBus, toBus, rPu, xPu, inService } of branches)
+    if (inService && isSource[fromBus] !== isSource[toBus]) sparePu += 1 / Math.hypot(rPu, xPu);
+  return sparePu > 0 && buses.reduce((sum, bus, at) => (isSource[at] ? sum : sum + bus.loadPPu), 0) > sparePu;
+}
+
 /** Collects a network from any format, and holds each record to the rules that the model relies on. */
 export class NetworkBuilder {
   readonly network: Network;
@@ -96,6 +106,10 @@ export class NetworkBuilder {
     if (!Number.isFinite(sum))
       throw new InputError(this.file, 'some of its powers are too large in per unit', 'Check them, and the base MVA.');
     for (const generator of generators) if (buses[generator.bus].type === 'isolated') generator.inService = false;
+    if (isOverloaded(this.network))
+      this.note(
+        'The load is more than the branches could carry. Are the tables in kW or ohms, with their conversion lost?',
+      );
     if (this.stranded.length > 0)
       this.note(
         `Taken out of service for ending at an isolated bus: ${counted(this.stranded.length, 'branch')} (${someOf(this.stranded)}).`,

@@ -1,4 +1,5 @@
 import type { Balance, Evidence } from './evidence';
+import { median } from './sample';
 
 export type Power = 'P' | 'Q';
 
@@ -34,11 +35,21 @@ export class Balances {
 
   /** What goes in at both ends, less what the branch takes. */
   branch(power: Power, branch: number, snapshot: number): Balance {
-    const balance = { residual: 0, size: 0, variance: 0, slack: 0 };
+    const balance = { residual: 0, size: 0, terms: 0, variance: 0, slack: 0 };
     this.addReading(balance, this.ends[power].from[branch], 1, snapshot);
     this.addReading(balance, this.ends[power].to[branch], 1, snapshot);
     this.takeLoss(balance, power, branch, snapshot);
     return balance;
+  }
+
+  /** The median steady miss of up to 32 branches that have both ends metered; NaN if there are too few. */
+  usualMissPu(): number {
+    const { from, to } = this.ends.P;
+    const paired = [...from.keys()].filter((branch) => from[branch] >= 0 && to[branch] >= 0);
+    const sample = paired.filter((_, at) => at % Math.ceil(paired.length / 32) === 0);
+    const miss = (branch: number): number =>
+      this.evidence.typical((snapshot) => this.branch('P', branch, snapshot).residual);
+    return sample.length < 8 ? NaN : median(sample.map((branch) => Math.abs(miss(branch))));
   }
 
   /**
@@ -65,7 +76,7 @@ export class Balances {
   bus(power: Power, bus: number, terms: Term[], snapshot: number, reversed = -1): Balance {
     const { shuntGPu, shuntBPu } = this.evidence.network.buses[bus];
     const shunt = (power === 'P' ? shuntGPu : -shuntBPu) * this.voltageSquared(bus, snapshot);
-    const balance = { residual: -shunt, size: 0, variance: 0, slack: 0.25 * Math.abs(shunt) };
+    const balance = { residual: -shunt, size: 0, terms: 0, variance: 0, slack: 0.25 * Math.abs(shunt) };
     for (const { meter, sign, across } of terms) {
       this.addReading(balance, meter, meter === reversed ? -sign : sign, snapshot);
       if (across !== undefined) this.takeLoss(balance, power, across, snapshot);
@@ -77,6 +88,7 @@ export class Balances {
     const pu = this.evidence.pu(meter, snapshot);
     balance.residual += sign * pu;
     balance.size += Math.abs(pu);
+    balance.terms++;
     balance.variance += this.evidence.sigmaPu(meter, pu) ** 2;
   }
 

@@ -10,6 +10,7 @@ export interface Balance {
   residual: number;
   /** The sum of the terms' sizes. */
   size: number;
+  terms: number;
   /** Of the residual, from the sigmas that are known. */
   variance: number;
   /** How far off the model's part in it may be. */
@@ -27,8 +28,9 @@ export class Evidence {
   readonly meterAt: Record<MeasurementKind, Int32Array>;
   /** Meters that a check has named. Later checks leave them out, so that one fault is reported once. */
   readonly suspect: Uint8Array;
-  /** Powers below this are too small to judge: 2% of the typical power reading. */
-  readonly floorPu: number;
+  /** A power's error below this is too small to judge. */
+  floorPu: number;
+  private readonly typicalPowerPu: number;
   private readonly rows: Float64Array[];
   private readonly statusColumns = new Map<number, number[]>();
 
@@ -49,7 +51,16 @@ export class Evidence {
     const sizes: number[] = [];
     for (let meter = 0; meter < meters.length; meter += 1 + (meters.length >> 9))
       if (/^[PQ]/.test(meters[meter].kind)) sizes.push(Math.abs(this.pu(meter, meter % this.rows.length)));
-    this.floorPu = 0.02 * (median(sizes) || 0);
+    this.typicalPowerPu = median(sizes) || 0;
+    this.floorPu = 0.02 * this.typicalPowerPu;
+  }
+
+  /**
+   * Where most balances miss by some steady amount, the meters have offsets, and a miss of that order is no sign of a
+   * reversed or mis-scaled one. The cap keeps a fault that all meters share from hiding itself.
+   */
+  allowForOffsets(usualMissPu: number): void {
+    this.floorPu = Math.max(this.floorPu, Math.min(2.5 * usualMissPu || 0, 0.5 * this.typicalPowerPu));
   }
 
   pu(meter: number, snapshot: number): number {
@@ -107,8 +118,12 @@ export class Evidence {
     const sigmas = this.rows.length >= 8 ? 2 : 5;
     const share = this.rows.length >= 8 ? 0.05 : 0.2;
     const excess = (snapshot: number): number => {
-      const { residual, size, variance, slack } = balance(snapshot);
-      return Math.abs(residual) - slack - Math.max(sigmas * Math.sqrt(variance), share * size, this.floorPu, 1e-6);
+      const { residual, size, terms, variance, slack } = balance(snapshot);
+      return (
+        Math.abs(residual) -
+        slack -
+        Math.max(sigmas * Math.sqrt(variance), share * size, this.floorPu * Math.sqrt(terms), 1e-6)
+      );
     };
     if (!this.isSteady(excess)) return false;
     // Noise about zero passes that test too, but it is small, and misses to both sides.

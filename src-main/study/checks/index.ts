@@ -29,6 +29,7 @@ export function checkReadings(inputs: CheckedInputs): CheckResult[] {
   if (inputs.history.timesMs.length === 0) return [];
   const evidence = new Evidence(inputs);
   const balances = new Balances(evidence);
+  evidence.allowForOffsets(balances.usualMissPu());
   // From the surest check to the least sure, as each leaves out the meters that those before it named.
   const found = [
     checkSizes(evidence),

@@ -34,7 +34,7 @@ export function checkBranchEnds(evidence: Evidence, balances: Balances): Suspici
       const [from, to] = pair.map((meter) => evidence.typical((snapshot) => evidence.pu(meter, snapshot)));
       const [larger, smaller] = Math.abs(from) > Math.abs(to) ? pair : pair.toReversed();
       const ratio = Math.max(Math.abs(from / to), Math.abs(to / from));
-      if (ratio > 300 && ratio < 3000 && meters[smaller].unit === meters[larger].unit)
+      if (from * to < 0 && ratio > 300 && ratio < 3000 && meters[smaller].unit === meters[larger].unit)
         return found.push(
           tooLarge(evidence, larger, `, ${Math.round(ratio)} times ${meters[smaller].tag} at the other end`),
         );

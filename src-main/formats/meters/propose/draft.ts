@@ -1,8 +1,9 @@
 import { typicalReadings } from '../../../study/checks/sample';
 import type { History } from '../../../study/history';
 import type { Elements } from '../elements';
+import type { TagRows } from '../match';
 import { namesAMeter } from '../resolve';
-import { blankRow, type MeterRow, spelledBy } from '../row';
+import { blankRow, kindNamed, type MeterRow, spelledBy } from '../row';
 import { unitNamed, unitsOf } from '../units';
 import { type Proposal, proposeRows } from '.';
 
@@ -17,12 +18,18 @@ export function proposeForTags(elements: Elements, history: History, units: stri
 
 export const isUnmatched = (row: MeterRow): boolean => row.enabled && !namesAMeter(row);
 
-/** The row that a tag with none behaves as if it had. */
-export function impliedRow(tag: string, statedUnit = ''): MeterRow {
-  const spelled = spelledBy(tag);
-  if (!spelled) return blankRow(tag);
-  const units = unitsOf(spelled.kind);
-  return { ...blankRow(tag), ...spelled, unit: units.find((unit) => unit === unitNamed(statedUnit)) ?? units[0] };
+/** Each tag's row, with the kind, element and unit written out that a run would assume for it. */
+export function rowsInFull(tags: string[], statedUnits: string[], { rowOfTag }: TagRows): MeterRow[] {
+  return tags.map((tag, index) => {
+    const row = rowOfTag[index] ?? blankRow(tag);
+    if (row.kind && row.element && row.unit) return row;
+    const spelled = spelledBy(tag);
+    const [kind, element] = [row.kind || (spelled?.kind ?? ''), row.element || (spelled?.element ?? '')];
+    const known = kindNamed(kind);
+    const units = known ? unitsOf(known) : [''];
+    const stated = unitNamed(statedUnits[index] ?? '');
+    return { ...row, kind, element, unit: row.unit || (units.find((unit) => unit === stated) ?? units[0]) };
+  });
 }
 
 /** A row that named no meter, filled in from a proposal. What the user had written in it stays. */
