@@ -1,5 +1,7 @@
-import { findingConcern } from './findings';
+import { isBusKind, type Measurement } from '../../src-workers/network/measurements';
+import type { Network } from '../../src-workers/network/model';
 import type { Finding } from '../study/types';
+import { findingConcern } from './findings';
 import { busColumn, elementName, meterColumn, type Run } from './run';
 
 /** A time and a value, which is null where the line breaks. */
@@ -23,7 +25,7 @@ export interface Trend {
   estimated: Point[];
   /** (raw − estimated) / σ. */
   residual: Point[];
-  /** The findings on this meter or bus, and those on the whole network. `value` is the reading at a mark's start. */
+  /** `value` is the reading at the start of a finding on this very meter. */
   marks: (Pick<Finding, 'kind' | 'fromMs' | 'toMs'> & { value: number | null })[];
 }
 
@@ -64,25 +66,26 @@ export function snapshotAt(timesMs: ArrayLike<number>, timeMs: number): number {
   return low;
 }
 
-function marksOf(
-  { record }: Run,
-  concerns: (finding: Finding) => boolean,
-  values: Float64Array,
-  question: TrendQuestion,
-) {
+/** The findings on a tag, and those with no tag that concern one of some buses or the whole network. */
+function marksOf({ record }: Run, tag: string, buses: number[], values: Float64Array, question: TrendQuestion) {
   const [fromMs, toMs] = [record.timesMs[question.first], record.timesMs[question.last]];
-  const onWholeNetwork = ({ tag, kind }: Finding): boolean => tag === '' && (kind === 'event' || kind === 'topology');
+  const ids = buses.map((bus) => record.network.buses[bus].id);
+  const isNear = ({ busIds }: Finding): boolean => busIds.length === 0 || ids.some((id) => busIds.includes(id));
+  const concerns = (finding: Finding): boolean =>
+    finding.kind === 'topology' || (finding.tag === '' ? isNear(finding) : finding.tag === tag);
   return record.findings
-    .filter(
-      (finding) => finding.toMs >= fromMs && finding.fromMs <= toMs && (concerns(finding) || onWholeNetwork(finding)),
-    )
+    .filter((finding) => finding.toMs >= fromMs && finding.fromMs <= toMs && concerns(finding))
     .sort((a, b) => findingConcern(b.kind) - findingConcern(a.kind))
     .slice(0, question.pixels)
     .map((finding) => {
       const value = values[snapshotAt(record.timesMs, finding.fromMs)];
-      const onLine = concerns(finding) && Number.isFinite(value);
-      return { kind: finding.kind, fromMs: finding.fromMs, toMs: finding.toMs, value: onLine ? value : null };
+      const isOnLine = finding.tag !== '' && finding.tag === tag && Number.isFinite(value);
+      return { kind: finding.kind, fromMs: finding.fromMs, toMs: finding.toMs, value: isOnLine ? value : null };
     });
+}
+
+function busesOf({ branches }: Network, { kind, element }: Measurement): number[] {
+  return isBusKind(kind) ? [element] : [branches[element].fromBus, branches[element].toBus];
 }
 
 export async function readTrend(run: Run, question: TrendQuestion): Promise<Trend> {
@@ -91,7 +94,7 @@ export async function readTrend(run: Run, question: TrendQuestion): Promise<Tren
   if ('bus' in question.of) {
     const { id } = record.network.buses[question.of.bus];
     const [vmPu] = await table.columns(busColumn(record, question.of.bus), 1);
-    const marks = marksOf(run, (finding) => finding.tag === '' && finding.busIds.includes(id), vmPu, question);
+    const marks = marksOf(run, '', [question.of.bus], vmPu, question);
     const names = { title: `Bus ${id}`, subject: 'estimated voltage; it has no meter', quantity: 'Vm', unit: 'pu' };
     return { ...names, raw: [], cleaned: [], estimated: thinned(vmPu), residual: [], marks };
   }
@@ -113,6 +116,6 @@ export async function readTrend(run: Run, question: TrendQuestion): Promise<Tren
     cleaned: thinned(cleaned),
     estimated: thinned(estimated),
     residual: thinned(residual),
-    marks: marksOf(run, (finding) => finding.tag === meter.tag, raw, question),
+    marks: marksOf(run, meter.tag, busesOf(record.network, meter), raw, question),
   };
 }

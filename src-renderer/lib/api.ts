@@ -2,7 +2,24 @@ import { type ClientResponse, hc } from 'hono/client';
 import type { Routes } from '../../src-main/api/handler';
 import type { Problem } from '../../src-main/api/problems';
 
-export const api = hc<Routes>('/').api;
+const EDITS = /^\/api\/(study\/(choices|workers|add-inputs|remove-input)|redis)$/;
+const NEEDS_EARLIER_EDITS = /^\/api\/(run|compare|study\/save)$/;
+const editsUnderWay = new Set<Promise<unknown>>();
+
+/** Requests can overtake each other. A run that is started just after an edit has to see that edit. */
+function fetchInOrder(address: RequestInfo | URL, init?: RequestInit): Promise<Response> {
+  const path = String(address);
+  const waits = EDITS.test(path) || NEEDS_EARLIER_EDITS.test(path);
+  const reply = Promise.allSettled(waits ? editsUnderWay : []).then(() => fetch(address, init));
+  if (EDITS.test(path) || (path.startsWith('/api/import/') && init?.method === 'POST')) {
+    const forget = (): boolean => editsUnderWay.delete(reply);
+    editsUnderWay.add(reply);
+    reply.then(forget, forget);
+  }
+  return reply;
+}
+
+export const api = hc<Routes>('/', { fetch: fetchInOrder }).api;
 
 export class ProblemError extends Error {
   constructor(readonly problem: Problem) {

@@ -8,6 +8,7 @@ import { theme } from './theme.svelte';
 
 const MONITOR_INTERVAL_MS = 200;
 const RETRY_INTERVAL_MS = 3000;
+const STARTING = 'Starting…';
 
 const pause = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms));
 
@@ -71,7 +72,7 @@ class AppState {
 
   /** Starts work that a route hands to `activity.start`: shows the monitor, and then `page` if the work succeeds. */
   async startWork(start: () => Promise<unknown>, page: ViewName): Promise<void> {
-    if (this.busy || !(await this.attempt(start))) return;
+    if (this.busy || this.doing === STARTING || !(await this.attempt(start, STARTING))) return;
     this.pageAfterWork = page;
     this.page = 'monitor';
     void this.watchWork();

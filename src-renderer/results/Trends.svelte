@@ -13,7 +13,7 @@
 
   const meterColumns: Column<number>[] = [
     { title: 'Tag', width: 90, grow: 3, value: (meter) => run.meters.tag[meter] },
-    { title: 'At', width: 120, value: (meter) => elementName(run, meter), tone: () => 'muted' },
+    { title: 'At', width: 112, value: (meter) => elementName(run, meter), tone: () => 'muted' },
     {
       title: 'Misfit',
       unit: 'σ',
@@ -35,12 +35,12 @@
     {
       title: 'From',
       unit: 'UTC',
-      width: 156,
+      width: 166,
       grow: 0,
       value: ({ fromMs }) => fromMs,
       text: ({ fromMs }) => time(fromMs),
     },
-    { title: 'To', unit: 'UTC', width: 156, grow: 0, value: ({ toMs }) => toMs, text: ({ toMs }) => time(toMs) },
+    { title: 'To', unit: 'UTC', width: 166, grow: 0, value: ({ toMs }) => toMs, text: ({ toMs }) => time(toMs) },
     { title: 'Detail', width: 160, grow: 5, value: ({ detail }) => detail },
   ];
   const meters = $derived(indices(run.meters.tag.length));

@@ -43,5 +43,6 @@
   }
   p {
     font-size: 12px;
+    text-wrap: pretty;
   }
 </style>

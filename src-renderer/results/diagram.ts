@@ -78,8 +78,9 @@ export function diagramOption(
   palette: Palette,
 ): EChartsOption {
   const scale = scaleFor(colouring, run, snapshot, palette);
-  const size = Math.max(3, Math.min(15, 135 / Math.sqrt(places.length)));
+  const size = Math.max(3, Math.min(15, 190 / Math.sqrt(places.length)));
   const ends = (index: number): number[][] => [places[run.branches.from[index]], places[run.branches.to[index]]];
+  const middle = (index: number): number[] => [0, 1].map((axis) => (ends(index)[0][axis] + ends(index)[1][axis]) / 2);
   const axis = { type: 'value', show: false, min: -0.03, max: 1.03 } as const;
   const legendEnd = (value: number): string => `${fixed(value, scale.max < 2 ? 2 : 0)} ${scale.unit}`;
   const describe = (isBus: boolean, index: number): HTMLElement => {
@@ -143,7 +144,7 @@ export function diagramOption(
           coords: ends(index),
           lineStyle: {
             color: colourOf(snapshot.closed[index] ? scale.branches?.[index] : NaN, scale, palette.faint),
-            width: Math.max(0.6, size / 12) * (1 + 2 * Math.min(1, (scale.branches?.[index] || 0) / scale.max)),
+            width: Math.max(0.6, size / 14) * (1 + 2 * Math.min(1, (scale.branches?.[index] || 0) / scale.max)),
             type: snapshot.closed[index] ? ('solid' as const) : ('dashed' as const),
             opacity: scale.branches ? 1 : 0.8,
           },
@@ -174,7 +175,10 @@ export function diagramOption(
               },
         })),
       },
-      { ...chosenRing(size + 9, palette), data: bus === undefined ? [] : [places[bus]] },
+      {
+        ...chosenRing(Math.max(20, size + 9), palette),
+        data: bus !== undefined ? [places[bus]] : branch !== undefined ? [middle(branch)] : [],
+      },
     ],
   };
 }

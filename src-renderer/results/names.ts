@@ -5,7 +5,7 @@ export const busName = ({ buses }: Overview, bus: number): string => `Bus ${buse
 
 export function elementName({ meters, buses, branches }: Overview, meter: number): string {
   const element = meters.element[meter];
-  return meters.atBus[meter] ? `bus ${buses.id[element]}` : `branch ${branches.name[element]}`;
+  return meters.atBus[meter] ? `bus ${buses.id[element]}` : branches.name[element];
 }
 
 /** A reading with as many decimals as its unit calls for. */

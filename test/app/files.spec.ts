@@ -25,6 +25,8 @@ test('a bad file is named and replaced, and two runs and the methods are compare
   await expect(app.panel('What a run will need')).toContainText('120 snapshots in 1 window');
   await app.run();
   await app.show('Set-up');
+  // A run must not overtake the setting that was chosen just before it.
+  await page.route('**/api/study/choices', (route) => setTimeout(() => route.continue(), 500), { times: 1 });
   await page.getByLabel('Cleaning').selectOption('none');
   await app.run();
   await expect(app.panel('Verdict')).toContainText('No cleaning');
