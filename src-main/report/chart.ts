@@ -44,7 +44,8 @@ function axisOption({ type = 'value', ...axis }: Axis, scale: boolean): object {
 function seriesOption({ name, style = 'line', colour, points }: Series): object {
   const shared = { name, color: colour, data: points, silent: true, progressive: 0 };
   if (style === 'bars') return { ...shared, type: 'bar', barCategoryGap: '12%' };
-  if (style === 'dots') return { ...shared, type: 'scatter', symbolSize: points.length > 300 ? 3 : 5 };
+  if (style === 'dots')
+    return { ...shared, type: 'scatter', large: true, largeThreshold: 500, symbolSize: points.length > 300 ? 3 : 5 };
   const lineStyle = { width: 1.5, type: style === 'dashed' ? 'dashed' : 'solid' };
   return {
     ...shared,

@@ -69,7 +69,11 @@ async function trendsSection(run: Run): Promise<Content> {
       y: { name: `${trend.quantity} (${unitName(trend.unit)})` },
       series: [
         { name: 'Raw', points: trend.raw, colour: RAW_COLOUR },
-        { name: 'Cleaned', points: trend.cleaned, colour: SERIES_COLOURS[1] },
+        {
+          name: 'Cleaned',
+          points: run.record.settings.method === 'none' ? [] : trend.cleaned,
+          colour: SERIES_COLOURS[1],
+        },
         { name: 'Estimated', points: trend.estimated, colour: SERIES_COLOURS[0] },
       ],
     });

@@ -120,7 +120,7 @@
       </div>
     {/each}
   </div>
-  <div role="rowgroup" style:height="{shown.length * rowHeight}px" style:padding-top="{first * rowHeight}px">
+  <div role="rowgroup" style:height="{shown.length * rowHeight}px">
     {#each drawn as row, offset (first + offset)}
       <!-- svelte-ignore a11y_click_events_have_key_events, a11y_interactive_supports_focus (the grid takes the keys) -->
       <div
@@ -130,6 +130,7 @@
         role="row"
         aria-rowindex={first + offset + 2}
         aria-selected={onselect ? first + offset === position : undefined}
+        style:top="{(first + offset) * rowHeight}px"
         style:height="{rowHeight}px"
         onclick={() => onselect?.(row)}
         ondblclick={() => onopen?.(row)}
@@ -168,6 +169,15 @@
     align-items: center;
     border-bottom: 1px solid color-mix(in srgb, var(--line) 55%, transparent);
     grid-template-columns: var(--columns);
+  }
+  [role='rowgroup'] {
+    position: relative;
+  }
+  /* Each row is laid out alone, so scrolling costs only the rows that come into sight. */
+  [role='rowgroup'] > .line {
+    position: absolute;
+    width: 100%;
+    contain: size layout style;
   }
   .head {
     position: sticky;

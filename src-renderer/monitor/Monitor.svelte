@@ -84,7 +84,9 @@
                   </div>
                 </td>
               </tr>
-            {/each}
+            {:else}<tr>
+                <td colspan="3" class="muted">{window ? 'Plain WLS cleans no matrix.' : 'None yet.'}</td>
+              </tr>{/each}
           </tbody>
         </table>
       </Panel>

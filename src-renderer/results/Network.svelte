@@ -8,7 +8,8 @@
   import Tabs from '../components/Tabs.svelte';
   import type { EChartsType } from '../lib/charts';
   import { loaded } from '../lib/loaded.svelte';
-  import { type Colouring, COLOURINGS, diagramOption, placesFor, profileOption } from './diagram';
+  import { type Colouring, COLOURINGS } from './colouring';
+  import { diagramOption, elementOf, placesFor, profileOption } from './diagram';
   import { busName } from './names';
   import { type Overview, type Snapshot, viewer } from './viewer.svelte';
 
@@ -25,9 +26,7 @@
   );
 
   function selectOnClick(chart: EChartsType): void {
-    chart.on('click', ({ seriesId, dataIndex }) => {
-      if (seriesId === 'bus' || seriesId === 'branch') viewer.select(seriesId, dataIndex);
-    });
+    chart.on('click', 'series', (item) => viewer.select(...elementOf(item)));
     chart.on('dblclick', () => void (viewer.tab = 'trends'));
   }
 

@@ -22,7 +22,7 @@
     timesMs: run.timesMs,
     range: viewer.range,
     cursorMs: run.timesMs[viewer.cursor],
-    cleanedWidth: run.settings.method === 'auto' ? 4.5 : 1.2,
+    method: run.settings.method,
   });
   const isWhole = $derived(viewer.range.last - viewer.range.first === run.timesMs.length - 1);
 

@@ -1,17 +1,15 @@
+import type { LinesSeriesOption, ScatterSeriesOption } from 'echarts';
 import { type EChartsOption, tooltip } from '../lib/charts';
 import { fixed } from '../lib/format';
 import type { Palette } from '../lib/palette';
+import { byShade, type Colouring, scaleFor } from './colouring';
 import type { Graph } from './layout';
 import { busName } from './names';
 import type { Overview, Snapshot } from './viewer.svelte';
 
-export const COLOURINGS = { voltage: 'Voltage', loading: 'Loading', residual: 'Residual' };
-export type Colouring = keyof typeof COLOURINGS;
 export type Places = [number, number][];
 
 const MOST_NUMBERED_BUSES = 130;
-const LEAST_VOLTAGE_SPAN_PU = 0.05;
-const RESIDUAL_SPAN_SIGMAS = 6;
 
 let last: { key: string; places: Promise<Places> } | undefined;
 
@@ -30,44 +28,9 @@ export function placesFor({ buses, branches }: Overview): Promise<Places> {
   return places;
 }
 
-interface Scale {
-  name: string;
-  unit: string;
-  min: number;
-  max: number;
-  colours: string[];
-  /** Whatever has no value is drawn in grey. */
-  buses?: Float64Array;
-  branches?: Float64Array;
-}
-
-const greatest = (values: Float64Array): number => values.reduce((most, value) => (value > most ? value : most), 0);
-
-function scaleFor(colouring: Colouring, run: Overview, snapshot: Snapshot, { diverging, sequential }: Palette): Scale {
-  const { vmPu, loadingPercent, flowMva, residual } = snapshot;
-  if (colouring === 'voltage') {
-    const span = Math.max(LEAST_VOLTAGE_SPAN_PU, Math.ceil(100 * greatest(vmPu.map((vm) => Math.abs(vm - 1)))) / 100);
-    return { name: 'Vm', unit: 'p.u.', min: 1 - span, max: 1 + span, colours: diverging, buses: vmPu };
-  }
-  const rising = { min: 0, colours: sequential };
-  if (colouring === 'loading')
-    return run.branches.hasRatings
-      ? { ...rising, name: 'Loading', unit: '%', max: 100, branches: loadingPercent }
-      : { ...rising, name: 'Flow', unit: 'MVA', max: greatest(flowMva) || 1, branches: flowMva };
-  const [buses, branches] = [vmPu, flowMva].map((values) => values.map(() => NaN));
-  residual.forEach((value, meter) => {
-    const [worst, element] = [run.meters.atBus[meter] ? buses : branches, run.meters.element[meter]];
-    if (Math.abs(value) > worst[element] || Number.isNaN(worst[element])) worst[element] = Math.abs(value);
-  });
-  return { ...rising, name: 'Largest residual', unit: 'σ', max: RESIDUAL_SPAN_SIGMAS, buses, branches };
-}
-
-function colourOf(value: number | undefined, { min, max, colours }: Scale, otherwise: string): string {
-  if (value === undefined || Number.isNaN(value)) return otherwise;
-  const place = Math.max(0, Math.min(1, (value - min) / (max - min))) * (colours.length - 1);
-  const [below, above] = [colours[Math.floor(place)], colours[Math.ceil(place)]];
-  const channel = (colour: string, index: number): number => parseInt(colour.slice(1 + 2 * index, 3 + 2 * index), 16);
-  return `rgb(${[0, 1, 2].map((index) => Math.round(channel(below, index) + (place % 1) * (channel(above, index) - channel(below, index))))})`;
+/** The element under the pointer. Every datum of the diagram and the profiles ends in its element's index. */
+export function elementOf({ seriesId = '', value }: { seriesId?: string; value: unknown }): ['bus' | 'branch', number] {
+  return [seriesId.startsWith('bus') ? 'bus' : 'branch', [value].flat().at(-1) as number];
 }
 
 export function diagramOption(
@@ -83,7 +46,8 @@ export function diagramOption(
   const middle = (index: number): number[] => [0, 1].map((axis) => (ends(index)[0][axis] + ends(index)[1][axis]) / 2);
   const axis = { type: 'value', show: false, min: -0.03, max: 1.03 } as const;
   const legendEnd = (value: number): string => `${fixed(value, scale.max < 2 ? 2 : 0)} ${scale.unit}`;
-  const describe = (isBus: boolean, index: number): HTMLElement => {
+  const describe = ([part, index]: ['bus' | 'branch', number]): HTMLElement => {
+    const isBus = part === 'bus';
     const worst = (isBus ? scale.buses : scale.branches)?.[index] ?? NaN;
     const residual = colouring === 'residual' ? [`Largest residual: ${fixed(worst, 2)} σ`] : [];
     if (isBus)
@@ -102,6 +66,7 @@ export function diagramOption(
       ...residual,
     );
   };
+  const inBulk = { progressive: 0, large: places.length > MOST_NUMBERED_BUSES, largeThreshold: 1 };
   const lines = {
     type: 'lines',
     coordinateSystem: 'cartesian2d',
@@ -116,7 +81,7 @@ export function diagramOption(
       { type: 'inside', xAxisIndex: 0, filterMode: 'none' },
       { type: 'inside', yAxisIndex: 0, filterMode: 'none' },
     ],
-    tooltip: { formatter: (item) => describe([item].flat()[0].seriesId === 'bus', [item].flat()[0].dataIndex) },
+    tooltip: { formatter: (item) => describe(elementOf([item].flat()[0])) },
     // Only a key to the colours, which are worked out above.
     visualMap: {
       ...{ min: scale.min, max: scale.max, inRange: { color: scale.colours }, seriesIndex: [], hoverLink: false },
@@ -138,43 +103,46 @@ export function diagramOption(
         lineStyle: { color: palette.bad, width: 7, opacity: 0.6 },
         data: branch === undefined ? [] : [{ coords: ends(branch) }],
       },
-      {
-        ...{ ...lines, id: 'branch' },
-        data: run.branches.name.map((_, index) => ({
-          coords: ends(index),
+      ...byShade(snapshot.closed.length, scale.branches, (index) => !snapshot.closed[index], scale, palette.faint).map(
+        ({ share, colour, isOut, members }, shade): LinesSeriesOption => ({
+          ...{ ...lines, ...inBulk, id: `branch ${shade}` },
           lineStyle: {
-            color: colourOf(snapshot.closed[index] ? scale.branches?.[index] : NaN, scale, palette.faint),
-            width: Math.max(0.6, size / 14) * (1 + 2 * Math.min(1, (scale.branches?.[index] || 0) / scale.max)),
-            type: snapshot.closed[index] ? ('solid' as const) : ('dashed' as const),
-            opacity: scale.branches ? 1 : 0.8,
+            color: colour,
+            width: Math.max(0.6, size / 14) * (1 + 2 * share),
+            type: isOut ? 'dashed' : 'solid',
+            opacity: 0.9,
           },
-        })),
-      },
-      {
-        ...{ type: 'scatter', id: 'bus', progressive: 0, z: 4, symbolSize: scale.buses ? size : 0.5 * size },
-        label: {
-          show: places.length <= MOST_NUMBERED_BUSES,
-          position: 'top',
-          distance: 1,
-          fontSize: 10,
-          color: palette.muted,
-          formatter: '{b}',
-        },
-        labelLayout: { hideOverlap: true },
-        data: places.map((value, index) => ({
-          value,
-          name: String(run.buses.id[index]),
-          // An unsolved bus is hollow.
-          itemStyle: Number.isNaN(snapshot.vmPu[index])
-            ? { color: palette.surface, borderColor: palette.bad, borderWidth: 1.5 }
-            : {
-                color: colourOf(scale.buses?.[index], scale, palette.faint),
-                borderColor: palette.surface,
-                borderWidth: size / 14,
-                opacity: 1,
-              },
-        })),
-      },
+          data: members.map((index) => ({ coords: ends(index), value: index })),
+        }),
+      ),
+      ...byShade(places.length, scale.buses, (index) => Number.isNaN(snapshot.vmPu[index]), scale, palette.faint).map(
+        ({ colour, isOut, members }, shade): ScatterSeriesOption => ({
+          ...{
+            type: 'scatter',
+            ...inBulk,
+            id: `bus ${shade}`,
+            z: 4,
+            symbolSize: scale.buses || isOut ? size : 0.5 * size,
+          },
+          itemStyle: {
+            color: isOut ? palette.surface : colour,
+            borderColor: palette.bad,
+            borderWidth: isOut ? 1.5 : 0,
+            opacity: 1,
+          },
+          label: {
+            ...{
+              show: places.length <= MOST_NUMBERED_BUSES,
+              position: 'top',
+              distance: 1,
+              fontSize: 10,
+              color: palette.muted,
+            },
+            formatter: (item) => String(run.buses.id[elementOf(item)[1]]),
+          },
+          data: members.map((index) => [...places[index], index]),
+        }),
+      ),
       {
         ...chosenRing(Math.max(20, size + 9), palette),
         data: bus !== undefined ? [places[bus]] : branch !== undefined ? [middle(branch)] : [],
@@ -221,8 +189,10 @@ export function profileOption(
         type: 'scatter',
         id: 'bus',
         progressive: 0,
-        symbolSize: values.length > 400 ? 3 : 6,
-        data: Array.from(values, (value, index) => [index, value]),
+        large: true,
+        largeThreshold: 400,
+        symbolSize: values.length >= 400 ? 3 : 6,
+        data: Array.from(values, (value, index) => [index, value, index]),
       },
       { ...chosenRing(13, palette), data: bus === undefined ? [] : [[bus, values[bus]]] },
     ],

@@ -1,5 +1,6 @@
 import type { LineSeriesOption } from 'echarts';
 import type { Point, Trend } from '../../src-main/results/trend';
+import type { Method } from '../../src-main/study/settings';
 import { type EChartsOption, tooltip } from '../lib/charts';
 import { fixed, time, unitName } from '../lib/format';
 import type { Palette } from '../lib/palette';
@@ -14,8 +15,7 @@ interface Frame {
   timesMs: number[];
   range: { first: number; last: number };
   cursorMs: number;
-  /** With auto the estimate all but covers the cleaned line, unless that is the wider. */
-  cleanedWidth: number;
+  method: Method;
 }
 
 function nearestPoint(points: Point[], timeMs: number): number {
@@ -31,7 +31,7 @@ function nearestPoint(points: Point[], timeMs: number): number {
 /** The readings above, and their residual below, on one time axis. Every series is always there, so options merge. */
 export function trendOption(
   trend: Trend,
-  { timesMs, range, cursorMs, cleanedWidth }: Frame,
+  { timesMs, range, cursorMs, method }: Frame,
   palette: Palette,
 ): EChartsOption {
   const unit = unitName(trend.unit);
@@ -53,7 +53,7 @@ export function trendOption(
     },
   });
   return {
-    legend: { data: ['Raw', 'Cleaned', 'Estimated', 'Finding'] },
+    legend: { data: ['Raw', ...(method === 'none' ? [] : ['Cleaned']), 'Estimated', 'Finding'] },
     axisPointer: { link: [{ xAxisIndex: 'all' }] },
     tooltip: {
       trigger: 'axis',
@@ -97,7 +97,8 @@ export function trendOption(
     },
     series: [
       line('Raw', trend.raw, palette.faint, 1),
-      line('Cleaned', trend.cleaned, palette.series[1], cleanedWidth),
+      // With auto the estimate would cover a thin cleaned line. With no cleaning, that would cover the raw one.
+      line('Cleaned', method === 'none' ? [] : trend.cleaned, palette.series[1], method === 'auto' ? 4.5 : 1.2),
       line('Estimated', trend.estimated, palette.series[0], 1.6),
       { ...line('Residual', trend.residual, palette.faint, 1), xAxisIndex: 1, yAxisIndex: 1 },
       {

@@ -94,6 +94,7 @@ test('the sample goes from one click to results, a comparison and exports that e
     await app.expectAccessible();
     await tab('Network');
     await tab('Loading');
+    await expect(app.panel('Diagram')).not.toContainText('Laying out');
     const picture = readFileSync(await app.download(() => app.button('Save Diagram as PNG').click()));
     expect(picture.subarray(1, 4).toString()).toBe('PNG');
     expect(picture.length, 'an empty picture packs far smaller').toBeGreaterThan(50_000);
