@@ -1,11 +1,17 @@
 import { Hono } from 'hono';
 import { z } from 'zod';
 import { withFileNames } from '../results/file-names';
+import type { MonitorView } from './monitor';
 import { namingFiles } from './problems';
 import { splitRedisUrl } from './redis-address';
 import { body } from './requests';
 import type { Services } from './services';
 import { appView } from './study-view';
+
+function named(monitor: MonitorView, files: { path: string }[]): MonitorView {
+  const warnings = monitor.warnings.map((warning) => withFileNames(warning, files));
+  return { ...monitor, warnings, problem: monitor.problem && namingFiles(monitor.problem, files) };
+}
 
 /** What the window needs whichever view it shows. */
 export function frameRoutes(services: Services) {
@@ -23,15 +29,9 @@ export function frameRoutes(services: Services) {
         commands: poll === polls && !c.req.raw.signal.aborted ? changes.takeCommands() : [],
       });
     })
-    .get('/monitor', (c) => {
-      const monitor = activity.monitor?.view();
-      if (!monitor) return c.json({ monitor: null });
-      const { inputs } = workspace.study;
-      const warnings = monitor.warnings.map((warning) => withFileNames(warning, inputs));
-      return c.json({
-        monitor: { ...monitor, warnings, problem: monitor.problem && namingFiles(monitor.problem, inputs) },
-      });
-    })
+    .get('/monitor', (c) =>
+      c.json({ monitor: activity.monitor && named(activity.monitor.view(), workspace.study.inputs) }),
+    )
     .post('/cancel', (c) => {
       activity.cancel();
       return c.json({});

@@ -1,7 +1,7 @@
 import { type ProgressEvent, type Stage, STAGES } from '../pool/progress';
 import type { Problem } from './problems';
 
-/** One task on the timeline, or several short ones in a row that have been joined. */
+/** One task on the timeline, or several in a row that are alike or short. */
 export interface TaskBar {
   lane: string;
   label: string;
@@ -32,6 +32,7 @@ export interface MonitorView {
 }
 
 const MOST_BARS = 600;
+const LONGEST_UNSEEN_PAUSE_S = 0.05;
 const MOST_MEMORY_SAMPLES = 400;
 const MOST_WARNINGS = 100;
 /** Before this share is done, the time left would be a wild guess. */
@@ -145,9 +146,8 @@ export class Monitor {
     const matrix = this.matrices.find((candidate) => candidate.label === label);
     let task = this.openTasks.get(id);
     if (!task) {
-      task = { bar: { lane, label, group: matrix?.label ?? this.stage, startS: this.nowS, endS: null }, fraction: 0 };
+      task = { bar: this.openBar(lane, label, matrix?.label ?? this.stage), fraction: 0 };
       this.openTasks.set(id, task);
-      this.bars.push(task.bar);
     }
     if (matrix) {
       // A window longer than a group's matrix holds several of them, all with one label.
@@ -160,6 +160,16 @@ export class Monitor {
       this.openTasks.delete(id);
     }
     if (this.bars.length > MOST_BARS) this.joinShortBars();
+  }
+
+  /** A worker that goes straight on with the same work goes on with the same bar. */
+  private openBar(lane: string, label: string, group: string): TaskBar {
+    const last = this.bars.findLast((bar) => bar.lane === lane);
+    if (last?.label === label && last.endS !== null && this.nowS - last.endS < LONGEST_UNSEEN_PAUSE_S)
+      return Object.assign(last, { endS: null });
+    const bar = { lane, label, group, startS: this.nowS, endS: null };
+    this.bars.push(bar);
+    return bar;
   }
 
   /** Joins neighbours in a lane for as long as they are together too short to tell apart on a screen. */

@@ -22,6 +22,7 @@ export interface Series {
   name: string;
   style?: 'line' | 'dashed' | 'line-and-dots' | 'dots' | 'bars';
   colour?: string;
+  lineWidth?: number;
   /** A null breaks a line. */
   points: [x: number | string, y: number | null][];
 }
@@ -36,17 +37,18 @@ export interface Figure {
 }
 
 function axisOption({ type = 'value', ...axis }: Axis, scale: boolean): object {
-  const axisLabel = { color: MUTED, hideOverlap: true };
+  const dates = type === 'time' && { formatter: { day: '{d} {MMM}', month: '{d} {MMM}' } };
+  const axisLabel = { color: MUTED, hideOverlap: true, ...dates };
   const name = { nameLocation: 'middle', nameGap: 26, nameTextStyle: { color: MUTED } };
   return { ...axis, ...name, type, scale, axisLabel, axisLine: { onZero: false } };
 }
 
-function seriesOption({ name, style = 'line', colour, points }: Series): object {
+function seriesOption({ name, style = 'line', colour, lineWidth = 1.5, points }: Series): object {
   const shared = { name, color: colour, data: points, silent: true, progressive: 0 };
   if (style === 'bars') return { ...shared, type: 'bar', barCategoryGap: '12%' };
   if (style === 'dots')
     return { ...shared, type: 'scatter', large: true, largeThreshold: 500, symbolSize: points.length > 300 ? 3 : 5 };
-  const lineStyle = { width: 1.5, type: style === 'dashed' ? 'dashed' : 'solid' };
+  const lineStyle = { width: lineWidth, type: style === 'dashed' ? 'dashed' : 'solid' };
   return {
     ...shared,
     type: 'line',

@@ -20,7 +20,8 @@ const time = (ms: number): string =>
     .toISOString()
     .replace('T', ' ')
     .replace(/(\.000)?Z/, '');
-const fixed = (value: number, decimals: number): string => (Number.isFinite(value) ? value.toFixed(decimals) : '–');
+const fixed = (value: number, decimals: number): string =>
+  Number.isFinite(value) ? value.toFixed(decimals).replace(/^-(?=[0.]*$)/, '') : '–';
 const unitName = (unit: string): string => (unit === 'pu' ? 'p.u.' : unit);
 const orNull = (value: number): number | null => (Number.isFinite(value) ? value : null);
 
@@ -68,17 +69,18 @@ async function trendsSection(run: Run): Promise<Content> {
       x: { name: 'Time (UTC)', type: 'time' },
       y: { name: `${trend.quantity} (${unitName(trend.unit)})` },
       series: [
-        { name: 'Raw', points: trend.raw, colour: RAW_COLOUR },
+        { name: 'Raw', points: trend.raw, colour: RAW_COLOUR, lineWidth: 1 },
         {
           name: 'Cleaned',
           points: run.record.settings.method === 'none' ? [] : trend.cleaned,
           colour: SERIES_COLOURS[1],
+          lineWidth: run.record.settings.method === 'auto' ? 4.5 : 1,
         },
         { name: 'Estimated', points: trend.estimated, colour: SERIES_COLOURS[0] },
       ],
     });
   });
-  return markup`<h2>Meters to look at</h2>${await Promise.all(figures)}`;
+  return markup`<h2>${suspects.length > 0 ? 'Meters to look at' : 'The meters that fit least well'}</h2>${await Promise.all(figures)}`;
 }
 
 function cleaningSection(record: RunRecord): Content {
@@ -103,7 +105,7 @@ function cleaningSection(record: RunRecord): Content {
     }),
   );
   return markup`<h2>Cleaning</h2>
-${table(['Group', 'Meters', 'Removed by cleaning (σ rms)', 'Residual of the median meter (σ rms)'], rows, 1)}
+${table(['Group', 'Meters', 'Removed by cleaning (σ rms)', 'Misfit of the median meter (σ rms)'], rows, 1)}
 <div class="columns">${figures}</div>`;
 }
 

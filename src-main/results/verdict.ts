@@ -67,7 +67,7 @@ function solvedStatement({ verdicts, settings }: RunRecord): Statement {
   const tested = verdicts.filter((verdict) => verdict.chiSquare).length;
   const passed = verdicts.filter((verdict) => verdict.chiSquare?.passed).length;
   const advice = passed < LEAST_PASSING_SHARE * tested ? ': some meters are bad, or σ is too small' : '';
-  const readings = settings.badData === 'remove' ? 'Less bad data, the readings' : 'The raw readings';
+  const readings = settings.badData === 'remove' ? 'The accepted readings' : 'The raw readings';
   return {
     tone: advice ? 'warn' : 'good',
     headline: solved === 1 ? 'The snapshot is solved' : `All ${whole(solved)} snapshots solved`,
@@ -97,7 +97,7 @@ function noiseStatement({ settings, meters }: RunRecord): Statement {
     };
   return {
     tone: 'good',
-    headline: `About ${percent(Math.min(1, share))} of the noise variance removed`,
+    headline: share >= 0.995 ? 'Nearly all the noise removed' : `About ${percent(share)} of the noise variance removed`,
     detail: `${detail}.`,
   };
 }

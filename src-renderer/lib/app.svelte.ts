@@ -6,7 +6,8 @@ import type { AppView } from '../../src-main/api/study-view';
 import { api, call, problemOf } from './api';
 import { theme } from './theme.svelte';
 
-const MONITOR_INTERVAL_MS = 200;
+/** Drawing takes time from the workers, so a long run is drawn less often. */
+const monitorIntervalMs = (elapsedS = 0): number => Math.min(500, 150 + 30 * elapsedS);
 const RETRY_INTERVAL_MS = 3000;
 const STARTING = 'Starting…';
 
@@ -122,7 +123,7 @@ class AppState {
       for (let wasBusy = true; wasBusy || this.busy;) {
         wasBusy = this.busy;
         this.monitor = (await call(api.monitor.$get())).monitor;
-        if (wasBusy) await pause(MONITOR_INTERVAL_MS);
+        if (wasBusy) await pause(monitorIntervalMs(this.monitor?.elapsedS));
       }
       if (this.pageAfterWork && this.page === 'monitor' && this.monitor?.state === 'finished')
         this.page = this.pageAfterWork;

@@ -57,7 +57,7 @@
     </Panel>
     <Chart
       title="Workers"
-      note="one lane a worker, one bar a task"
+      note="one lane a worker; grey work concerns every group"
       option={(palette) => timelineOption(monitor, palette)}
       empty={monitor.bars.length === 0 ? 'No task has started.' : undefined}
     />
@@ -68,7 +68,7 @@
         scrolls
       >
         <table>
-          <thead><tr><th>Group</th><th class="number">Meters × snapshots</th><th>Cleaned (%)</th></tr></thead>
+          <thead><tr><th>Group</th><th class="number">Meters × snapshots</th><th>Progress (%)</th></tr></thead>
           <tbody>
             {#each monitor.matrices as { label, meters, snapshots, fraction }, index (index)}
               <tr>

@@ -8,13 +8,14 @@
   import Tabs from '../components/Tabs.svelte';
   import type { EChartsType } from '../lib/charts';
   import { loaded } from '../lib/loaded.svelte';
+  import { theme } from '../lib/theme.svelte';
   import { type Colouring, COLOURINGS } from './colouring';
-  import { diagramOption, elementOf, placesFor, profileOption } from './diagram';
+  import { drawDiagram, placesFor, profileOption } from './diagram';
   import { busName } from './names';
   import { type Overview, type Snapshot, viewer } from './viewer.svelte';
 
   const { run, snapshot }: { run: Overview; snapshot: Snapshot } = $props();
-  let diagram: EChartsType | undefined;
+  let chart: EChartsType | undefined;
 
   const places = loaded(
     () => run.id,
@@ -25,13 +26,21 @@
     bus !== undefined ? busName(run, bus) : branch !== undefined ? `Branch ${run.branches.name[branch]}` : '',
   );
 
-  function selectOnClick(chart: EChartsType): void {
-    chart.on('click', 'series', (item) => viewer.select(...elementOf(item)));
-    chart.on('dblclick', () => void (viewer.tab = 'trends'));
+  const diagram = $derived(
+    places.value && drawDiagram(run, snapshot, places.value, { colouring, bus, branch }, theme.palette),
+  );
+
+  function setUpDiagram(made: EChartsType): void {
+    chart = made;
+    made.on('click', 'series', (item) => diagram && viewer.select(...diagram.elementOf(item)));
+    made.on('dblclick', 'series', () => void (viewer.tab = 'trends'));
   }
 
+  const setUpProfile = (made: EChartsType) =>
+    made.on('click', 'series', (item) => viewer.select('bus', item.dataIndex));
+
   function showAll(): void {
-    diagram?.dispatchAction({
+    chart?.dispatchAction({
       type: 'dataZoom',
       batch: [0, 1].map((dataZoomIndex) => ({ dataZoomIndex, start: 0, end: 100 })),
     });
@@ -43,10 +52,9 @@
     <Chart
       title="Diagram"
       note={chosen && `${chosen} is selected`}
-      option={(palette) =>
-        places.value ? diagramOption(run, snapshot, places.value, { colouring, bus, branch }, palette) : {}}
+      option={() => diagram?.option ?? {}}
       empty={places.value ? undefined : (places.problem?.problem ?? 'Laying out the network…')}
-      setup={(chart) => selectOnClick((diagram = chart))}
+      setup={setUpDiagram}
       merge
     >
       {#snippet actions()}
@@ -60,12 +68,12 @@
   <Chart
     title="Voltage profile"
     option={(palette) => profileOption(run, snapshot.vmPu, 'Vm (p.u.)', bus, palette)}
-    setup={selectOnClick}
+    setup={setUpProfile}
   />
   <Chart
     title="Angle profile"
     option={(palette) => profileOption(run, snapshot.vaDeg, 'Va (deg)', bus, palette)}
-    setup={selectOnClick}
+    setup={setUpProfile}
   />
 </div>
 

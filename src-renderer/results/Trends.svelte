@@ -51,7 +51,7 @@
   );
 </script>
 
-<div class="trends">
+<div class="trends" class:quiet={run.findings.length === 0}>
   <Panel title="Meters" note={count(meters.length)}>
     {#snippet actions()}<input
         type="search"
@@ -96,6 +96,9 @@
     display: grid;
     gap: 8px;
     grid-template: minmax(0, 2fr) minmax(0, 1fr) / clamp(330px, 22%, 440px) minmax(0, 1fr);
+  }
+  .quiet {
+    grid-template-rows: minmax(0, 1fr) 128px;
   }
   .findings {
     display: grid;

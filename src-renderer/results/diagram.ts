@@ -28,19 +28,28 @@ export function placesFor({ buses, branches }: Overview): Promise<Places> {
   return places;
 }
 
-/** The element under the pointer. Every datum of the diagram and the profiles ends in its element's index. */
-export function elementOf({ seriesId = '', value }: { seriesId?: string; value: unknown }): ['bus' | 'branch', number] {
-  return [seriesId.startsWith('bus') ? 'bus' : 'branch', [value].flat().at(-1) as number];
+export interface Diagram {
+  option: EChartsOption;
+  /** The bus or branch that a tooltip or a click is about. */
+  elementOf(item: { seriesId?: string; dataIndex: number }): ['bus' | 'branch', number];
 }
 
-export function diagramOption(
+export function drawDiagram(
   run: Overview,
   snapshot: Snapshot,
   places: Places,
   { colouring, bus, branch }: { colouring: Colouring; bus?: number; branch?: number },
   palette: Palette,
-): EChartsOption {
+): Diagram {
   const scale = scaleFor(colouring, run, snapshot, palette);
+  const shades = {
+    branch: byShade(snapshot.closed.length, scale.branches, (index) => !snapshot.closed[index], scale, palette.faint),
+    bus: byShade(places.length, scale.buses, (index) => Number.isNaN(snapshot.vmPu[index]), scale, palette.faint),
+  };
+  const elementOf: Diagram['elementOf'] = ({ seriesId = '', dataIndex }) => {
+    const [part, shade] = seriesId.split(' ') as ['bus' | 'branch', string];
+    return [part, shades[part][Number(shade)].members[dataIndex]];
+  };
   const size = Math.max(3, Math.min(15, 190 / Math.sqrt(places.length)));
   const ends = (index: number): number[][] => [places[run.branches.from[index]], places[run.branches.to[index]]];
   const middle = (index: number): number[] => [0, 1].map((axis) => (ends(index)[0][axis] + ends(index)[1][axis]) / 2);
@@ -73,7 +82,7 @@ export function diagramOption(
     progressive: 0,
     emphasis: { disabled: true },
   } as const;
-  return {
+  const option: EChartsOption = {
     grid: { left: 8, right: 8, top: 8, bottom: 34, outerBoundsMode: 'none' },
     xAxis: axis,
     yAxis: axis,
@@ -84,7 +93,15 @@ export function diagramOption(
     tooltip: { formatter: (item) => describe(elementOf([item].flat()[0])) },
     // Only a key to the colours, which are worked out above.
     visualMap: {
-      ...{ min: scale.min, max: scale.max, inRange: { color: scale.colours }, seriesIndex: [], hoverLink: false },
+      ...{
+        min: scale.min,
+        max: scale.max,
+        inRange: { color: scale.colours },
+        seriesIndex: [],
+        hoverLink: false,
+        backgroundColor: palette.surface,
+        z: 10,
+      },
       ...{
         orient: 'horizontal',
         left: 'center',
@@ -103,52 +120,49 @@ export function diagramOption(
         lineStyle: { color: palette.bad, width: 7, opacity: 0.6 },
         data: branch === undefined ? [] : [{ coords: ends(branch) }],
       },
-      ...byShade(snapshot.closed.length, scale.branches, (index) => !snapshot.closed[index], scale, palette.faint).map(
-        ({ share, colour, isOut, members }, shade): LinesSeriesOption => ({
-          ...{ ...lines, ...inBulk, id: `branch ${shade}` },
-          lineStyle: {
-            color: colour,
-            width: Math.max(0.6, size / 14) * (1 + 2 * share),
-            type: isOut ? 'dashed' : 'solid',
-            opacity: 0.9,
-          },
-          data: members.map((index) => ({ coords: ends(index), value: index })),
-        }),
-      ),
-      ...byShade(places.length, scale.buses, (index) => Number.isNaN(snapshot.vmPu[index]), scale, palette.faint).map(
-        ({ colour, isOut, members }, shade): ScatterSeriesOption => ({
+      ...shades.branch.map(({ share, colour, isOut, members }, shade): LinesSeriesOption => ({
+        ...{ ...lines, ...inBulk, id: `branch ${shade}` },
+        lineStyle: {
+          color: colour,
+          width: Math.max(0.6, size / 14) * (1 + 2 * share),
+          type: isOut ? 'dashed' : 'solid',
+          opacity: 0.9,
+        },
+        data: members.map((index) => ({ coords: ends(index) })),
+      })),
+      ...shades.bus.map(({ colour, isOut, members }, shade): ScatterSeriesOption => ({
+        ...{
+          type: 'scatter',
+          ...inBulk,
+          id: `bus ${shade}`,
+          z: 4,
+          symbolSize: scale.buses || isOut ? size : 0.5 * size,
+        },
+        itemStyle: {
+          color: isOut ? palette.surface : colour,
+          borderColor: palette.bad,
+          borderWidth: isOut ? 1.5 : 0,
+          opacity: 1,
+        },
+        label: {
           ...{
-            type: 'scatter',
-            ...inBulk,
-            id: `bus ${shade}`,
-            z: 4,
-            symbolSize: scale.buses || isOut ? size : 0.5 * size,
+            show: places.length <= MOST_NUMBERED_BUSES,
+            position: 'top',
+            distance: 1,
+            fontSize: 10,
+            color: palette.muted,
           },
-          itemStyle: {
-            color: isOut ? palette.surface : colour,
-            borderColor: palette.bad,
-            borderWidth: isOut ? 1.5 : 0,
-            opacity: 1,
-          },
-          label: {
-            ...{
-              show: places.length <= MOST_NUMBERED_BUSES,
-              position: 'top',
-              distance: 1,
-              fontSize: 10,
-              color: palette.muted,
-            },
-            formatter: (item) => String(run.buses.id[elementOf(item)[1]]),
-          },
-          data: members.map((index) => [...places[index], index]),
-        }),
-      ),
+          formatter: (item) => String(run.buses.id[members[item.dataIndex]]),
+        },
+        data: members.map((index) => places[index]),
+      })),
       {
         ...chosenRing(Math.max(20, size + 9), palette),
         data: bus !== undefined ? [places[bus]] : branch !== undefined ? [middle(branch)] : [],
       },
     ],
   };
+  return { option, elementOf };
 }
 
 const chosenRing = (symbolSize: number, { bad }: Palette) =>
@@ -192,7 +206,7 @@ export function profileOption(
         large: true,
         largeThreshold: 400,
         symbolSize: values.length >= 400 ? 3 : 6,
-        data: Array.from(values, (value, index) => [index, value, index]),
+        data: Array.from(values, (value, index) => [index, value]),
       },
       { ...chosenRing(13, palette), data: bus === undefined ? [] : [[bus, values[bus]]] },
     ],

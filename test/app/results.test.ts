@@ -7,6 +7,7 @@ import { marchenkoPastur } from '../../src-main/results/spectrum';
 import { keepExtremes } from '../../src-main/results/trend';
 import { filterRows, sortRows } from '../../src-renderer/components/table';
 import { bytes, duration, fixed, powerOfTen, significant } from '../../src-renderer/lib/format';
+import { drawDiagram } from '../../src-renderer/results/diagram';
 import { layOut } from '../../src-renderer/results/layout';
 
 test('a table gives back every row and column, across blocks of uneven size', async () => {
@@ -151,6 +152,36 @@ test('numbers are written for people', () => {
     '1 min 0 s',
     '1 h 1 min',
   ]);
+});
+
+test('the diagram draws every element once, and names the one that was picked', () => {
+  const run = {
+    buses: { id: [7, 8, 9] },
+    branches: { name: ['7-8', '8-9'], from: [0, 1], to: [1, 2], hasRatings: true },
+  };
+  const snapshot = {
+    vmPu: Float64Array.of(1.04, 0.96, NaN),
+    closed: Float64Array.of(1, 0),
+    loadingPercent: Float64Array.of(140, 0),
+  };
+  const places = [
+    [0, 0],
+    [0.5, 1],
+    [1, 0],
+  ];
+  const palette = { diverging: ['#000000', '#ffffff'], sequential: ['#000000', '#ffffff'] };
+  for (const colouring of ['voltage', 'loading']) {
+    const { option, elementOf } = drawDiagram(run, snapshot, places, { colouring }, palette);
+    const drawn = option.series.flatMap(({ id, data }) =>
+      data.map((datum, dataIndex) => [elementOf({ seriesId: id, dataIndex }).join(' '), datum]),
+    );
+    expect(drawn).toHaveLength(5);
+    expect(Object.fromEntries(drawn)).toEqual({
+      ...Object.fromEntries(places.map((place, bus) => [`bus ${bus}`, place])),
+      'branch 0': { coords: places.slice(0, 2) },
+      'branch 1': { coords: places.slice(1) },
+    });
+  }
 });
 
 test('the layout unfolds a lattice, and places buses that nothing joins', () => {
