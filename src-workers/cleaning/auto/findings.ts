@@ -1,3 +1,4 @@
+import { median } from '../../conditioning/statistics';
 import type { WindowFinding } from '../../findings';
 import { readShared } from '../../shared/value';
 import { algebraOf } from './linear-model';
@@ -7,6 +8,7 @@ import type { Range, Workspace } from './workspace';
 
 /** A coordinate is named when it moves by this many standard errors of one snapshot's estimate. */
 const NAMED_FROM_SIGMAS = 2;
+const BREAK_INTERVALS = 5;
 const OUTCOME = 'The estimate follows the readings there.';
 
 const signed = (value: number): string => `${value < 0 ? '−' : '+'}${Number(Math.abs(value).toPrecision(3))}`;
@@ -33,7 +35,7 @@ function furthestChange(workspace: Workspace, { first, count }: Range) {
 }
 
 /** Says where an event was, and how large. */
-export function describeEvent(workspace: Workspace, range: Range): WindowFinding {
+function describeEvent(workspace: Workspace, range: Range): WindowFinding {
   const span = { kind: 'event' as const, first: range.first, last: range.first + range.count - 1 };
   const { coordinate, sigmas, verb, displacement } = furthestChange(workspace, range);
   if (sigmas < NAMED_FROM_SIGMAS)
@@ -58,6 +60,15 @@ export function describeEvent(workspace: Workspace, range: Range): WindowFinding
       ? `The voltage at bus ${buses[bus].id} ${verb} by ${signed(otherPu)} p.u`
       : `The injection at bus ${buses[bus].id} ${verb} by ${signed(activePu * baseMva)} MW${reactive}`;
   return { ...span, buses: [bus], detail: `${change}. ${OUTCOME}` };
+}
+
+/** A change across a break in the export is followed like any other, but is no event. */
+export function describeEvents(workspace: Workspace, spans: Range[]): WindowFinding[] {
+  const { timesMs } = workspace.window;
+  const usualMs = median(timesMs.subarray(1).map((timeMs, before) => timeMs - timesMs[before]));
+  return spans
+    .filter(({ first, count }) => count > 1 || !(timesMs[first] - timesMs[first - 1] > BREAK_INTERVALS * usualMs))
+    .map((span) => describeEvent(workspace, span));
 }
 
 /** The spikes that only time gives away. The test of the raw readings reports the contradicted ones. */

@@ -10,7 +10,7 @@ import { leadingComponents } from '../components';
 import type { BandSolution } from './band';
 import { CosineTransform } from './cosine-transform';
 import { detectExcursions, fitExcursion } from './excursions';
-import { describeBlips, describeEvent } from './findings';
+import { describeBlips, describeEvents } from './findings';
 import { combineBands, type Movement, openSpectrum, solveSpectrumBand } from './learning';
 import { type LinearModel, ModelAlgebra } from './linear-model';
 import { linearise, updateOffsets } from './linearise';
@@ -112,7 +112,7 @@ export const autoTasks = {
   },
 
   autoFindings({ workspace, spans }: With<{ spans: Range[] }>): WindowFinding[] {
-    return [...spans.map((span) => describeEvent(workspace, span)), ...describeBlips(workspace)];
+    return [...describeEvents(workspace, spans), ...describeBlips(workspace)];
   },
 
   autoWrite({ workspace, cleaned, range }: With<{ cleaned: Cleaned; range: Range }>, context: TaskContext): number[] {
