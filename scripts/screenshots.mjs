@@ -75,6 +75,8 @@ async function tour(page, shoot) {
   await page.getByText('in common').waitFor();
   await page.getByText('Scoring the runs').waitFor({ state: 'detached' });
   await shoot('two-runs');
+  await show('Studies');
+  await shoot('studies');
 }
 
 async function picture(page, path, size, colorScheme) {

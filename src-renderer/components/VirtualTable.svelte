@@ -51,7 +51,8 @@
   const first = $derived(
     Math.max(0, Math.min(Math.floor(scrollTop / rowHeight), shown.length - rowsInSight) - SPARE_ROWS),
   );
-  const drawn = $derived(shown.slice(first, first + rowsInSight + 2 * SPARE_ROWS));
+  const mostDrawn = $derived(rowsInSight + 2 * SPARE_ROWS);
+  const drawn = $derived(shown.slice(first, first + mostDrawn));
   const template = $derived(columns.map(({ width, grow }) => `minmax(${width}px, ${grow ?? 1}fr)`).join(' '));
   const leastWidth = $derived(columns.reduce((sum, column) => sum + column.width, 0));
   // A table that opens sorted is there to show what comes first, not what is selected.
@@ -121,7 +122,8 @@
     {/each}
   </div>
   <div role="rowgroup" style:height="{shown.length * rowHeight}px">
-    {#each drawn as row, offset (first + offset)}
+    <!-- Keys go round in a ring, so a row that leaves at one edge is used again at the other. -->
+    {#each drawn as row, offset ((first + offset) % mostDrawn)}
       <!-- svelte-ignore a11y_click_events_have_key_events, a11y_interactive_supports_focus (the grid takes the keys) -->
       <div
         id="{id}-{first + offset}"

@@ -86,9 +86,20 @@ test('the sample goes from one click to results, a comparison and exports that e
       await expect(cells).toContainText([bus, onScreen(vm_pu, 6), onScreen(va_deg, 4)]);
     }
     await app.expectAccessible();
+
+    await tab('Residuals');
+    const residuals = page.getByRole('grid', { name: 'Residuals' });
+    const rowCount = await residuals.getAttribute('aria-rowcount');
+    await residuals.press('End');
+    await expect(residuals.getByRole('row', { selected: true })).toHaveAttribute('aria-rowindex', rowCount);
+    await expect(residuals.getByRole('row', { selected: true })).toBeInViewport();
+    expect(await residuals.getByRole('row').count(), 'only the rows in sight are drawn').toBeLessThan(
+      Number(rowCount) / 10,
+    );
   });
 
-  await test.step('the other parts draw, and a chart leaves as PNG', async () => {
+  await test.step('the other parts draw, in the dark theme too, and a chart leaves as PNG', async () => {
+    await app.button('Use the dark theme').click();
     await tab('Eigenvalues');
     await expect(app.panel('Matrices')).toContainText(/[1-9]\d* eigenvalues? above the noise edge/);
     await app.expectAccessible();
