@@ -66,11 +66,12 @@ export function snapshotAt(timesMs: ArrayLike<number>, timeMs: number): number {
   return low;
 }
 
-/** The findings on a tag, and those with no tag that concern one of some buses or the whole network. */
+/** The findings on a tag, and those with no tag that concern one of some buses or the state of the whole network. */
 function marksOf({ record }: Run, tag: string, buses: number[], values: Float64Array, question: TrendQuestion) {
   const [fromMs, toMs] = [record.timesMs[question.first], record.timesMs[question.last]];
   const ids = buses.map((bus) => record.network.buses[bus].id);
-  const isNear = ({ busIds }: Finding): boolean => busIds.length === 0 || ids.some((id) => busIds.includes(id));
+  const isNear = ({ kind, busIds }: Finding): boolean =>
+    busIds.length === 0 ? kind !== 'bad-data' : ids.some((id) => busIds.includes(id));
   const concerns = (finding: Finding): boolean =>
     finding.kind === 'topology' || (finding.tag === '' ? isNear(finding) : finding.tag === tag);
   return record.findings

@@ -60,7 +60,10 @@ function solvedStatement({ verdicts, settings }: RunRecord): Statement {
     const counts = Object.entries(causes).filter(([status]) => withStatus(status) > 0);
     return {
       tone: solved + withStatus('partial') === 0 ? 'bad' : 'warn',
-      headline: `${whole(verdicts.length - solved)} of ${counted(verdicts.length, 'snapshot')} not fully solved`,
+      headline:
+        verdicts.length === 1
+          ? 'The snapshot is not fully solved'
+          : `${whole(verdicts.length - solved)} of ${whole(verdicts.length)} snapshots not fully solved`,
       detail: `${counts.map(([status, words]) => `${whole(withStatus(status))} ${words}`).join(', ')}. The findings say where.`,
     };
   }

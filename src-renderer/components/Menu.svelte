@@ -66,6 +66,8 @@
     top: 32px;
     right: 0;
     display: grid;
+    width: max-content;
+    min-width: 180px;
     padding: 4px;
     border: 1px solid var(--line);
     border-radius: 7px;

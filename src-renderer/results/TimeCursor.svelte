@@ -51,7 +51,9 @@
       ? `χ² is ${significant(test.value)} on ${count(test.degreesOfFreedom)} degrees of freedom. The limit is ${significant(test.limit)}.`
       : undefined}
   >
-    {#if verdict}{STATUSES[verdict.status]}{test ? `, χ² ${test.passed ? 'passes' : 'fails'}` : ''}{/if}
+    {#if verdict}{STATUSES[verdict.status]}{test && verdict.status === 'solved'
+        ? `, χ² ${test.passed ? 'passes' : 'fails'}`
+        : ''}{/if}
   </span>
 </div>
 

@@ -47,7 +47,7 @@
 
 <Chart
   title={trend.value?.title ?? 'Trend'}
-  note={trend.value?.subject}
+  note={run.timesMs.length > 1 ? trend.value?.subject : 'For a trend, choose “Every snapshot” in Set-up.'}
   option={(palette) => (trend.value ? trendOption(trend.value, frame, palette) : {})}
   empty={trend.problem?.problem}
   merge

@@ -117,7 +117,7 @@ export function drawDiagram(
         ...lines,
         id: 'chosen branch',
         silent: true,
-        lineStyle: { color: palette.bad, width: 7, opacity: 0.6 },
+        lineStyle: { color: palette.text, width: 9, opacity: 0.25 },
         data: branch === undefined ? [] : [{ coords: ends(branch) }],
       },
       ...shades.branch.map(({ share, colour, isOut, members }, shade): LinesSeriesOption => ({
@@ -158,21 +158,21 @@ export function drawDiagram(
       })),
       {
         ...chosenRing(Math.max(20, size + 9), palette),
-        data: bus !== undefined ? [places[bus]] : branch !== undefined ? [middle(branch)] : [],
+        data: bus !== undefined ? [places[bus]] : branch !== undefined && inBulk.large ? [middle(branch)] : [],
       },
     ],
   };
   return { option, elementOf };
 }
 
-const chosenRing = (symbolSize: number, { bad }: Palette) =>
+const chosenRing = (symbolSize: number, { text }: Palette) =>
   ({
     type: 'scatter',
     id: 'chosen bus',
     silent: true,
     z: 5,
     symbolSize,
-    itemStyle: { color: 'transparent', borderColor: bad, borderWidth: 2, opacity: 1 },
+    itemStyle: { color: 'transparent', borderColor: text, borderWidth: 2, opacity: 1 },
   }) as const;
 
 export function profileOption(

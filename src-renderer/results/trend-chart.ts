@@ -43,7 +43,7 @@ export function trendOption(
   const isMoment = ({ fromMs, toMs }: Trend['marks'][number]): boolean => fromMs === toMs;
   const line = (name: string, data: Point[], color: string, width: number): LineSeriesOption => ({
     ...{ type: 'line', name, data, color, lineStyle: { width }, emphasis: { disabled: true } },
-    ...{ symbol: 'circle', symbolSize: 3 + width, showSymbol: range.last - range.first < MOST_POINTS_WITH_DOTS },
+    ...{ symbol: 'circle', symbolSize: 5 + width, showSymbol: range.last - range.first < MOST_POINTS_WITH_DOTS },
   });
   const cursor = (axis: number): LineSeriesOption => ({
     ...{ type: 'line', data: [], xAxisIndex: axis, yAxisIndex: axis },

@@ -40,7 +40,9 @@ class AppDriver {
 
   async menu(name, item) {
     await this.button(name).click();
-    await this.page.getByRole('menuitem', { name: item }).first().click();
+    const menuItem = this.page.getByRole('menuitem', { name: item }).first();
+    await expect(menuItem).toBeInViewport({ ratio: 1 });
+    await menuItem.click();
   }
 
   /** `slot` is Network, Measurements, Meters or Truth, in Set-up. */
