@@ -78,9 +78,10 @@ export async function splitRows(path: string, text: string, delimiter: Delimiter
   const rows = plain.includes('"')
     ? await splitQuoted(path, plain, delimiter)
     : plain.split('\n').map((line, index) => ({ line: index + 1, cells: line.split(delimiter, LIMITS.columns + 1) }));
+  const needsTrim = /[^\S\n]|"/.test(plain);
   for (const row of rows) {
     checkColumnCount(path, row.line, row.cells.length);
-    row.cells = row.cells.map((cell) => cell.trim());
+    if (needsTrim) row.cells = row.cells.map((cell) => cell.trim());
   }
   return rows.filter((row) => !isBlank(row));
 }

@@ -69,6 +69,10 @@ export function readText(path: string, options: { encoding?: string } = {}): Pro
   return withBytes(path, (source) => decodeWhole(source, options.encoding));
 }
 
+function* cellsOf(rows: Row[]): Generator<string> {
+  for (const { cells } of rows) yield* cells;
+}
+
 /** A small table from CSV, TSV or the first sheet of a workbook that holds anything. */
 export function readTable(
   path: string,
@@ -83,8 +87,8 @@ export function readTable(
     const { text, sha256, warnings } = await decodeWhole(source, options.encoding);
     const delimiter = options.delimiter ?? detectDelimiter(text);
     const rows = await splitRows(path, text, delimiter);
-    const cells = rows.flatMap((row) => row.cells);
-    const { mark, doubtful } = detectDecimal(cells, delimiter);
+
+    const { mark, doubtful } = detectDecimal(cellsOf(rows), delimiter);
     return { rows, delimiter, decimal: options.decimal ?? mark ?? (doubtful ? undefined : '.'), sha256, warnings };
   });
 }
