@@ -43,7 +43,7 @@
 {:else}
   <Empty
     title="Divided, whole, or no cleaning at all?"
-    hint="Each method that you tick runs on the whole matrix and divided by group, beside plain WLS. With no truth to judge by, some meters are held out and predicted from the rest."
+    hint="The methods that you tick run beside plain WLS, both whole and divided where that matters. With no truth to judge by, some meters are held out and predicted from the rest."
   />
 {/if}
 
