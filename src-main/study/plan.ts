@@ -74,8 +74,8 @@ function memoryBytes(inputs: StudyInputs, settings: Settings, window: Tile, work
   // Readings and their quality; then raw, cleaned, weights, given and estimated values, and the states.
   const held =
     9 * meters * window.context.count + (36 * meters + 16 * inputs.network.buses.length) * window.output.count;
-  // auto holds five arrays of the states' size, and a flag a reading, while it cleans.
-  const ofAuto = settings.method === 'auto' ? (80 * inputs.network.buses.length + meters) * window.context.count : 0;
+  // auto holds six arrays of the states' size, and a flag a reading, while it cleans.
+  const ofAuto = settings.method === 'auto' ? (96 * inputs.network.buses.length + meters) * window.context.count : 0;
   const grams = matrixSizes(inputs.meters, settings, settings.method === 'mean' ? 0 : window.context.count)
     .map((size) => 8 * Math.min(size.meters, size.snapshots) ** 2)
     .sort((one, other) => other - one);

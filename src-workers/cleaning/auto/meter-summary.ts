@@ -69,7 +69,7 @@ export function summariseMeters(window: Window, context: TaskContext): MeterSumm
 
 /**
  * Whether one slope can serve a meter all through the window. A current's magnitude folds over at zero, and a PMU's
- * angle turns with the system's frequency, which no injection explains.
+ * angle wraps round at ±180°.
  */
 export function isNearlyLinear({ kind }: Measurement, meanPu: number, spreadPu: number): boolean {
   return kind === 'If' || kind === 'It' ? meanPu > 3 * spreadPu : kind !== 'Va';
