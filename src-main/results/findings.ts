@@ -10,6 +10,7 @@ const CONCERN: Record<FindingKind, 0 | 1 | 2 | 3> = {
   'mis-scaled': 2,
   frozen: 2,
   silent: 2,
+  'bad-data': 1,
   bias: 1,
   sigma: 1,
   event: 1,
@@ -17,7 +18,6 @@ const CONCERN: Record<FindingKind, 0 | 1 | 2 | 3> = {
   critical: 1,
   gap: 0,
   spike: 0,
-  'bad-data': 0,
 };
 
 export const FINDING_KINDS = Object.keys(CONCERN) as FindingKind[];

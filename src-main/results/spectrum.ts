@@ -56,7 +56,8 @@ export function viewSpectrum({ before, after, ...matrix }: KeptSpectrum): Spectr
   const noiseEdge = (1 + Math.sqrt(q)) ** 2;
   const law = marchenkoPastur(q);
   const lawByRank = law.map(({ value, shareAbove }): Pair => [Math.max(1, shareAbove * shorter), value]);
-  const bins = Math.max(10, Math.min(60, Math.round(1.5 * Math.sqrt(shorter))));
+  // About √n bins fall within the band, which is 4√q wide.
+  const bins = Math.max(10, Math.min(90, Math.round((1.25 * noiseEdge * Math.sqrt(shorter / q)) / 4)));
   const binWidth = (1.25 * noiseEdge) / bins;
   const density = {
     before: histogram(before, binWidth, bins),

@@ -105,7 +105,7 @@ function noiseStatement({ settings, meters }: RunRecord): Statement {
   };
 }
 
-function attentionStatement({ findings, totals: { warnings } }: RunRecord): Statement {
+function attentionStatement({ findings, settings, totals: { warnings } }: RunRecord): Statement {
   if (findings.length === 0 && warnings.length > 0)
     return {
       tone: 'plain',
@@ -129,6 +129,8 @@ function attentionStatement({ findings, totals: { warnings } }: RunRecord): Stat
       headline: `${counted(broken, 'meter')} ${broken === 1 ? 'needs' : 'need'} attention`,
       detail,
     };
+  if (settings.badData === 'flag' && findings.some(({ kind }) => kind === 'bad-data'))
+    return { tone: 'warn', headline: 'Bad data is flagged, and still in the estimate', detail };
   if (ofConcern(1).length > 0)
     return { tone: 'plain', headline: `${counted(ofConcern(1).length, 'finding')} worth a look`, detail };
   return { tone: 'good', headline: 'No broken meter found', detail };

@@ -5,6 +5,7 @@ import { commandWords, shellWord } from '../../src-main/results/command';
 import { SnapshotTable } from '../../src-main/results/snapshot-table';
 import { marchenkoPastur } from '../../src-main/results/spectrum';
 import { keepExtremes } from '../../src-main/results/trend';
+import { verdictOf } from '../../src-main/results/verdict';
 import { filterRows, sortRows } from '../../src-renderer/components/table';
 import { bytes, duration, fixed, powerOfTen, significant } from '../../src-renderer/lib/format';
 import { drawDiagram } from '../../src-renderer/results/diagram';
@@ -69,6 +70,25 @@ test.each([0.05, 0.5, 1])('the Marchenko-Pastur law at q = %d has unit mass, mea
   expect(law.at(-1).shareAbove).toBeCloseTo(1, 2);
   expect(moment(1)).toBeCloseTo(1, 3);
   expect(moment(2)).toBeCloseTo(1 + q, 3);
+});
+
+test.each([
+  [[], 'flag', 'good', 'Nothing needs attention'],
+  [['spike', 'gap'], 'remove', 'good', 'No broken meter found'],
+  [['bad-data'], 'remove', 'plain', '1 finding worth a look'],
+  [['bad-data'], 'flag', 'warn', 'Bad data is flagged, and still in the estimate'],
+  [['frozen', 'reversed', 'spike'], 'remove', 'warn', '1 meter needs attention'],
+  [['frozen', 'unobservable'], 'remove', 'bad', 'Part of the state is missing'],
+])('the verdict on findings %j with bad data set to %s is %s', (kinds, badData, tone, headline) => {
+  const findings = kinds.map((kind) => ({ kind, tag: 'Pf_1' }));
+  const record = {
+    findings,
+    settings: { method: 'none', badData },
+    meters: [],
+    verdicts: [],
+    totals: { warnings: [] },
+  };
+  expect(verdictOf(record).attention).toMatchObject({ tone, headline });
 });
 
 describe('the monitor', () => {
