@@ -66,7 +66,7 @@ function supervise({ id, stopFlag }: TaskRequest): TaskContext {
 }
 
 export default function runTask(request: TaskRequest): TaskReply {
-  const task = tasks[request.name] as (input: unknown, context: TaskContext) => unknown;
+  const task = (tasks as Record<TaskName, (input: unknown, context: TaskContext) => unknown>)[request.name];
   const context = supervise(request);
   try {
     context.progress(0);
