@@ -6,7 +6,7 @@ import type { Method } from '../study/settings';
 import { largestBytes, partsOf } from './footprint';
 import type { PaperNetwork, StudyNetwork } from './networks';
 import type { StudyResult } from './results';
-import type { Size } from './sizes';
+import { autoReadings, type Size } from './sizes';
 import type { Outcome, Trial } from './trial';
 
 /** What a study changes from the paper's first case. */
@@ -21,8 +21,8 @@ export interface Study extends Pick<StudyResult, 'name' | 'title' | 'claim'> {
   evaluate(cases: Case[], size: Size): Pick<StudyResult, 'tables' | 'figures'> & { notes?: string[] };
 }
 
-/** `auto` gets the snapshots of RBEC's longest matrix, up to the window that `estimate` gives it by default. */
-const AUTO_WINDOW = { snapshots: 2880, cells: 36e6 };
+/** `auto` gets the snapshots of RBEC's longest matrix, as far as the size allows, and no more than `estimate` gives it. */
+const MOST_AUTO_SNAPSHOTS = 2880;
 /** Dividing changes only the spectra that `auto` reports. No study uses them, so they are made cheap. */
 const AUTO_SPECTRA = { partition: 'groups', maxRows: 32 } as const;
 const PAPER_RATIO = 1.2;
@@ -48,12 +48,12 @@ export class Case {
     return seeds.flatMap((seed) => this.outcomeOf(this.on, { ...trial, seed }) ?? []);
   }
 
-  /** RBEC's matrices: "whole, 254 × 305" or "divided, 52 of 249 × 299 or less". */
+  /** RBEC's matrices: "whole, 254 × 305" or "divided in 14, up to 996 × 1,195". */
   get matrices(): string {
     const parts = partsOf(this.paperTrial(), this.on.measurements);
     const { meterCount, snapshots } = parts.reduce((most, part) => (part.meterCount > most.meterCount ? part : most));
     const size = `${grouped(meterCount)} × ${grouped(snapshots)}`;
-    return parts.length === 1 ? `whole, ${size}` : `divided, ${parts.length} up to ${size}`;
+    return parts.length === 1 ? `whole, ${size}` : `divided in ${parts.length}, up to ${size}`;
   }
 
   private paperTrial(): Trial {
@@ -78,7 +78,7 @@ export class Case {
     const parts = partsOf(paper, measurements);
     if (method === 'auto') {
       const longest = parts.reduce((most, { snapshots }) => Math.max(most, snapshots), 1);
-      const window = Math.min(longest, AUTO_WINDOW.snapshots, Math.ceil(AUTO_WINDOW.cells / measurements.length));
+      const window = Math.min(longest, MOST_AUTO_SNAPSHOTS, Math.ceil(autoReadings(this.size) / measurements.length));
       return { ...undivided, ...AUTO_SPECTRA, window };
     }
     const bytes = largestBytes(paper, measurements);

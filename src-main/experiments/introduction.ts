@@ -3,7 +3,7 @@ import { counted } from '../formats/wording';
 import { scoredSnapshots } from './footprint';
 import { CITATION } from './paper-figures';
 import type { Reproduction } from './results';
-import type { Size } from './sizes';
+import { autoReadings, type Size } from './sizes';
 
 const NETWORKS = {
   paper: 'on the paper’s networks.',
@@ -20,6 +20,7 @@ export function introductionOf(networks: Reproduction['networks'], size: Size, s
       `parts of at most ${grouped(size.maxRows)}. The paper cleans every network whole, but in its study of division.`,
     `Errors are mean absolute, in p.u. and radians, over the newest ${scoredSnapshots({ load: 'steady' })} snapshots. ` +
       'WLS is plain WLS with the true σ and the bias removed. RBEC is the paper’s R-WLS. ' +
-      'auto is the default method, given at most the snapshots of RBEC’s longest matrix.',
+      'auto is the default method, given at most the snapshots of RBEC’s longest matrix and ' +
+      `${grouped(autoReadings(size))} readings, so fewer snapshots on the largest networks.`,
   ];
 }

@@ -1,4 +1,3 @@
-import { counted } from '../formats/wording';
 import type { Job } from '../pool/pool';
 import type { Method } from '../study/settings';
 import { Case, type Study } from './bench';
@@ -76,7 +75,7 @@ function notesOn(used: { on: StudyNetwork; trial: Trial; outcome?: Outcome }[]):
       notes.add(`${trial.method} left snapshots unsolved on ${on.label}. They are not in its errors.`);
   }
   const missing = used.filter(({ outcome }) => !outcome).length;
-  return [...notes, ...(missing > 0 ? [`${missing} of its ${counted(used.length, 'cell')} have not been run.`] : [])];
+  return [...notes, ...(missing > 0 ? [`Cells not yet run: ${missing} of ${used.length}.`] : [])];
 }
 
 /** Runs whichever cells of the studies are not yet finished, and gives the tables and figures. */

@@ -13,6 +13,9 @@ export const QUICK: Size = { repeats: 2, wholeUpTo: 1200, maxRows: 250 };
 /** The paper's ten repeats, and whole matrices as far as 4 GB can hold them. */
 export const FULL: Size = { repeats: 10, wholeUpTo: 13_000, maxRows: 4000 };
 
+/** The most readings in a window of `auto`, whose cost they set. The full size reaches what `estimate` allows it. */
+export const autoReadings = ({ maxRows }: Size): number => Math.min(36e6, 9000 * maxRows);
+
 /** `maxRows` alone limits every matrix, as it does for `estimate`. */
 export function resolveSize(given: Partial<Size> & { full?: boolean }): Size {
   const preset = given.full ? FULL : QUICK;

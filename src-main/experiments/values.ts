@@ -26,7 +26,10 @@ export function over(outcomes: Outcome[], measure = stateError): Value | null {
 }
 
 export function quoted(figure: number | undefined): Value | null {
-  return figure === undefined ? null : { mean: figure, spread: null, repeats: 0, text: String(figure) };
+  if (figure === undefined) return null;
+  // The paper prints four decimals or more.
+  const text = String(figure).length > figure.toFixed(4).length ? String(figure) : figure.toFixed(4);
+  return { mean: figure, spread: null, repeats: 0, text };
 }
 
 /** One mean over another. */
@@ -59,6 +62,11 @@ const COLOURS: Record<string, string | undefined> = {
   WLS: '#6b7280',
   RBEC: '#0072b2',
   auto: '#009e73',
+  NLS: '#56b4e9',
+  CVC: '#d55e00',
+  'iso-CVC': '#b8a900',
+  'paper gain': '#e69f00',
+  'RBEC gain': '#0072b2',
   'paper WLS': '#cc79a7',
   'paper R-WLS': '#e69f00',
 };

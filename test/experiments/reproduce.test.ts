@@ -41,7 +41,7 @@ test('a run resumes with the cells that are missing or damaged, and ends as an u
 
 test('a divided matrix is labelled so, and what has not been run is said', () => {
   const { stdout } = gridsieve('reproduce', 1, '--max-rows', 40, '--methods', 'rbec', '--out', scratchFolder());
-  expect(stdout).toMatch(/generated 30 \(divided, 7 up to 38 × 46\).*4 of its 6 cells have not been run/s);
+  expect(stdout).toMatch(/generated 30 \(divided in 7, up to 38 × 46\).*Cells not yet run: 4 of 6/s);
 });
 
 test.each([

@@ -1,4 +1,5 @@
 import type { MeasurementKind } from '../../../src-workers/network/measurements';
+import { counted } from '../../formats/wording';
 import type { Case, Study } from '../bench';
 import { DETAILED, GROUPS } from '../paper-figures';
 import type { Size } from '../sizes';
@@ -71,7 +72,7 @@ export const division: Study = {
         .filter(({ layout, paper }) => paper === 'groups' && layout.on.measurements.length > size.wholeUpTo)
         .map(
           ({ layout: { on } }) =>
-            `${on.label} is not cleaned whole at this size: it has ${on.measurements.length} meters.`,
+            `${on.label} is not cleaned whole at this size: it has ${counted(on.measurements.length, 'meter')}.`,
         ),
     };
   },

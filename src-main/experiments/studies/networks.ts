@@ -25,7 +25,7 @@ export const networks: Study = {
     const figures = NOISE_LEVELS.map((noise, level) => ({
       caption: `Noise of ${percent(noise)}`,
       x: { name: 'buses', type: 'category' as const },
-      y: STATE_AXIS,
+      y: { name: STATE_AXIS.name, type: 'log' as const },
       series: columnsAsSeries(
         rowsOf.map((rows) => rows[level]),
         buses,

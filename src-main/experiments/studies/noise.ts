@@ -2,7 +2,7 @@ import { NOISE_MODELS } from '../../../src-workers/simulation/noise';
 import type { Study } from '../bench';
 import { BY_NOISE_MODEL } from '../paper-figures';
 import { columnsAsSeries, ratioOf, table } from '../values';
-import { ALL_HEADINGS, described, ours, paperOn, STATE_AXIS } from './shared';
+import { described, ours, paperOn } from './shared';
 
 export const noise: Study = {
   name: 'noise',
@@ -16,11 +16,16 @@ export const noise: Study = {
       const papers = { 'paper WLS': wls, 'paper R-WLS': rbec, 'paper gain': ratioOf(wls, rbec) };
       return { noise: model, ...papers, ...errors, 'RBEC gain': ratioOf(errors.WLS, errors.RBEC) };
     });
-    const series = columnsAsSeries(rows, [...NOISE_MODELS], ALL_HEADINGS);
+    const series = columnsAsSeries(rows, [...NOISE_MODELS], ['paper gain', 'RBEC gain'], 'bars');
     return {
       tables: [table(`State error on ${described(study)}`, rows)],
       figures: [
-        { caption: 'State error by noise model', x: { name: 'noise', type: 'category' }, y: STATE_AXIS, series },
+        {
+          caption: 'WLS’s state error over R-WLS’s',
+          x: { name: 'noise', type: 'category' },
+          y: { name: 'gain' },
+          series,
+        },
       ],
     };
   },

@@ -14,6 +14,7 @@ export const residual: Study = {
       { measure: 'true error of h(x̂)', ...ours(study, ({ trueErrors }) => trueErrors.mean) },
     ];
     const dots = (values: number[]): Series['points'] => values.map((value, index) => [index + 1, value]);
+    const sharedTop = Math.ceil(Math.max(1, ...(study.outcomes('none').at(0)?.residuals.byMeter ?? [])));
     const figures = Object.entries(OURS).flatMap(([heading, method]) =>
       study
         .outcomes(method)
@@ -21,7 +22,7 @@ export const residual: Study = {
         .map(({ residuals, trueErrors }) => ({
           caption: `${heading}: the newest snapshot`,
           x: { name: 'meter' },
-          y: { name: 'σ', min: 0, max: 3.5 },
+          y: { name: 'σ', min: 0, max: sharedTop },
           series: [
             ...series('residual', dots(residuals.byMeter), 'dots'),
             ...series('true error', dots(trueErrors.byMeter), 'dots'),

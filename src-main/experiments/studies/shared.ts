@@ -9,7 +9,7 @@ export const OURS = { WLS: 'none', RBEC: 'rbec', auto: 'auto' } as const;
 export const OUR_HEADINGS = Object.keys(OURS);
 export const ALL_HEADINGS = ['paper WLS', 'paper R-WLS', ...OUR_HEADINGS];
 
-export const STATE_AXIS: Axis = { name: 'state error (p.u., rad)', type: 'log' };
+export const STATE_AXIS: Axis = { name: 'state error (p.u., rad)', min: 0 };
 
 export const percent = (share: number): string => `${Number((100 * share).toFixed(1))}%`;
 
