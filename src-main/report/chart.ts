@@ -38,7 +38,8 @@ export interface Figure {
 
 function axisOption({ type = 'value', ...axis }: Axis, scale: boolean): object {
   const dates = type === 'time' && { formatter: { day: '{d} {MMM}', month: '{d} {MMM}' } };
-  const axisLabel = { color: MUTED, hideOverlap: true, ...dates };
+  const rounded = type === 'log' && { formatter: (tick: number) => String(Number(tick.toPrecision(3))) };
+  const axisLabel = { color: MUTED, hideOverlap: true, ...dates, ...rounded };
   const name = { nameLocation: 'middle', nameGap: 26, nameTextStyle: { color: MUTED } };
   return { ...axis, ...name, type, scale, axisLabel, axisLine: { onZero: false } };
 }

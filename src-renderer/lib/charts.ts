@@ -43,7 +43,10 @@ export function createChart(element: HTMLElement, palette: Palette): EChartsType
       textStyle: { color: palette.text, fontSize: 12 },
     },
     valueAxis: axis,
-    logAxis: axis,
+    logAxis: {
+      ...axis,
+      axisLabel: { ...axis.axisLabel, formatter: (tick: number) => String(Number(tick.toPrecision(3))) },
+    },
     timeAxis: axis,
     categoryAxis: axis,
   });
