@@ -10,6 +10,8 @@ import type { Overview, Snapshot } from './viewer.svelte';
 export type Places = [number, number][];
 
 const MOST_NUMBERED_BUSES = 130;
+/** More are drawn in bulk, where ECharts cannot tell which line is under the pointer. */
+const MOST_PICKABLE_BRANCHES = 3000;
 
 let last: { key: string; places: Promise<Places> } | undefined;
 
@@ -76,6 +78,7 @@ export function drawDiagram(
     );
   };
   const inBulk = { progressive: 0, large: places.length > MOST_NUMBERED_BUSES, largeThreshold: 1 };
+  const hasManyBranches = snapshot.closed.length > MOST_PICKABLE_BRANCHES;
   const lines = {
     type: 'lines',
     coordinateSystem: 'cartesian2d',
@@ -121,7 +124,7 @@ export function drawDiagram(
         data: branch === undefined ? [] : [{ coords: ends(branch) }],
       },
       ...shades.branch.map(({ share, colour, isOut, members }, shade): LinesSeriesOption => ({
-        ...{ ...lines, ...inBulk, id: `branch ${shade}` },
+        ...{ ...lines, ...inBulk, large: hasManyBranches, silent: hasManyBranches, id: `branch ${shade}` },
         lineStyle: {
           color: colour,
           width: Math.max(0.6, size / 14) * (1 + 2 * share),
