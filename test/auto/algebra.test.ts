@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { readNetwork } from '../../src-main/formats/network';
 import { frequencyBands } from '../../src-workers/cleaning/auto/band';
 import { CosineTransform } from '../../src-workers/cleaning/auto/cosine-transform';
 import { summariseMeters } from '../../src-workers/cleaning/auto/meter-summary';
@@ -13,6 +14,7 @@ import {
 } from '../../src-workers/cleaning/auto/vectors';
 import { Random } from '../../src-workers/simulation/random';
 import { UNSUPERVISED } from '../../src-workers/task-context';
+import { sharedFile, sharedFolder } from '../support/shared';
 import { meanError, simulated } from '../support/simulated';
 
 const random = new Random(5);
@@ -87,4 +89,14 @@ it('finds the balance of power that every displacement keeps', () => {
   const coordinatesPu = algebra.coordinatesOf(normals(width).map((value, at) => (held[at] ? 0 : value)));
   const scale = Math.sqrt(dot(balance!.shares, balance!.shares) * dot(coordinatesPu, coordinatesPu));
   expect(Math.abs(dot(balance!.shares, coordinatesPu)) / scale).toBeLessThan(1e-10);
+});
+
+it.skipIf(!sharedFolder)('finds the operating point of a stressed network (needs the public data)', async () => {
+  const network = await readNetwork(sharedFile('networks', 'case6468rte.m'));
+  const { grid, sigmaPu, truth, window } = simulated(network, { snapshots: 2, load: 'steady' });
+  const noiseless = window();
+  noiseless.readingsPu.set(truth.valuesPu);
+  const algebra = networkModel(grid, sigmaPu, summariseMeters(noiseless, UNSUPERVISED), UNSUPERVISED);
+  const vmPu = algebra!.model.network!.originState.filter((_, variable) => variable & 1);
+  expect(meanError(vmPu, truth.vmPu.subarray(0, vmPu.length))).toBeLessThan(1e-4);
 });

@@ -12,7 +12,9 @@ import { addScaled, dot } from './vectors';
 
 /** How far from the file's value an unmetered coordinate is taken to lie: powers as multiples, and a voltage in p.u. */
 const FAINT = { ofTypicalPower: 3, ofOwnPower: 10, voltagePu: 0.3 };
-const PLAUSIBLE_VM_PU = { least: 0.5, most: 1.5 };
+const PLAUSIBLE_VM_PU = { least: 0.3, most: 1.5 };
+/** A state that misses so many meters by this much is no fit, even if it is the best. */
+const GROSS_MISS = { sigmas: 5, share: 0.2, mostOfMeters: 0.25 };
 /** No injection's size is taken as less than this share of the mean one. */
 const LEAST_SIZE_SHARE = 0.02;
 const BALANCE_REFINEMENTS = 4;
@@ -122,20 +124,27 @@ export function networkModel(
     powers.count++;
   });
   if (powers.count === 0) return null;
+  const typicalPowerPu = Math.sqrt(powers.squares / powers.count);
   const anchorTo = (valuesPu: Float64Array): void =>
     coordinates.forEach((coordinate, at) => {
       if (!isLive[at >> 1]) return;
       flows.targetsPu[meterCount + at] = valuesPu[at];
-      flows.weights[meterCount + at] = faintWeight(coordinate, valuesPu[at], Math.sqrt(powers.squares / powers.count));
+      flows.weights[meterCount + at] = faintWeight(coordinate, valuesPu[at], typicalPowerPu);
     });
   anchorTo(scheduledInjections(network).map((valuePu, at) => (coordinates[at].kind === 'Vm' ? 1 : valuePu)));
 
   const equations = new NormalEquations(flows.rows, width / 2);
-  const originState = fitOperatingPoint(flows, equations, held, context);
+  const originState = fitOperatingPoint({ flows, equations, held }, typicalPowerPu, context);
   const isPlausible = (value: number, variable: number): boolean =>
     !(variable & 1) || (value > PLAUSIBLE_VM_PU.least && value < PLAUSIBLE_VM_PU.most);
   if (!originState?.every(isPlausible)) return null;
   const originPu = flows.evaluate(originState).slice();
+  const misses = meansPu.filter(
+    (meanPu, meter) =>
+      flows.weights[meter] > 0 &&
+      Math.abs(meanPu - originPu[meter]) > GROSS_MISS.sigmas * sigmaPu[meter] + GROSS_MISS.share * Math.abs(meanPu),
+  );
+  if (misses.length > GROSS_MISS.mostOfMeters * powers.count) return null;
   anchorTo(originPu.subarray(meterCount));
   const jacobian = flows.jacobian().slice();
   const model: LinearModel = {
