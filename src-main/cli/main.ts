@@ -21,8 +21,19 @@ function report(error: unknown): number {
     console.error(`gridsieve: ${error.message}`);
     return error instanceof InputError ? EXIT.badInput : EXIT.interrupted;
   }
+  if (error instanceof Error && error.name === 'WorkerLostError') {
+    console.error(`gridsieve: ${error.message}`);
+    return EXIT.bug;
+  }
   console.error('gridsieve: this is a fault in gridsieve, not in your files.\n', error);
   return EXIT.bug;
+}
+
+// A reader such as `head` may leave early, which is no reason to abandon the work.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on('error', (error: NodeJS.ErrnoException) => {
+    if (error.code !== 'EPIPE') throw error;
+  });
 }
 
 try {

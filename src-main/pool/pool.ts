@@ -34,7 +34,7 @@ export class WorkerLostError extends Error {
 /** The built worker entry: beside this file in a build, or in out/ when this file runs from source. */
 function workerFile(): string {
   const [built, fromSource] = ['./tasks.js', '../../out/main/tasks.js'].map((path) =>
-    fileURLToPath(new URL(path, import.meta.url)).replace(/app\.asar(?=[\\/])/, 'app.asar.unpacked'),
+    fileURLToPath(new URL(path, import.meta.url)),
   );
   return existsSync(built) ? built : fromSource;
 }

@@ -1,4 +1,5 @@
-import { spawnSync } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import {
   existsSync,
   mkdirSync,
@@ -161,4 +162,10 @@ test.each([
   const out = scratchFolder();
   const { status, stderr } = gridsieve(...inputs(), '--out', out, ...flags);
   expect([status, stderr, readdirSync(out)]).toEqual([2, expect.stringMatching(message), []]);
+});
+
+test('output that nobody reads is no error', async () => {
+  const child = spawn(process.execPath, [CLI, 'estimate', '--help'], { stdio: ['ignore', 'pipe', 'ignore'] });
+  child.stdout.destroy();
+  expect(await once(child, 'exit')).toEqual([0, null]);
 });
