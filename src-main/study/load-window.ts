@@ -57,10 +57,17 @@ export async function loadWindow(
   const withSums = meters.some(({ sigma }) => sigma !== null && typeof sigma === 'object');
 
   const scaling: Promise<ScaleReport>[] = [];
-  for (const { first, count } of evenRanges(context.count, Math.ceil(window.readingsPu.length / SLICE_CELLS))) {
-    const [start, end] = [first * meterCount, (first + count) * meterCount];
-    const readings = window.readingsPu.subarray(start, end);
-    history.read(context.first + first, count, tagIndices, readings, window.quality.subarray(start, end));
+  const slices = evenRanges(context.count, Math.ceil(window.readingsPu.length / SLICE_CELLS)).map(
+    ({ first, count }) => {
+      const [start, end] = [first * meterCount, (first + count) * meterCount];
+      const readings = window.readingsPu.subarray(start, end);
+      const quality = window.quality.subarray(start, end);
+      return { first, count, readings, quality, touched: job.run('touchPages', readings) };
+    },
+  );
+  for (const { first, count, readings, quality, touched } of slices) {
+    await touched;
+    history.read(context.first + first, count, tagIndices, readings, quality);
     scaling.push(job.run('scaleReadings', { readings, first, biases, puPerUnit, withSums }));
     await nextTurn();
     job.checkpoint();

@@ -107,3 +107,11 @@ export function clearArena(arena: Arena): void {
 export function peakBytes(arena: Arena): number {
   return withTable(arena, (table) => table[HIGH_WATER] * UNIT_BYTES);
 }
+
+/**
+ * Makes the system supply the pages of a zeroed array. That costs several times more than filling them, so workers do
+ * it side by side for an array that one thread has to fill.
+ */
+export function touchPages(zeroed: Float64Array): void {
+  for (let index = 0; index < zeroed.length; index += 512) zeroed[index] = 0;
+}
