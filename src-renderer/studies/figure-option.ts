@@ -20,10 +20,7 @@ export function figureOption({ x, y, series }: Figure, palette: Palette): EChart
     const lineStyle = { width: 1.5, type: style === 'dashed' ? 'dashed' : 'solid' };
     return { ...shared, type: 'line', lineStyle, symbol: style === 'line-and-dots' ? 'circle' : 'none' };
   };
-  const axis = (given: Axis, scale: boolean) => {
-    const axisLabel = given.type === 'log' ? { formatter: threeDigits } : {};
-    return { type: 'value', ...given, scale, axisLabel };
-  };
+  const axis = (given: Axis, scale: boolean) => ({ type: 'value', ...given, scale });
   return {
     legend: { show: series.length > 1 },
     grid: { top: series.length > 5 ? 54 : 32 },
