@@ -1,11 +1,9 @@
 import type { TaskContext } from '../task-context';
+import { IMPOSSIBLE_PU } from '../units/scale';
 import { Quality, type Window } from '../window';
 import type { Range } from './series';
 
 export const isHole = (mark: number): boolean => mark === Quality.missing || mark === Quality.rejected;
-
-/** Far beyond watts read as MW. Such a number is a historian's mark for no value, such as 3.4e38. */
-const ABSURD_PU = 1e12;
 
 /** Adding keeps up with memory, where testing each cell does not, and a NaN or an absurd term shows in the sum. */
 function areAllReadings(values: Float64Array, from: number, to: number): boolean {
@@ -21,7 +19,7 @@ function areAllReadings(values: Float64Array, from: number, to: number): boolean
     d += Math.abs(values[cell + 3]);
   }
   for (; cell < to; cell++) a += Math.abs(values[cell]);
-  return a + b + c + d < ABSURD_PU;
+  return a + b + c + d <= IMPOSSIBLE_PU;
 }
 
 export interface HoleCensus {
@@ -45,7 +43,7 @@ export function markHoles(
     if (areAllReadings(readingsPu, row, row + meterCount)) continue;
     let holes = 0;
     for (let meter = 0; meter < meterCount; meter++) {
-      if (Math.abs(readingsPu[row + meter]) < ABSURD_PU) continue;
+      if (Math.abs(readingsPu[row + meter]) <= IMPOSSIBLE_PU) continue;
       readingsPu[row + meter] = NaN;
       quality[row + meter] = Quality.missing;
       isHoled[meter] = 1;

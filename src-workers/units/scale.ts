@@ -8,7 +8,7 @@ export interface ScaleReport {
 }
 
 /** Historians write 1e30 and the like for "no value". One such number would swamp every digit of a Gram matrix. */
-const IMPOSSIBLE_PU = 1e7;
+export const IMPOSSIBLE_PU = 1e7;
 
 /** Turns rows of readings into per unit with the bias removed, in place. `first` is the snapshot of the first row. */
 export function scaleReadings(input: {
