@@ -30,7 +30,7 @@ export function leadingComponents(compute: Compute, block: Block & { exact?: boo
   const { rows: snapshots, columns: meters } = centred;
   const wide = meters <= snapshots ? transposed(centred) : centred;
   const q = wide.rows / wide.columns;
-  const system = decomposeCovariance(compute, wide, singleIsEnough && !block.exact);
+  const system = decomposeCovariance(compute, wide, { single: singleIsEnough && !block.exact });
   const before = system.sortedValues().map((value) => Math.max(0, value));
   const weights = before
     .filter((value) => value > noiseEdge(q))

@@ -1,17 +1,33 @@
 import type { Compute } from '../linalg/dense/compute';
-import { Eigensystem } from '../linalg/dense/eigen';
+import { bandPays, Eigensystem } from '../linalg/dense/eigen';
 import { createMatrix, type Matrix } from '../linalg/dense/matrix';
 import { addGram } from '../linalg/dense/product';
 
-/** The eigensystem of X·Xᵀ / (columns of X), plus b·bᵀ if a border b is given. */
-export function decomposeCovariance(compute: Compute, x: Matrix, single: boolean, border?: Float64Array): Eigensystem {
+/** Rounding to this adds 0.001σ rms, and fits 16 bits while the readings move by up to 6σ rms. */
+const ROUNDING_STEP_SIGMAS = 1 / 256;
+
+interface Decomposition {
+  /** Whether float32, and rounding X, are accurate enough. */
+  single: boolean;
+  border?: Float64Array;
+  /** How many vectors will be taken into the eigenbasis, if that is more than a few. */
+  vectorCount?: number;
+}
+
+/** The eigensystem of X·Xᵀ / (columns of X), plus b·bᵀ if a border b is given. X is in units of σ. */
+export function decomposeCovariance(
+  compute: Compute,
+  x: Matrix,
+  { single, border, vectorCount = 0 }: Decomposition,
+): Eigensystem {
   const order = x.rows + (border ? 1 : 0);
   const gram = createMatrix(compute, order, order, single);
   // The product costs rows² · columns, and the reduction about 1.5 rows³.
   const share = x.columns / (x.columns + 1.5 * x.rows);
-  compute.step(0, share, () => addGram(compute, gram, x, 1 / x.columns));
+  compute.step(0, share, () => addGram(compute, gram, x, 1 / x.columns, ROUNDING_STEP_SIGMAS));
   if (border) gram.data.set(border, x.rows * gram.rowStride);
-  return compute.step(share, 1, () => new Eigensystem(compute, gram, border !== undefined));
+  const options = { bordered: border !== undefined, byBand: bandPays(gram, vectorCount) };
+  return compute.step(share, 1, () => new Eigensystem(compute, gram, options));
 }
 
 /** The largest eigenvalue of pure noise (Marchenko-Pastur), for q = shorter side / longer side. */

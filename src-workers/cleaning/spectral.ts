@@ -43,8 +43,9 @@ export function spectralCleaner(rule: EigenvalueRule): Cleaner {
     const body = short ? x : transposed(centred);
     const border = short ? undefined : meansPu.map((meanPu, meter) => meanPu / request.sigmaPu[meter] || 0);
     const single = singleIsEnough && !short && !request.exact;
-    const share = 1 / (1 + (8 * request.cleanedPu.rows) / x.columns);
-    const system = compute.step(0, share, () => decomposeCovariance(compute, body, single, border));
+    const vectorCount = request.cleanedPu.rows;
+    const share = 1 / (1 + (8 * vectorCount) / x.columns);
+    const system = compute.step(0, share, () => decomposeCovariance(compute, body, { single, border, vectorCount }));
 
     const project = (first: number, count: number): Strips => {
       const strips = new Strips(compute, count, x.rows).update((_, column, row) => entryOf(body, row, first + column));

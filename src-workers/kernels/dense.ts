@@ -2,11 +2,25 @@ import type { Arena } from '../shared/arena';
 import bytes from './assembly/dense.ts?wasm-shared';
 
 /** The kernels whose first argument is a chunk, so that threads can share a call. See assembly/dense-*.ts. */
-export const CHUNKED_KERNELS = ['pack', 'product', 'symmetricTimes', 'reflect', 'rotate', 'columnMoments'] as const;
+export const CHUNKED_KERNELS = [
+  'pack',
+  'packRounded',
+  'product',
+  'symmetricTimes',
+  'symmetricProduct',
+  'gatherProducts',
+  'reflect',
+  'reflectSweeps',
+  'rotate',
+  'columnMoments',
+] as const;
 export type ChunkedKernel = (typeof CHUNKED_KERNELS)[number];
 
 /** Arguments are addresses in the arena, counts, factors, and flags as 0 or 1. */
-export type DenseKernels = Record<ChunkedKernel | 'reflector' | 'companion', (...values: number[]) => number>;
+export type DenseKernels = Record<
+  ChunkedKernel | 'reflector' | 'bandReflector' | 'companion' | 'chase',
+  (...values: number[]) => number
+>;
 
 let compiled: WebAssembly.Module | undefined;
 

@@ -3,7 +3,6 @@ import { expect, test } from 'vitest';
 import { Eigensystem, symmetricEigen } from '../../src-workers/linalg/dense/eigen';
 import { createMatrix, transposed } from '../../src-workers/linalg/dense/matrix';
 import { addGram, multiply } from '../../src-workers/linalg/dense/product';
-import { QlRotations } from '../../src-workers/linalg/dense/ql';
 import { Strips } from '../../src-workers/linalg/dense/strips';
 import * as plain from './plain';
 import { compute, gaussian, largestDifference, tabulate, times, toMatrix, toRows, transpose } from './plain';
@@ -41,6 +40,28 @@ test('a Gram matrix standardises as it goes, and counts NaN as zero, in both pre
   });
 });
 
+test('a rounded Gram matrix is that of the rounded entries, and a block that would overflow is not rounded', () => {
+  const peaks = fc.constantFrom(1, 120, 130, -130, 1e6, NaN);
+  check(40, awkward, depths, seeds, peaks, fc.boolean(), (rows, depth, seed, peak, flip) => {
+    const raw = gaussian(rows, depth, seed).map((row) => row.map((x) => x / 2));
+    raw[seed % rows][depth - 1] = peak;
+    const firstExact = Math.abs(peak) > 128 ? 384 * Math.floor((depth - 1) / 384) : Infinity;
+    const x = tabulate(rows, depth, (i, j) => (j < firstExact ? Math.round(256 * raw[i][j]) / 256 : raw[i][j]) || 0);
+    const gram = createMatrix(compute, rows, rows, true);
+    addGram(compute, gram, flip ? transposed(toMatrix(transpose(raw))) : toMatrix(raw), 1, 1 / 256);
+    const [found, expected] = [toRows(gram), times(x, transpose(x))];
+    const relative = (i, j) => (found[i][j] - expected[i][j]) / Math.sqrt(expected[i][i] * expected[j][j] || 1);
+    const errors = tabulate(rows, rows, (i, j) => (j <= i ? Math.abs(relative(i, j)) : 0));
+    expect(Math.max(...errors.flat())).toBeLessThan(3e-6);
+  });
+});
+
+test('entries that each fit 16 bits, but whose sum of squares does not fit 32, are not rounded', () => {
+  const gram = createMatrix(compute, 1, 1, true);
+  addGram(compute, gram, toMatrix([Array(384).fill(20)]), 1, 1 / 256);
+  expect(gram.data[0]).toBe(384 * 400);
+});
+
 const shapes = {
   indefinite: (g) => tabulate(g.length, g.length, (i, j) => g[i][j] + g[j][i]),
   'rank one': (g) => tabulate(g.length, g.length, (i, j) => g[0][i] * g[0][j]),
@@ -63,30 +84,49 @@ test.each(Object.keys(shapes))('the eigensolver agrees with Jacobi and rebuilds 
   });
 });
 
-test.each([false, true])('a matrix large enough for chunks has its known eigenvalues (float32: %s)', (single) => {
+const ways = [false, true].flatMap((single) => [false, true].map((byBand) => ({ single, byBand })));
+
+test.each(ways)('a matrix large enough for chunks has its known eigenvalues: %o', ({ single, byBand }) => {
   // min(i, j) has the eigenvalues 1 / (4 sin²((2k − 1)π / (4n + 2))).
   const size = 1203;
   const matrix = createMatrix(compute, size, size, single);
   for (let i = 0; i < size; i++) for (let j = 0; j <= i; j++) matrix.data[i * matrix.rowStride + j] = j + 1;
-  const values = new Eigensystem(compute, matrix).sortedValues();
+  const values = new Eigensystem(compute, matrix, { byBand }).sortedValues();
   const known = [...values.keys()].map((k) => 0.25 / Math.sin(((2 * k + 1) * Math.PI) / (4 * size + 2)) ** 2);
   expect(largestDifference([[...values]], [known]) / known[0]).toBeLessThan(single ? 2e-6 : 1e-13);
 });
 
-test('rotations that are recomputed in segments equal those that are kept', () => {
-  const [diagonal, offDiagonal] = gaussian(2, 50, 3).map((row) => Float64Array.from(row));
-  const vectors = gaussian(9, 50, 4);
-  const [kept, recomputed] = [undefined, 120].map((segmentRotations) => {
-    const rotations = new QlRotations(compute, diagonal, offDiagonal, segmentRotations);
-    const strips = new Strips(compute, 9, 50).update((_, i, j) => vectors[i][j]);
-    rotations.apply(strips, false);
-    rotations.apply(
-      strips.update((value, _, entry) => value * rotations.values[entry]),
-      true,
-    );
-    return tabulate(9, 50, (i, j) => strips.data[strips.at(i, j)]);
-  });
-  const t = tabulate(50, 50, (i, j) => [diagonal[i], offDiagonal[Math.min(i, j)]][Math.abs(i - j)] ?? 0);
-  expect(recomputed).toEqual(kept);
-  expect(largestDifference(kept, times(vectors, t))).toBeLessThan(1e-12);
-});
+/** U·diag(values)·Uᵀ·(x + b) for each of `vectors`, where a bordered matrix's last row is b. */
+function timesRebuilt(a, vectors, single, options) {
+  const matrix = createMatrix(compute, a.length, a.length, single);
+  a.forEach((row, i) => matrix.data.set(row.slice(0, i + 1), i * matrix.rowStride));
+  const system = new Eigensystem(compute, matrix, options);
+  const strips = new Strips(compute, vectors.length, vectors[0].length).update((_, i, j) => vectors[i][j]);
+  system.toEigenbasis(strips);
+  system.fromEigenbasis(strips.update((value, _, entry) => value * system.values[entry]));
+  return tabulate(vectors.length, vectors[0].length, (i, j) => strips.data[strips.at(i, j)]);
+}
+
+test.each(ways)(
+  'the transforms rebuild a matrix, bordered or not, and alike when recomputed: %o',
+  ({ single, byBand }) => {
+    const sizes = fc.constantFrom(1, 2, 3, 31, 32, 33, 34, 35, 63, 64, 65, 66, 97, 130, 203);
+    check(40, sizes, seeds, fc.constantFrom(...Object.values(shapes)), fc.boolean(), (size, seed, shape, bordered) => {
+      const body = shape(gaussian(size, size, seed));
+      const [border, ...vectors] = gaussian(10, size, seed + 1);
+      const b = border.map((entry) => entry * Number(bordered));
+      const stored = bordered ? [...body, [...b, 0]] : body;
+      const [kept, recomputed] = [undefined, 1].map((tapeNumbers) =>
+        timesRebuilt(stored, vectors, single, { bordered, byBand, tapeNumbers }),
+      );
+      const shifted = tabulate(9, size, (i, j) => vectors[i][j] + b[j]);
+      const expected = times(
+        shifted,
+        tabulate(size, size, (i, j) => body[i][j] + b[i] * b[j]),
+      );
+      const scale = Math.max(1, ...expected.flat().map(Math.abs));
+      expect(recomputed).toEqual(kept);
+      expect(largestDifference(kept, expected) / scale).toBeLessThan(single ? 1e-5 : 1e-13);
+    });
+  },
+);

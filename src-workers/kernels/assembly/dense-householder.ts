@@ -1,25 +1,19 @@
 // Steps of a blocked Householder reduction of a lower triangle, from its last row up. Within a block of reflectors the
 // matrix is left stale: the current one is A − Σ (vⱼwⱼᵀ + wⱼvⱼᵀ). `pairs` holds the rows v₀, w₀, v₁, w₁, …
-import { addTwo, dot, laneSum } from './dense-vector';
+import { addMultiple, addTwo, dot, laneSum } from './dense-vector';
 
 /**
- * Brings a row up to date and replaces its `length` entries left of the diagonal with the v of H = I − τvvᵀ that
- * clears all but the last. Stores τ, and returns that last entry.
+ * Replaces the `length` entries of `row`, and of `copy`, with the v of H = I − τvvᵀ that clears all but the last.
+ * Stores τ, and returns that last entry.
  */
-export function reflector<T>(row: usize, length: usize, pairs: usize, done: usize, stride: usize, tau: usize): f64 {
-  const rowBytes = stride * sizeof<T>();
-  const diagonal = length * sizeof<T>();
-  for (let v = pairs; v < pairs + 2 * done * rowBytes; v += 2 * rowBytes) {
-    addTwo<T>(row, -load<T>(v + rowBytes + diagonal), v, -load<T>(v + diagonal), v + rowBytes, length + 1);
-  }
+export function makeReflector<T>(row: usize, length: usize, copy: usize, tau: usize): f64 {
   if (length == 0) return 0;
-  const last = diagonal - sizeof<T>();
+  const last = (length - 1) * sizeof<T>();
   const pivot = <f64>load<T>(row + last);
   let rest: f64 = 0;
   for (let at: usize = 0; at < last; at += sizeof<T>()) rest += <f64>load<T>(row + at) * <f64>load<T>(row + at);
   const norm = rest > 1e-290 ? -copysign(sqrt(rest + pivot * pivot), pivot) : pivot;
   const scale = norm == pivot ? 0 : 1 / (pivot - norm);
-  const copy = pairs + 2 * done * rowBytes;
   // τ comes from v as it is stored, so that H is orthogonal to float64 accuracy even when v is float32.
   let squares: f64 = 0;
   for (let at: usize = 0; at <= last; at += sizeof<T>()) {
@@ -32,8 +26,19 @@ export function reflector<T>(row: usize, length: usize, pairs: usize, done: usiz
   return norm;
 }
 
+/** Brings a row up to date, and makes the reflector of its `length` entries left of the diagonal. */
+export function reflector<T>(row: usize, length: usize, pairs: usize, done: usize, stride: usize, tau: usize): f64 {
+  const rowBytes = stride * sizeof<T>();
+  const diagonal = length * sizeof<T>();
+  const newest = pairs + 2 * done * rowBytes;
+  for (let v = pairs; v < newest; v += 2 * rowBytes) {
+    addTwo<T>(row, -load<T>(v + rowBytes + diagonal), v, -load<T>(v + diagonal), v + rowBytes, length + 1);
+  }
+  return makeReflector<T>(row, length, newest, tau);
+}
+
 /** The first row of a chunk, such that chunks of a triangle have equal areas. */
-function chunkEdge(chunk: usize, chunks: usize, size: usize): usize {
+export function chunkEdge(chunk: usize, chunks: usize, size: usize): usize {
   return chunk == chunks ? size : (<usize>(<f64>size * sqrt(<f64>chunk / <f64>chunks))) & ~3;
 }
 
@@ -103,7 +108,7 @@ export function symmetricTimes<T>(
   }
   for (; row < end; row++) {
     const entries = matrix + row * rowBytes;
-    addTwo<T>(y, load<T>(v + row * sizeof<T>()), entries, 0, entries, row);
+    addMultiple<T>(y, load<T>(v + row * sizeof<T>()), entries, row);
     rowTail<T>(entries, row, row, v, y, dot<T>(entries, v, row));
   }
 }
@@ -122,12 +127,12 @@ export function companion<T>(
   const v = pairs + 2 * done * rowBytes;
   const w = v + rowBytes;
   for (let chunk: usize = 0; chunk < chunks; chunk++) {
-    addTwo<T>(w, <T>tau, partials + chunk * rowBytes, 0, v, chunkEdge(chunk + 1, chunks, size));
+    addMultiple<T>(w, <T>tau, partials + chunk * rowBytes, chunkEdge(chunk + 1, chunks, size));
   }
   for (let earlier = pairs; earlier < v; earlier += 2 * rowBytes) {
     const alongV = <T>(-tau * <f64>dot<T>(earlier + rowBytes, v, size));
     const alongW = <T>(-tau * <f64>dot<T>(earlier, v, size));
     addTwo<T>(w, alongV, earlier, alongW, earlier + rowBytes, size);
   }
-  addTwo<T>(w, <T>(-0.5 * tau * <f64>dot<T>(w, v, size)), v, 0, v, size);
+  addMultiple<T>(w, <T>(-0.5 * tau * <f64>dot<T>(w, v, size)), v, size);
 }

@@ -1,11 +1,20 @@
 // Matrix products from packed panels. A panel is two vectors wide (8 float32 or 4 float64 items) and `depth` long.
+// With T = i32, a lane holds two successive 16-bit entries of an item, and the target is float32.
 // Strides count elements, and every function does one chunk of a job, so that any thread can take it.
 
-const PANEL_BYTES: usize = 32;
+export const PANEL_BYTES: usize = 32;
 /** Items in a chunk, here and in linalg/dense/product.ts. */
 const CHUNK_ITEMS: usize = 64;
+/** So much of the right operand stays in the second-level cache, while the target is walked along its rows. */
+const BLOCK_BYTES: usize = 192 * 1024;
 
-/** Packs (source − offset) · scale, with NaN and the padding as 0. Offsets and scales are optional, and have own strides. */
+/** (value − offset) · scale, with NaN as 0. Offsets and scales are optional. */
+function standardised(value: f64, offsets: usize, scales: usize, at: usize): f64 {
+  if (scales) value = (value - load<f64>(offsets + at)) * load<f64>(scales + at);
+  return value == value ? value : 0;
+}
+
+/** Packs the standardised source, with the padding as 0. Offsets and scales have strides of their own. */
 export function pack<Source, T>(
   chunk: usize,
   packed: usize,
@@ -29,54 +38,115 @@ export function pack<Source, T>(
       let at = (first * scaleItemStride + k * scaleDepthStride) * 8;
       let lane: usize = 0;
       for (; lane < count; lane++, from += itemStride * sizeof<Source>(), at += scaleItemStride * 8) {
-        let value = <f64>load<Source>(from);
-        if (scales) value = (value - load<f64>(offsets + at)) * load<f64>(scales + at);
-        store<T>(target + lane * sizeof<T>(), <T>(value == value ? value : 0));
+        store<T>(target + lane * sizeof<T>(), <T>standardised(<f64>load<Source>(from), offsets, scales, at));
       }
       for (; lane < width; lane++) store<T>(target + lane * sizeof<T>(), 0);
     }
   }
 }
 
-function addToRow<T>(row: usize, factor: v128, low: v128, high: v128): void {
-  v128.store(row, v128.add<T>(v128.load(row), v128.mul<T>(factor, low)));
-  v128.store(row, v128.add<T>(v128.load(row, 16), v128.mul<T>(factor, high)), 16);
+/** Below this sum of squares no entry was clipped, and by Cauchy-Schwarz no sum of products overflows 32 bits. */
+const MOST_SQUARES: f32 = 1e9;
+
+/** Packs as `pack` does, in whole multiples of 1 / `steps`. Sets the byte at `overflow` if an item is too large. */
+export function packRounded(
+  chunk: usize,
+  packed: usize,
+  source: usize,
+  items: usize,
+  depth: usize,
+  itemStride: usize,
+  depthStride: usize,
+  offsets: usize,
+  scales: usize,
+  scaleItemStride: usize,
+  scaleDepthStride: usize,
+  steps: f64,
+  overflow: usize,
+): void {
+  const panelBytes = ((depth + 1) / 2) * PANEL_BYTES;
+  const end = min((chunk + 1) * CHUNK_ITEMS, items);
+  for (let first = chunk * CHUNK_ITEMS; first < end; first += 8) {
+    const panel = packed + (first / 8) * panelBytes;
+    memory.fill(panel, 0, panelBytes);
+    for (let k: usize = 0; k < depth; k++) {
+      let target = panel + (k / 2) * PANEL_BYTES + (k % 2) * 2;
+      for (let item = first; item < min(first + 8, end); item++, target += 4) {
+        const at = (item * scaleItemStride + k * scaleDepthStride) * 8;
+        const stored = load<f64>(source + (item * itemStride + k * depthStride) * 8);
+        const value = nearest(standardised(stored, offsets, scales, at) * steps);
+        store<i16>(target, abs(value) < 32767 ? <i32>value : 32767);
+      }
+    }
+    for (let half = panel; half < panel + PANEL_BYTES; half += 16) {
+      let squares = f32x4.splat(0);
+      for (let at = half; at < panel + panelBytes; at += PANEL_BYTES) {
+        squares = f32x4.add(squares, f32x4.convert_i32x4_s(times<i32>(v128.load(at), v128.load(at))));
+      }
+      if (v128.any_true(f32x4.gt(squares, f32x4.splat(MOST_SQUARES)))) store<u8>(overflow, 1);
+    }
+  }
 }
 
-/** Four rows by one panel. Eight sums and three operands are all that sixteen registers hold without spilling. */
-function tile<T>(target: usize, rowBytes: usize, left: usize, right: usize, depth: usize, factor: f64): void {
-  let a0 = v128.splat<T>(0),
-    a1 = a0,
-    b0 = a0,
-    b1 = a0,
-    c0 = a0,
-    c1 = a0,
-    d0 = a0,
-    d1 = a0;
-  const end = right + depth * PANEL_BYTES;
-  do {
-    const low = v128.load(right);
-    const high = v128.load(right, 16);
-    let x = v128.load_splat<T>(left);
-    a0 = v128.add<T>(a0, v128.mul<T>(x, low));
-    a1 = v128.add<T>(a1, v128.mul<T>(x, high));
-    x = v128.load_splat<T>(left, sizeof<T>());
-    b0 = v128.add<T>(b0, v128.mul<T>(x, low));
-    b1 = v128.add<T>(b1, v128.mul<T>(x, high));
-    x = v128.load_splat<T>(left, 2 * sizeof<T>());
-    c0 = v128.add<T>(c0, v128.mul<T>(x, low));
-    c1 = v128.add<T>(c1, v128.mul<T>(x, high));
-    x = v128.load_splat<T>(left, 3 * sizeof<T>());
-    d0 = v128.add<T>(d0, v128.mul<T>(x, low));
-    d1 = v128.add<T>(d1, v128.mul<T>(x, high));
-    left += PANEL_BYTES;
-    right += PANEL_BYTES;
-  } while (right != end);
+function times<T>(x: v128, y: v128): v128 {
+  if (isInteger<T>()) return i32x4.dot_i16x8_s(x, y);
+  return v128.mul<T>(x, y);
+}
+
+function addToRow<T>(row: usize, factor: f64, low: v128, high: v128): void {
+  if (isInteger<T>()) {
+    addToRow<f32>(row, factor, f32x4.convert_i32x4_s(low), f32x4.convert_i32x4_s(high));
+    return;
+  }
   const factors = v128.splat<T>(<T>factor);
-  addToRow<T>(target, factors, a0, a1);
-  addToRow<T>(target + rowBytes, factors, b0, b1);
-  addToRow<T>(target + 2 * rowBytes, factors, c0, c1);
-  addToRow<T>(target + 3 * rowBytes, factors, d0, d1);
+  v128.store(row, v128.add<T>(v128.load(row), v128.mul<T>(factors, low)));
+  v128.store(row, v128.add<T>(v128.load(row, 16), v128.mul<T>(factors, high)), 16);
+}
+
+/** A class, since only a method can be marked for inlining in a way that TypeScript's tools can parse. */
+export class Tile {
+  /** Four rows by one panel. Eight sums and three operands are all that sixteen registers hold without spilling. */
+  @inline static add<T>(
+    target: usize,
+    rowBytes: usize,
+    left: usize,
+    stepBytes: usize,
+    right: usize,
+    depth: usize,
+    factor: f64,
+  ): void {
+    let a0 = v128.splat<T>(0),
+      a1 = a0,
+      b0 = a0,
+      b1 = a0,
+      c0 = a0,
+      c1 = a0,
+      d0 = a0,
+      d1 = a0;
+    const end = right + depth * PANEL_BYTES;
+    do {
+      const low = v128.load(right);
+      const high = v128.load(right, 16);
+      let x = v128.load_splat<T>(left);
+      a0 = v128.add<T>(a0, times<T>(x, low));
+      a1 = v128.add<T>(a1, times<T>(x, high));
+      x = v128.load_splat<T>(left, sizeof<T>());
+      b0 = v128.add<T>(b0, times<T>(x, low));
+      b1 = v128.add<T>(b1, times<T>(x, high));
+      x = v128.load_splat<T>(left, 2 * sizeof<T>());
+      c0 = v128.add<T>(c0, times<T>(x, low));
+      c1 = v128.add<T>(c1, times<T>(x, high));
+      x = v128.load_splat<T>(left, 3 * sizeof<T>());
+      d0 = v128.add<T>(d0, times<T>(x, low));
+      d1 = v128.add<T>(d1, times<T>(x, high));
+      left += stepBytes;
+      right += PANEL_BYTES;
+    } while (right != end);
+    addToRow<T>(target, factor, a0, a1);
+    addToRow<T>(target + rowBytes, factor, b0, b1);
+    addToRow<T>(target + 2 * rowBytes, factor, c0, c1);
+    addToRow<T>(target + 3 * rowBytes, factor, d0, d1);
+  }
 }
 
 /** target += factor · left · rightᵀ on a chunk of rows, the longest first. The target is padded to whole panels. */
@@ -96,11 +166,24 @@ export function product<T>(
   const first = ((rows - 1) / CHUNK_ITEMS - chunk) * CHUNK_ITEMS;
   const end = min(first + CHUNK_ITEMS, rows);
   const columnEnd = lowerOnly ? end : columns;
-  for (let column: usize = 0; column < columnEnd; column += width) {
-    const panel = right + (column / width) * depth * PANEL_BYTES;
-    for (let row = lowerOnly ? max(first, column) : first; row < end; row += 4) {
-      const strip = left + (row / width) * depth * PANEL_BYTES + (row % width) * sizeof<T>();
-      tile<T>(target + (row * stride + column) * sizeof<T>(), stride * sizeof<T>(), strip, panel, depth, factor);
+  const panelBytes = depth * PANEL_BYTES;
+  const blockColumns = max<usize>(1, BLOCK_BYTES / panelBytes) * width;
+  for (let block: usize = 0; block < columnEnd; block += blockColumns) {
+    for (let row = first; row < end; row += 4) {
+      const strip = left + (row / width) * panelBytes + (row % width) * sizeof<T>();
+      const blockEnd = min(block + blockColumns, lowerOnly ? row + 1 : columns);
+      for (let column = block; column < blockEnd; column += width) {
+        const corner = target + (row * stride + column) * sizeof<T>();
+        Tile.add<T>(
+          corner,
+          stride * sizeof<T>(),
+          strip,
+          PANEL_BYTES,
+          right + (column / width) * panelBytes,
+          depth,
+          factor,
+        );
+      }
     }
   }
 }

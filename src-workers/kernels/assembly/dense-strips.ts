@@ -1,13 +1,41 @@
 // Orthogonal transforms of float64 vectors held in strips: eight vectors side by side, so that an entry of all eight
 // is one cache line and a strip stays in cache through every reflection and rotation. A chunk is a strip.
 
-const LINE: usize = 64;
+export const LINE: usize = 64;
 
-function plusProduct(sum: v128, x: v128, y: v128): v128 {
-  return f64x2.add(sum, f64x2.mul(x, y));
+function plusProduct<T>(sum: v128, x: v128, y: v128): v128 {
+  return v128.add<T>(sum, v128.mul<T>(x, y));
 }
 
-/** Applies the reflectors in rows `size − 1` down to 1 of `matrix`, or, to undo that, the other way round. */
+/** Applies I − τvvᵀ to `count` lines of T that start `lineBytes` apart. The entries of v are of type V. */
+export function reflectLines<V, T>(first: usize, lineBytes: usize, v: usize, count: usize, tau: f64): void {
+  const end = v + count * sizeof<V>();
+  let a = v128.splat<T>(0),
+    b = a,
+    c = a,
+    d = a;
+  for (let at = v, line = first; at < end; at += sizeof<V>(), line += lineBytes) {
+    const entry = v128.splat<T>(<T>load<V>(at));
+    a = plusProduct<T>(a, entry, v128.load(line));
+    b = plusProduct<T>(b, entry, v128.load(line, 16));
+    c = plusProduct<T>(c, entry, v128.load(line, 32));
+    d = plusProduct<T>(d, entry, v128.load(line, 48));
+  }
+  const factor = v128.splat<T>(<T>-tau);
+  a = v128.mul<T>(a, factor);
+  b = v128.mul<T>(b, factor);
+  c = v128.mul<T>(c, factor);
+  d = v128.mul<T>(d, factor);
+  for (let at = v, line = first; at < end; at += sizeof<V>(), line += lineBytes) {
+    const entry = v128.splat<T>(<T>load<V>(at));
+    v128.store(line, plusProduct<T>(v128.load(line), entry, a));
+    v128.store(line, plusProduct<T>(v128.load(line, 16), entry, b), 16);
+    v128.store(line, plusProduct<T>(v128.load(line, 32), entry, c), 32);
+    v128.store(line, plusProduct<T>(v128.load(line, 48), entry, d), 48);
+  }
+}
+
+/** Applies the reflectors that lie left of the band in `matrix`, from its last row up or, to undo that, down. */
 export function reflect<T>(
   chunk: usize,
   strips: usize,
@@ -15,43 +43,21 @@ export function reflect<T>(
   matrix: usize,
   stride: usize,
   size: usize,
+  bandwidth: usize,
   taus: usize,
   undo: bool,
 ): void {
   const strip = strips + chunk * length * LINE;
-  for (let step: usize = 1; step < size; step++) {
-    const row = undo ? step : size - step;
+  for (let step = bandwidth; step < size; step++) {
+    const row = undo ? step : size - 1 - (step - bandwidth);
     const v = matrix + row * stride * sizeof<T>();
-    const end = v + row * sizeof<T>();
-    let a = f64x2.splat(0),
-      b = a,
-      c = a,
-      d = a;
-    for (let at = v, line = strip; at < end; at += sizeof<T>(), line += LINE) {
-      const entry = f64x2.splat(<f64>load<T>(at));
-      a = plusProduct(a, entry, v128.load(line));
-      b = plusProduct(b, entry, v128.load(line, 16));
-      c = plusProduct(c, entry, v128.load(line, 32));
-      d = plusProduct(d, entry, v128.load(line, 48));
-    }
-    const factor = f64x2.splat(-load<f64>(taus + row * 8));
-    a = f64x2.mul(a, factor);
-    b = f64x2.mul(b, factor);
-    c = f64x2.mul(c, factor);
-    d = f64x2.mul(d, factor);
-    for (let at = v, line = strip; at < end; at += sizeof<T>(), line += LINE) {
-      const entry = f64x2.splat(<f64>load<T>(at));
-      v128.store(line, plusProduct(v128.load(line), entry, a));
-      v128.store(line, plusProduct(v128.load(line, 16), entry, b), 16);
-      v128.store(line, plusProduct(v128.load(line, 32), entry, c), 32);
-      v128.store(line, plusProduct(v128.load(line, 48), entry, d), 48);
-    }
+    reflectLines<T, f64>(strip, LINE, v, row - bandwidth + 1, load<f64>(taus + row * 8));
   }
 }
 
 function turn(carried: v128, here: usize, next: usize, cosine: v128, sine: v128): v128 {
   const other = v128.load(next);
-  v128.store(here, plusProduct(f64x2.mul(cosine, carried), sine, other));
+  v128.store(here, plusProduct<f64>(f64x2.mul(cosine, carried), sine, other));
   return f64x2.sub(f64x2.mul(cosine, other), f64x2.mul(sine, carried));
 }
 

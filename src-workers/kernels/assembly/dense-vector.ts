@@ -20,6 +20,18 @@ export function dot<T>(x: usize, y: usize, length: usize): T {
   return sum;
 }
 
+/** target += a·x */
+export function addMultiple<T>(target: usize, a: T, x: usize, length: usize): void {
+  const bytes = length * sizeof<T>();
+  const factor = v128.splat<T>(a);
+  let at: usize = 0;
+  for (; at + 32 <= bytes; at += 32) {
+    v128.store(target + at, v128.add<T>(v128.load(target + at), v128.mul<T>(factor, v128.load(x + at))));
+    v128.store(target + at, v128.add<T>(v128.load(target + at, 16), v128.mul<T>(factor, v128.load(x + at, 16))), 16);
+  }
+  for (; at < bytes; at += sizeof<T>()) store<T>(target + at, load<T>(target + at) + a * load<T>(x + at));
+}
+
 /** target += a·x + b·y */
 export function addTwo<T>(target: usize, a: T, x: usize, b: T, y: usize, length: usize): void {
   const bytes = length * sizeof<T>();

@@ -1,8 +1,11 @@
 // The dense kernels' entry. An export cannot be generic, so each of these picks float32 or float64 by `single`.
+import * as band from './dense-band';
+import * as sweeps from './dense-chase';
 import * as householder from './dense-householder';
 import * as products from './dense-product';
 import * as transforms from './dense-strips';
 
+export { packRounded } from './dense-product';
 export { rotate } from './dense-strips';
 export { columnMoments } from './dense-vector';
 
@@ -29,8 +32,10 @@ export function product(
   factor: f64,
   lowerOnly: bool,
   single: bool,
+  rounded: bool,
 ): void {
-  if (single) products.product<f32>(chunk, target, stride, left, right, rows, columns, depth, factor, lowerOnly);
+  if (rounded) products.product<i32>(chunk, target, stride, left, right, rows, columns, depth, factor, lowerOnly);
+  else if (single) products.product<f32>(chunk, target, stride, left, right, rows, columns, depth, factor, lowerOnly);
   else products.product<f64>(chunk, target, stride, left, right, rows, columns, depth, factor, lowerOnly);
 }
 
@@ -83,10 +88,73 @@ export function reflect(
   matrix: usize,
   stride: usize,
   size: usize,
+  bandwidth: usize,
   taus: usize,
   undo: bool,
   single: bool,
 ): void {
-  if (single) transforms.reflect<f32>(chunk, strips, length, matrix, stride, size, taus, undo);
-  else transforms.reflect<f64>(chunk, strips, length, matrix, stride, size, taus, undo);
+  if (single) transforms.reflect<f32>(chunk, strips, length, matrix, stride, size, bandwidth, taus, undo);
+  else transforms.reflect<f64>(chunk, strips, length, matrix, stride, size, bandwidth, taus, undo);
+}
+
+export function bandReflector(
+  row: usize,
+  size: usize,
+  pairs: usize,
+  done: usize,
+  stride: usize,
+  tau: usize,
+  single: bool,
+): f64 {
+  return single
+    ? band.bandReflector<f32>(row, size, pairs, done, stride, tau)
+    : band.bandReflector<f64>(row, size, pairs, done, stride, tau);
+}
+
+export function symmetricProduct(
+  chunk: usize,
+  chunks: usize,
+  matrix: usize,
+  stride: usize,
+  size: usize,
+  packed: usize,
+  partials: usize,
+  scratch: usize,
+  single: bool,
+): void {
+  if (single) band.symmetricProduct<f32>(chunk, chunks, matrix, stride, size, packed, partials, scratch);
+  else band.symmetricProduct<f64>(chunk, chunks, matrix, stride, size, packed, partials, scratch);
+}
+
+export function gatherProducts(
+  chunk: usize,
+  chunks: usize,
+  size: usize,
+  partials: usize,
+  products: usize,
+  stride: usize,
+  single: bool,
+): void {
+  if (single) band.gatherProducts<f32>(chunk, chunks, size, partials, products, stride);
+  else band.gatherProducts<f64>(chunk, chunks, size, partials, products, stride);
+}
+
+export function chase(entries: usize, row: usize, record: usize, single: bool): void {
+  if (single) sweeps.chase<f32>(entries, row, record);
+  else sweeps.chase<f64>(entries, row, record);
+}
+
+export function reflectSweeps(
+  chunk: usize,
+  strips: usize,
+  length: usize,
+  record: usize,
+  bytes: usize,
+  high: usize,
+  low: usize,
+  undo: bool,
+  single: bool,
+): void {
+  if (single) sweeps.reflectSweeps<f32>(chunk, strips, length, record, bytes, high, low, undo);
+  else sweeps.reflectSweeps<f64>(chunk, strips, length, record, bytes, high, low, undo);
 }

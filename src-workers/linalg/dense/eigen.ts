@@ -1,8 +1,28 @@
+import { tridiagonaliseByBand } from './chase';
 import type { Compute } from './compute';
 import { createMatrix, type Floats, type Matrix, rowMajorCopy, singleFlag } from './matrix';
 import { QlRotations } from './ql';
 import { Strips } from './strips';
-import { tridiagonalise } from './tridiagonalise';
+import { type Segment, Tape } from './tape';
+import { type Tridiagonal, tridiagonalise } from './tridiagonalise';
+
+export interface EigenOptions {
+  /**
+   * The last row is a vector b, and what is decomposed is (the rest) + b·bᵀ. The reflections turn b·bᵀ into one
+   * diagonal entry, which is added in float64, so a huge b costs a float32 matrix no accuracy.
+   */
+  bordered?: boolean;
+  byBand?: boolean;
+  tapeNumbers?: number;
+}
+
+/** A triangle larger than this is read from memory and not from the cache. */
+const CACHED_BYTES = 24e6;
+
+/** Whether the reduction by way of a band is the faster, when so many vectors will be transformed. */
+export function bandPays({ data, rows }: Matrix<Floats>, vectorCount: number): boolean {
+  return (rows ** 2 / 2) * data.BYTES_PER_ELEMENT > CACHED_BYTES && vectorCount < rows / 16;
+}
 
 /** A = U·diag(values)·Uᵀ, with U kept as reflections and rotations. */
 export class Eigensystem {
@@ -10,29 +30,27 @@ export class Eigensystem {
   readonly values: Float64Array;
   /** Indices into `values`, from the largest to the smallest. */
   readonly descending: Int32Array;
-  private readonly taus: Float64Array;
-  private readonly rotations: QlRotations;
+  private readonly reduced: Tridiagonal;
+  private readonly tape: Tape;
+  private readonly rotations: Segment[];
   /** The reflections take the border b to this multiple of the last axis. */
   private readonly borderLength: number;
 
-  /**
-   * Decomposes the lower triangle of `matrix`, which comes from `createMatrix` and is overwritten.
-   *
-   * With `bordered`, the last row is a vector b, and what is decomposed is (the rest) + b·bᵀ. The first reflection
-   * turns b·bᵀ into one diagonal entry, which is added in float64, so a huge b costs a float32 matrix no accuracy.
-   */
+  /** Decomposes the lower triangle of `matrix`, which comes from `createMatrix` and is overwritten. */
   constructor(
     private readonly compute: Compute,
     private readonly matrix: Matrix<Floats>,
-    bordered = false,
+    { bordered = false, byBand = false, tapeNumbers }: EigenOptions = {},
   ) {
-    const { diagonal, offDiagonal, taus } = tridiagonalise(compute, matrix);
+    const tape = (this.tape = new Tape(compute, matrix.rows, tapeNumbers));
+    this.reduced = byBand ? tridiagonaliseByBand(compute, matrix, tape) : tridiagonalise(compute, matrix);
+    const { diagonal, offDiagonal } = this.reduced;
     const size = matrix.rows - Number(bordered);
-    this.taus = taus;
     this.borderLength = offDiagonal[size - 1] ?? 0;
     diagonal[size - 1] += this.borderLength ** 2;
-    this.rotations = new QlRotations(compute, diagonal.subarray(0, size), offDiagonal.subarray(0, size));
-    const values = (this.values = this.rotations.values);
+    const rotations = new QlRotations(compute, diagonal.subarray(0, size), offDiagonal.subarray(0, size), tape);
+    this.rotations = rotations.segments;
+    const values = (this.values = rotations.values);
     this.descending = Int32Array.from(values.keys()).sort((one, other) => values[other] - values[one]);
   }
 
@@ -42,12 +60,12 @@ export class Eigensystem {
     for (let vector = 0; vector < strips.count; vector++) {
       strips.data[strips.at(vector, strips.length - 1)] += this.borderLength;
     }
-    this.rotations.apply(strips, false);
+    this.tape.play(this.rotations, strips, false);
   }
 
   /** x ← U·x */
   fromEigenbasis(strips: Strips): void {
-    this.rotations.apply(strips, true);
+    this.tape.play(this.rotations, strips, true);
     this.reflect(strips, true);
   }
 
@@ -69,8 +87,11 @@ export class Eigensystem {
 
   private reflect(strips: Strips, undo: boolean): void {
     const { data, rowStride, rows } = this.matrix;
-    const reflectors = [data.byteOffset, rowStride, rows, this.taus.byteOffset, Number(undo), singleFlag(this.matrix)];
-    this.compute.forEachChunk('reflect', strips.stripCount, [strips.data.byteOffset, strips.length, ...reflectors]);
+    const { bandwidth, taus, sweeps } = this.reduced;
+    const reflectors = [data.byteOffset, rowStride, rows, bandwidth, taus.byteOffset];
+    if (undo) this.tape.play(sweeps, strips, true);
+    strips.transform('reflect', [...reflectors, Number(undo), singleFlag(this.matrix)]);
+    if (!undo) this.tape.play(sweeps, strips, false);
   }
 }
 

@@ -27,6 +27,11 @@ export function createMatrix(compute: Compute, rows: number, columns: number, si
   return { data, rows, columns, rowStride, columnStride: 1 };
 }
 
+/** Room for `count` rows of a matrix's precision and stride. */
+export function allocateRows(compute: Compute, like: Matrix<Floats>, count: number): Floats {
+  return compute.allocate<Floats>(singleFlag(like) ? Float32Array : Float64Array, count * like.rowStride);
+}
+
 export function viewRowMajor(data: Float64Array, rows: number, columns: number, rowStride = columns): Matrix {
   return { data, rows, columns, rowStride, columnStride: 1 };
 }

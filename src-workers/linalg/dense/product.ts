@@ -11,12 +11,35 @@ export function packingSpace(compute: Compute, items: number, depth: number, sin
   return compute.allocate(Uint8Array, Math.ceil(items / 8) * depth * (single ? 32 : 64));
 }
 
-export function pack(compute: Compute, packed: Uint8Array, source: Matrix<Floats>, single: number): void {
+/** The arguments that both packing kernels start with. */
+function packingLayout(packed: Uint8Array, source: Matrix<Floats>): number[] {
   const { data, rows, columns, rowStride, columnStride, standardise } = source;
   const perRow = Number(standardise?.per === 'row');
   const scaling = [standardise?.offsets.byteOffset ?? 0, standardise?.scales.byteOffset ?? 0, perRow, 1 - perRow];
-  const layout = [packed.byteOffset, data.byteOffset, rows, columns, rowStride, columnStride];
-  compute.forEachChunk('pack', Math.ceil(rows / CHUNK_ITEMS), [...layout, ...scaling, singleFlag(source), single]);
+  return [packed.byteOffset, data.byteOffset, rows, columns, rowStride, columnStride, ...scaling];
+}
+
+const chunksOf = ({ rows }: Matrix<Floats>): number => Math.ceil(rows / CHUNK_ITEMS);
+
+export function pack(compute: Compute, packed: Uint8Array, source: Matrix<Floats>, single: number): void {
+  compute.forEachChunk('pack', chunksOf(source), [...packingLayout(packed, source), singleFlag(source), single]);
+}
+
+/** Packs 16-bit multiples of `step`, and tells whether they all fit. */
+function packRounded(compute: Compute, packed: Uint8Array, source: Matrix, step: number): boolean {
+  return compute.scope(() => {
+    const overflow = compute.allocate(Uint8Array, 1);
+    const values = [...packingLayout(packed, source), 1 / step, overflow.byteOffset];
+    compute.forEachChunk('packRounded', chunksOf(source), values);
+    return overflow[0] === 0;
+  });
+}
+
+interface PackedProduct {
+  depth: number;
+  factor: number;
+  lowerOnly: boolean;
+  rounded?: boolean;
 }
 
 /** target += factor · left · rightᵀ, from packed operands. */
@@ -24,29 +47,20 @@ export function addPackedProduct(
   compute: Compute,
   target: Matrix<Floats>,
   [left, right]: [Uint8Array, Uint8Array],
-  { depth, factor, lowerOnly }: { depth: number; factor: number; lowerOnly: boolean },
+  { depth, factor, lowerOnly, rounded = false }: PackedProduct,
 ): void {
   const addresses = [target.data.byteOffset, target.rowStride, left.byteOffset, right.byteOffset];
-  const shape = [target.rows, target.columns, depth, factor, Number(lowerOnly), singleFlag(target)];
-  compute.forEachChunk('product', Math.ceil(target.rows / CHUNK_ITEMS), [...addresses, ...shape]);
+  const shape = [target.rows, target.columns, rounded ? Math.ceil(depth / 2) : depth];
+  const flags = [Number(lowerOnly), singleFlag(target), Number(rounded)];
+  compute.forEachChunk('product', chunksOf(target), [...addresses, ...shape, factor, ...flags]);
 }
 
-/** target += factor · left · rightᵀ. With `right` the same object as `left`, only the lower triangle is computed. */
-function addProduct(compute: Compute, target: Matrix<Floats>, left: Matrix, right: Matrix, factor: number): void {
-  if (target.rows === 0 || target.columns === 0) return;
-  const [single, lowerOnly, total] = [singleFlag(target), left === right, left.columns];
-  compute.scope(() => {
-    const space = ({ rows }: Matrix): Uint8Array => packingSpace(compute, rows, Math.min(BLOCK_DEPTH, total), single);
-    const packedLeft = space(left);
-    const packedRight = lowerOnly ? packedLeft : space(right);
-    for (let first = 0; first < total; first += BLOCK_DEPTH) {
-      const depth = Math.min(BLOCK_DEPTH, total - first);
-      pack(compute, packedLeft, columnRange(left, first, depth), single);
-      if (!lowerOnly) pack(compute, packedRight, columnRange(right, first, depth), single);
-      addPackedProduct(compute, target, [packedLeft, packedRight], { depth, factor, lowerOnly });
-      if (lowerOnly) compute.progress((first + depth) / total);
-    }
-  });
+function forEachDepthBlock(total: number, add: (first: number, depth: number) => void): void {
+  for (let first = 0; first < total; first += BLOCK_DEPTH) add(first, Math.min(BLOCK_DEPTH, total - first));
+}
+
+function spaceFor(compute: Compute, { rows, columns }: Matrix, single: number): Uint8Array {
+  return packingSpace(compute, rows, Math.min(BLOCK_DEPTH, columns), single);
 }
 
 /** left · right, as a new matrix. NaN entries count as 0. */
@@ -54,11 +68,34 @@ export function multiply(compute: Compute, left: Matrix, right: Matrix): Matrix 
   if (left.columns !== right.rows)
     throw new RangeError(`Cannot multiply ${left.columns} columns by ${right.rows} rows.`);
   const result = createMatrix(compute, left.rows, right.columns);
-  addProduct(compute, result, left, transposed(right), 1);
+  if (result.rows === 0 || result.columns === 0) return result;
+  compute.scope(() => {
+    const operands = [left, transposed(right)];
+    const packed = operands.map((operand) => spaceFor(compute, operand, 0));
+    forEachDepthBlock(left.columns, (first, depth) => {
+      operands.forEach((operand, side) => pack(compute, packed[side], columnRange(operand, first, depth), 0));
+      addPackedProduct(compute, result, [packed[0], packed[1]], { depth, factor: 1, lowerOnly: false });
+    });
+  });
   return result;
 }
 
-/** Adds factor · X·Xᵀ to the lower triangle of the top left of `target`, which comes from `createMatrix`. */
-export function addGram(compute: Compute, target: Matrix<Floats>, x: Matrix, factor: number): void {
-  addProduct(compute, { ...target, rows: x.rows, columns: x.rows }, x, x, factor);
+/**
+ * Adds factor · X·Xᵀ to the lower triangle of the top left of `target`, which comes from `createMatrix`.
+ * For a float32 target, a `step` allows X to be rounded to multiples of it where they fit 16 bits, at twice the speed.
+ */
+export function addGram(compute: Compute, target: Matrix<Floats>, x: Matrix, factor: number, step = 0): void {
+  const corner = { ...target, rows: x.rows, columns: x.rows };
+  const single = singleFlag(target);
+  compute.scope(() => {
+    const packed = spaceFor(compute, x, single);
+    forEachDepthBlock(x.columns, (first, depth) => {
+      const block = columnRange(x, first, depth);
+      const rounded = single === 1 && step > 0 && packRounded(compute, packed, block, step);
+      if (!rounded) pack(compute, packed, block, single);
+      const scaled = rounded ? factor * step ** 2 : factor;
+      addPackedProduct(compute, corner, [packed, packed], { depth, factor: scaled, lowerOnly: true, rounded });
+      compute.progress((first + depth) / x.columns);
+    });
+  });
 }

@@ -1,8 +1,6 @@
 import type { Compute } from './compute';
-import type { Strips } from './strips';
+import type { Segment, Tape } from './tape';
 
-/** 64 MiB of rotations, which is all of them up to about 2,200 rows. */
-const SEGMENT_ROTATIONS = 2 ** 22;
 const SWEEPS_PER_ROW_LIMIT = 60;
 
 interface Iterate {
@@ -45,54 +43,48 @@ const copyOf = ({ diagonal, offDiagonal, low }: Iterate): Iterate => ({
 
 /**
  * Diagonalises a symmetric tridiagonal matrix, and keeps the rotations rather than the eigenvectors: changing the basis
- * of one vector then costs n², not n³. Rotations that do not fit in memory are recomputed from a saved iterate.
+ * of one vector then costs n², not n³. A segment is as many rotations as the tape holds.
  */
 export class QlRotations {
   /** In no particular order. */
   readonly values: Float64Array;
-  private readonly segmentStarts: Iterate[] = [];
-  private readonly rotations: Float64Array;
+  /** They take vectors into the eigenbasis. */
+  readonly segments: Segment[] = [];
   private readonly sweeps: Int32Array;
   private readonly negligible: number;
-  private held = { segment: 0, sweepCount: 0, rotationCount: 0 };
 
   constructor(
     private readonly compute: Compute,
     diagonal: Float64Array,
     offDiagonal: Float64Array,
-    segmentRotations = SEGMENT_ROTATIONS,
+    private readonly tape: Tape,
   ) {
     const size = diagonal.length;
-    this.rotations = compute.allocate(Float64Array, 2 * Math.max(size, Math.min(segmentRotations, 2 * size * size)));
     this.sweeps = compute.allocate(Int32Array, 2 * 4 * size);
     const norm = diagonal.reduce((most, value, row) => Math.max(most, Math.abs(value), Math.abs(offDiagonal[row])), 0);
     if (!Number.isFinite(norm)) throw new RangeError('The matrix has an entry that is not finite.');
     this.negligible = 1e-3 * Number.EPSILON * norm;
     const iterate = copyOf({ diagonal, offDiagonal, low: 0 });
-    for (let sweepCount = 0; iterate.low < size; sweepCount += this.held.sweepCount) {
-      if (sweepCount > SWEEPS_PER_ROW_LIMIT * size) throw new Error(`QL did not converge in ${sweepCount} sweeps.`);
-      this.segmentStarts.push(copyOf(iterate));
-      this.record(iterate, this.segmentStarts.length - 1);
+    for (let sweepsDone = 0; iterate.low < size;) {
+      if (sweepsDone > SWEEPS_PER_ROW_LIMIT * size) throw new Error(`QL did not converge in ${sweepsDone} sweeps.`);
+      const start = copyOf(iterate);
+      const { sweepCount, rotationCount } = this.record(iterate);
+      const recorded = [this.sweeps.byteOffset, sweepCount, tape.numbers.byteOffset, rotationCount];
+      const segment = tape.holds({
+        record: () => void this.record(copyOf(start)),
+        apply: (strips, undo) => strips.transform('rotate', [...recorded, Number(undo)]),
+      });
+      this.segments.push(segment);
+      sweepsDone += sweepCount;
     }
     this.values = iterate.diagonal;
   }
 
-  /** Takes vectors into the eigenbasis, or back out of it. */
-  apply(strips: Strips, undo: boolean): void {
-    const count = this.segmentStarts.length;
-    for (let step = 0; step < count; step++) {
-      const segment = undo ? count - 1 - step : step;
-      if (this.held.segment !== segment) this.record(copyOf(this.segmentStarts[segment]), segment);
-      const { sweepCount, rotationCount } = this.held;
-      const recorded = [this.sweeps.byteOffset, sweepCount, this.rotations.byteOffset, rotationCount, Number(undo)];
-      this.compute.forEachChunk('rotate', strips.stripCount, [strips.data.byteOffset, strips.length, ...recorded]);
-    }
-  }
-
   /** Advances `iterate` until it is diagonal or the record is full. */
-  private record(iterate: Iterate, segment: number): void {
+  private record(iterate: Iterate): { sweepCount: number; rotationCount: number } {
     const { diagonal: d, offDiagonal: e } = iterate;
-    const { negligible, rotations, sweeps } = this;
+    const { negligible, sweeps } = this;
+    const rotations = this.tape.numbers;
     let [sweepCount, rotationCount] = [0, 0];
     while (iterate.low < d.length && 2 * sweepCount < sweeps.length) {
       let high = iterate.low;
@@ -110,6 +102,6 @@ export class QlRotations {
       rotationCount += high - iterate.low;
     }
     this.compute.checkpoint();
-    this.held = { segment, sweepCount, rotationCount };
+    return { sweepCount, rotationCount };
   }
 }

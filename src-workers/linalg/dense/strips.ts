@@ -1,3 +1,4 @@
+import type { ChunkedKernel } from '../../kernels/dense';
 import type { Compute } from './compute';
 
 export const STRIP_WIDTH = 8;
@@ -8,7 +9,7 @@ export class Strips {
   readonly stripCount: number;
 
   constructor(
-    compute: Compute,
+    private readonly compute: Compute,
     readonly count: number,
     readonly length: number,
   ) {
@@ -19,6 +20,11 @@ export class Strips {
   /** Where an entry of a vector lies in `data`. */
   at(vector: number, entry: number): number {
     return ((vector >> 3) * this.length + entry) * STRIP_WIDTH + (vector & 7);
+  }
+
+  /** Calls a kernel on each strip. Its first arguments are the strips and their length. */
+  transform(kernel: ChunkedKernel, values: number[]): void {
+    this.compute.forEachChunk(kernel, this.stripCount, [this.data.byteOffset, this.length, ...values]);
   }
 
   /** Replaces every entry. */
