@@ -1,7 +1,7 @@
 import { type Arena, clearArena, createArena } from '../../src-workers/shared/arena';
 
 /** A cell that needs more runs alone, on every worker. */
-export const LIGHT_BYTES = 64e6;
+const LIGHT_BYTES = 100e6;
 
 // A shared memory never shrinks and is collected late, so cells reuse them, for as long as they have not been collected.
 const spare: Record<'light' | 'heavy', WeakRef<Arena>[]> = { light: [], heavy: [] };

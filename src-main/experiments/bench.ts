@@ -43,8 +43,9 @@ export class Case {
   /** One a repeat. Those that have not been run are left out. */
   outcomes(method: Method): Outcome[] {
     const trial = this.trial(method);
-    const { repeats, seed } = this.size;
-    const seeds = Array.from({ length: repeats }, (_, repeat) => seed + repeat);
+    const { repeats, repeatUpTo = Infinity, seed } = this.size;
+    const length = this.on.measurements.length <= repeatUpTo ? repeats : 1;
+    const seeds = Array.from({ length }, (_, repeat) => seed + repeat);
     return seeds.flatMap((seed) => this.outcomeOf(this.on, { ...trial, seed }) ?? []);
   }
 

@@ -16,6 +16,7 @@ export function introductionOf(networks: Reproduction['networks'], size: Size, s
   return [
     `The studies of ${CITATION}, ${NETWORKS[networks]}`,
     `Each value is the mean ± the standard deviation over ${counted(size.repeats, 'repeat')}, from seed ${seed} on. ` +
+      (size.repeatUpTo ? `A network of more than ${grouped(size.repeatUpTo)} meters is run once. ` : '') +
       `Up to ${grouped(size.wholeUpTo)} meters are cleaned whole. More are divided into the seven groups, and into ` +
       `parts of at most ${grouped(size.maxRows)}. The paper cleans every network whole, but in its study of division.`,
     `Errors are mean absolute, in p.u. and radians, over the newest ${scoredSnapshots({ load: 'steady' })} snapshots. ` +

@@ -1,6 +1,8 @@
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { Case } from '../../src-main/experiments/bench';
+import { resolveSize } from '../../src-main/experiments/sizes';
 import { generatedText } from '../../src-main/study/simulate';
 import { generateNetwork } from '../../src-workers/simulation/generate-network';
 import { gridsieve, scratchFolder } from '../support/cli';
@@ -42,6 +44,16 @@ test('a run resumes with the cells that are missing or damaged, and ends as an u
 test('a divided matrix is labelled so, and what has not been run is said', () => {
   const { stdout } = gridsieve('reproduce', 1, '--max-rows', 40, '--methods', 'rbec', '--out', scratchFolder());
   expect(stdout).toMatch(/generated 30 \(divided in 7, up to 38 × 46\).*Cells not yet run: 4 of 6/s);
+});
+
+test('the quick size runs a very large network once, unless repeats are asked for', () => {
+  const seedsOf = (meterCount, flags) => {
+    const seeds = [];
+    const on = { measurements: Array(meterCount).fill({ kind: 'Vm' }) };
+    new Case(on, { ...resolveSize(flags), seed: 1 }, (_, { seed }) => void seeds.push(seed)).outcomes('none');
+    return seeds;
+  };
+  expect([seedsOf(12_026, {}), seedsOf(55_404, {}), seedsOf(55_404, { repeats: 2 })]).toEqual([[1, 2], [1], [1, 2]]);
 });
 
 test.each([

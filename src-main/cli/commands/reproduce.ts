@@ -24,7 +24,11 @@ export function register(program: Command): void {
     .option('--cases <folder>', "MATPOWER's data folder (default: generated networks of the same sizes)")
     .addOption(new Option('--network <file>', 'run every study on this network of your own').conflicts('cases'))
     .option('--full', "the paper's size, which takes many hours (default: a quick size)")
-    .option('--repeats <count>', `histories behind each figure ${defaults('repeats')}`, wholeNumber(1))
+    .option(
+      '--repeats <count>',
+      `histories behind each figure ${defaults('repeats')}; the quick size runs the largest networks once`,
+      wholeNumber(1),
+    )
     .option(
       '--max-rows <count>',
       `the most meters in a part of a divided matrix ${defaults('maxRows')}`,
