@@ -77,6 +77,10 @@ async function tour(page, shoot) {
   await shoot('two-runs');
   await show('Studies');
   await shoot('studies');
+  for (const [index, box] of (await page.getByRole('checkbox').all()).entries()) await box.setChecked(index === 0);
+  await button('Run the studies').click();
+  await page.getByRole('region', { name: 'State error' }).waitFor();
+  await shoot('study-result');
 }
 
 async function picture(page, path, size, colorScheme) {

@@ -11,7 +11,7 @@ const cellsOf = ({ rows }: Table): string[][] =>
 
 function studyMarkup({ number, name, title, claim, tables, figures, notes }: StudyResult) {
   const captioned = tables.map(
-    (one) => markup`<figure class="whole" style="overflow-x: auto"><figcaption>${one.caption}</figcaption>
+    (one) => markup`<figure style="overflow-x: auto"><figcaption>${one.caption}</figcaption>
 ${table(headingsOf(one), cellsOf(one), one.labelHeadings.length)}</figure>`,
   );
   return markup`<h2 id="${name}">${number}. ${title}</h2>

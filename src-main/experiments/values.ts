@@ -5,10 +5,10 @@ import type { Outcome } from './trial';
 export type Measure = (outcome: Outcome) => number | null | undefined;
 export const stateError: Measure = (outcome) => outcome.stateError;
 
-/** Three digits of the mean, with the spread to the same place. */
+/** Three digits of the mean, with the spread to the same place. A narrow column may break the line before the ±. */
 function written(mean: number, spread: number | null): string {
   const decimals = mean === 0 ? 0 : Math.min(12, Math.max(0, 2 - Math.floor(Math.log10(Math.abs(mean)))));
-  return mean.toFixed(decimals) + (spread === null ? '' : ` ± ${spread.toFixed(decimals)}`);
+  return mean.toFixed(decimals) + (spread === null ? '' : ` ±\u00a0${spread.toFixed(decimals)}`);
 }
 
 function summarise(samples: (number | null | undefined)[]): Value | null {

@@ -38,8 +38,9 @@
 {#each study.notes as note (note)}<p class="muted">{note}</p>{/each}
 
 <style>
-  td {
-    white-space: nowrap;
+  td,
+  th {
+    white-space: normal;
   }
   .figures {
     display: grid;

@@ -15,7 +15,7 @@ test('a study runs, shows the paper’s figure beside ours, and exports the same
   await chooseOnly(page, 'Residual');
   await app.button('Run the studies').click();
   const row = app.panel('State error').getByRole('row').last();
-  await expect(row).toContainText(/generated 30\s*0\.0082\s*0\.0015\s*0\.\d+ ± /, { timeout: 120_000 });
+  await expect(row).toContainText(/generated 30\s*0\.0082\s*0\.0015\s*0\.\d+ ±\s/, { timeout: 120_000 });
   await expect(page.getByRole('img', { name: /^Chart/ })).toHaveCount(3);
   await app.expectAccessible();
   const shown = await row.getByRole('cell').allInnerTexts();
