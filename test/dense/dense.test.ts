@@ -1,9 +1,12 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { Compute } from '../../src-workers/linalg/dense/compute';
 import { Eigensystem, symmetricEigen } from '../../src-workers/linalg/dense/eigen';
 import { createMatrix, transposed } from '../../src-workers/linalg/dense/matrix';
 import { addGram, multiply } from '../../src-workers/linalg/dense/product';
 import { Strips } from '../../src-workers/linalg/dense/strips';
+import { createArena } from '../../src-workers/shared/arena';
+import { UNSUPERVISED } from '../../src-workers/task-context';
 import * as plain from './plain';
 import { compute, gaussian, largestDifference, tabulate, times, toMatrix, toRows, transpose } from './plain';
 
@@ -128,5 +131,22 @@ test.each(ways)(
       expect(recomputed).toEqual(kept);
       expect(largestDifference(kept, expected) / scale).toBeLessThan(single ? 1e-5 : 1e-13);
     });
+  },
+);
+
+test.each(ways)(
+  'addresses past 2 GiB, which are negative as signed numbers, change nothing: %o',
+  ({ single, byBand }) => {
+    const x = gaussian(130, 150, 5);
+    const [low, high] = [0, 2 ** 31].map((unusedBytes) => {
+      const own = new Compute(createArena(), UNSUPERVISED);
+      own.allocate(Float64Array, unusedBytes / 8);
+      const source = createMatrix(own, 130, 150);
+      x.forEach((row, i) => source.data.set(row, i * source.rowStride));
+      const gram = createMatrix(own, 130, 130, single);
+      addGram(own, gram, source, 1, 1 / 256);
+      return toRows(new Eigensystem(own, gram, { byBand }).leadingVectors(3));
+    });
+    expect(high).toEqual(low);
   },
 );

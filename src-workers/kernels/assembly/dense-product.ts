@@ -174,15 +174,8 @@ export function product<T>(
       const blockEnd = min(block + blockColumns, lowerOnly ? row + 1 : columns);
       for (let column = block; column < blockEnd; column += width) {
         const corner = target + (row * stride + column) * sizeof<T>();
-        Tile.add<T>(
-          corner,
-          stride * sizeof<T>(),
-          strip,
-          PANEL_BYTES,
-          right + (column / width) * panelBytes,
-          depth,
-          factor,
-        );
+        const panel = right + (column / width) * panelBytes;
+        Tile.add<T>(corner, stride * sizeof<T>(), strip, PANEL_BYTES, panel, depth, factor);
       }
     }
   }
