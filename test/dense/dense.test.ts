@@ -4,7 +4,9 @@ import { Compute } from '../../src-workers/linalg/dense/compute';
 import { Eigensystem, symmetricEigen } from '../../src-workers/linalg/dense/eigen';
 import { createMatrix, transposed } from '../../src-workers/linalg/dense/matrix';
 import { addGram, multiply } from '../../src-workers/linalg/dense/product';
+import { QlRotations } from '../../src-workers/linalg/dense/ql';
 import { Strips } from '../../src-workers/linalg/dense/strips';
+import { Tape } from '../../src-workers/linalg/dense/tape';
 import { createArena } from '../../src-workers/shared/arena';
 import { UNSUPERVISED } from '../../src-workers/task-context';
 import * as plain from './plain';
@@ -97,6 +99,23 @@ test.each(ways)('a matrix large enough for chunks has its known eigenvalues: %o'
   const values = new Eigensystem(compute, matrix, { byBand }).sortedValues();
   const known = [...values.keys()].map((k) => 0.25 / Math.sin(((2 * k + 1) * Math.PI) / (4 * size + 2)) ** 2);
   expect(largestDifference([[...values]], [known]) / known[0]).toBeLessThan(single ? 2e-6 : 1e-13);
+});
+
+test('rotations that are recomputed in segments equal those that are kept', () => {
+  const [diagonal, offDiagonal] = gaussian(2, 50, 3).map((row) => Float64Array.from(row));
+  const vectors = gaussian(9, 50, 4);
+  const [kept, recomputed] = [undefined, 240].map((tapeNumbers) => {
+    const tape = new Tape(compute, 50, tapeNumbers);
+    const { segments, values } = new QlRotations(compute, diagonal, offDiagonal, tape);
+    const strips = new Strips(compute, 9, 50).update((_, i, j) => vectors[i][j]);
+    tape.play(segments, strips, false);
+    strips.update((value, _, entry) => value * values[entry]);
+    tape.play(segments, strips, true);
+    return tabulate(9, 50, (i, j) => strips.data[strips.at(i, j)]);
+  });
+  const t = tabulate(50, 50, (i, j) => [diagonal[i], offDiagonal[Math.min(i, j)]][Math.abs(i - j)] ?? 0);
+  expect(recomputed).toEqual(kept);
+  expect(largestDifference(kept, times(vectors, t))).toBeLessThan(1e-12);
 });
 
 /** U·diag(values)·Uᵀ·(x + b) for each of `vectors`, where a bordered matrix's last row is b. */
