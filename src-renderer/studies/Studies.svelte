@@ -59,7 +59,9 @@
     <h3>Size</h3>
     <div><Tabs label="Size" options={{ quick: 'Quick', full: 'Full' }} bind:value={choices.size} /></div>
     <p class="muted">
-      {size?.repeats} repeats, and matrices whole up to {size?.wholeUpTo.toLocaleString('en')} meters. All nine take
+      {size?.repeats} repeats{size?.repeatUpTo ? ' (one on the largest networks)' : ''}, and matrices whole up to {size?.wholeUpTo.toLocaleString(
+        'en',
+      )} meters. All nine take
       {choices.size === 'quick' ? 'some minutes' : 'many hours'}. What is finished is kept if you cancel.
     </p>
     <button class="primary" disabled={app.busy || !ready} onclick={run}><Icon name="play" />Run the studies</button>

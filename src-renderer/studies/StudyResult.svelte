@@ -38,10 +38,6 @@
 {#each study.notes as note (note)}<p class="muted">{note}</p>{/each}
 
 <style>
-  td,
-  th {
-    white-space: normal;
-  }
   .figures {
     display: grid;
     gap: 10px;
