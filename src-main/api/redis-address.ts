@@ -1,5 +1,5 @@
 import { InputError } from '../../src-workers/errors';
-import { parseRedisAddress } from '../pool/cluster/address';
+import { parseRedisAddress } from '../cluster/address';
 
 /** Takes the password out of a Redis URL, so that the rest can be shown and kept. */
 export function splitRedisUrl(text: string): { url: string; password: string } {

@@ -1,7 +1,7 @@
 import { Hono } from 'hono';
 import { z } from 'zod';
 import { InputError } from '../../src-workers/errors';
-import { TABLE_FILES } from '../formats/output/tables';
+import { TABLE_FILES } from '../results/folder-tables';
 import { commandLine } from '../results/command';
 import { replay, SNAPSHOT_FILES, snapshotCsv, writeTable } from '../results/csv-export';
 import { differenceOf } from '../results/difference';
@@ -12,7 +12,7 @@ import { viewSpectrum } from '../results/spectrum';
 import { readTrend } from '../results/trend';
 import { groupFigures, removedShare } from '../results/verdict';
 import { type Errors, readTruth, truthScorer } from '../study/compare';
-import { historyInMemory } from '../study/history';
+import { historyInMemory } from '../formats/history/history';
 import { attachment } from './attachment';
 import { safeFileName } from './given-files';
 import { body, notFound } from './requests';

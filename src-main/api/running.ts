@@ -38,7 +38,7 @@ async function checkBeforeStart({ workspace }: Services): Promise<void> {
 async function connect({ preferences, secrets }: Services, job: Job) {
   const { redisUrl } = preferences.values;
   if (redisUrl === '') return undefined;
-  const { connectCluster } = await import('../pool/cluster');
+  const { connectCluster } = await import('../cluster');
   return connectCluster(withPassword(redisUrl, secrets.redisPassword), job);
 }
 

@@ -2,11 +2,11 @@ import { join } from 'node:path';
 import { Hono } from 'hono';
 import { z } from 'zod';
 import { InputError } from '../../src-workers/errors';
-import type { REPRODUCTION_FILES } from '../experiments/output';
-import type { Reproduction } from '../experiments/results';
-import { reproduce } from '../experiments/runner';
-import { FULL, QUICK } from '../experiments/sizes';
-import { STUDIES } from '../experiments/studies';
+import type { REPRODUCTION_FILES } from '../paper/output';
+import type { Reproduction } from '../paper/results';
+import { reproduce } from '../paper/runner';
+import { FULL, QUICK } from '../paper/sizes';
+import { STUDIES } from '../paper/experiments';
 import { attachment } from './attachment';
 import { body, notFound } from './requests';
 import type { Services } from './services';
@@ -46,7 +46,7 @@ export function studiesRoutes({ host, activity, workspace }: Services) {
     })
     .get('/files/:name', async (c) => {
       const name = c.req.param('name') as StudiesFile;
-      const { REPRODUCTION_FILES: files } = await import('../experiments/output');
+      const { REPRODUCTION_FILES: files } = await import('../paper/output');
       if (!last || !Object.hasOwn(files, name)) throw notFound('result');
       const text = files[name](last);
       return attachment(name, (write) => write(text));

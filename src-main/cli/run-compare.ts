@@ -1,5 +1,5 @@
 import type { ImportOptions } from '../formats/history/types';
-import { type InputPaths, readStudyInputs } from '../formats/inputs';
+import { type InputPaths, readStudyInputs } from '../study/inputs';
 import { writeFilesAtomically } from '../formats/output/files';
 import type { Job } from '../pool/pool';
 import { stepOf } from '../pool/sub-job';

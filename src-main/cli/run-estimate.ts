@@ -1,9 +1,9 @@
 import { basename, dirname, join } from 'node:path';
 import { InputError } from '../../src-workers/errors';
 import type { ImportOptions } from '../formats/history/types';
-import { type InputPaths, readStudyInputs } from '../formats/inputs';
+import { type InputPaths, readStudyInputs } from '../study/inputs';
 import { writeFilesAtomically } from '../formats/output/files';
-import { ResultFolder, type Tally } from '../formats/output/result-folder';
+import { ResultFolder, type Tally } from '../results/result-folder';
 import { counted } from '../formats/wording';
 import type { Job } from '../pool/pool';
 import { stepOf } from '../pool/sub-job';
@@ -51,7 +51,7 @@ export async function runEstimate(job: Job, flags: EstimateFlags): Promise<{ mes
   const cleanUps: (() => void | Promise<void>)[] = [];
   try {
     const estimator =
-      flags.redis === undefined ? undefined : await (await import('../pool/cluster')).connectCluster(flags.redis, job);
+      flags.redis === undefined ? undefined : await (await import('../cluster')).connectCluster(flags.redis, job);
     cleanUps.push(() => estimator?.close());
     const inputs = await timeStage(job, opening, 'read', () =>
       readStudyInputs(stepOf(job, 0, READING_SHARE), flags, importOptions),

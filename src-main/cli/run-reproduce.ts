@@ -1,8 +1,8 @@
 import { join } from 'node:path';
-import type { NetworkSource } from '../experiments/networks';
-import { REPRODUCTION_FILES, reproductionText } from '../experiments/output';
-import { reproduce, type ReproduceOptions } from '../experiments/runner';
-import { resolveSize, type Size } from '../experiments/sizes';
+import type { NetworkSource } from '../paper/networks';
+import { REPRODUCTION_FILES, reproductionText } from '../paper/output';
+import { reproduce, type ReproduceOptions } from '../paper/runner';
+import { resolveSize, type Size } from '../paper/sizes';
 import { writeFilesAtomically } from '../formats/output/files';
 import { counted } from '../formats/wording';
 import type { Method } from '../study/settings';
@@ -29,7 +29,7 @@ export async function runReproduce(studies: string[], flags: ReproduceFlags): Pr
   };
   const reproduction = await withTerminalJob(flags.workers, async (job) => {
     if (flags.redis === undefined) return reproduce(job, options);
-    const { connectCluster } = await import('../pool/cluster');
+    const { connectCluster } = await import('../cluster');
     const runner = await connectCluster(flags.redis, job);
     return reproduce(job, { ...options, runner }).finally(() => runner.close());
   });

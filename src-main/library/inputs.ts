@@ -1,13 +1,13 @@
 import { InputError } from '../../src-workers/errors';
 import type { Network } from '../../src-workers/network/model';
-import { mappingError } from '../formats/inputs';
+import { mappingError } from '../study/inputs';
 import { Elements } from '../formats/meters/elements';
 import { mapTags } from '../formats/meters/mapping';
 import { matchRows } from '../formats/meters/match';
 import { blankRow, type MeterRow } from '../formats/meters/row';
 import { NetworkBuilder } from '../formats/network/builder';
 import { checkReadings, checkWarning } from '../study/checks';
-import { historyInMemory } from '../study/history';
+import { historyInMemory } from '../formats/history/history';
 import type { StudyInputs } from '../study/types';
 import type { MeterDescription, Study } from './types';
 

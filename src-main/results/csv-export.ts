@@ -1,5 +1,5 @@
 import { csvRow, isoTime } from '../formats/output/csv';
-import { ResultTables, type TableFile } from '../formats/output/tables';
+import { ResultTables, type TableFile } from './folder-tables';
 import type { Job } from '../pool/pool';
 import type { WindowResult } from '../study/types';
 import { branchName, elementName, readSnapshot, type Run, type Snapshot } from './run';

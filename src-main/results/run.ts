@@ -3,7 +3,9 @@ import { isBusKind } from '../../src-workers/network/measurements';
 import type { Network } from '../../src-workers/network/model';
 import type { SnapshotVerdict } from '../../src-workers/window';
 import type { Settings } from '../study/settings';
-import type { Finding, InputFile, Meter, RunTotals, StatusTag } from '../study/types';
+import type { Finding, RunTotals } from '../study/types';
+import type { InputFile } from '../formats/input-file';
+import type { Meter, StatusTag } from '../formats/meters/meter';
 import type { SnapshotTable } from './snapshot-table';
 
 export type KeptSpectrum = Omit<Spectrum, 'before' | 'after'> & { before: number[]; after: number[] };

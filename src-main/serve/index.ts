@@ -2,7 +2,7 @@ import { createApp } from '../api/handler';
 import { prepareDataFolder } from './data-folder';
 import { listenOnLoopback } from './server';
 import { createSite } from './site';
-import { stopRequested } from '../cli/stop-request';
+import { stopRequested } from './stop-request';
 
 /** The address is the only line on stdout, for a script to read. */
 export async function serveUntilStopped(port: number, dataFolder: string | undefined): Promise<void> {

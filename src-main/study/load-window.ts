@@ -7,7 +7,8 @@ import type { ScaleReport } from '../../src-workers/units/scale';
 import type { Window } from '../../src-workers/window';
 import { evenRanges, type Job } from '../pool/pool';
 import type { Tile } from './tiling';
-import type { Meter, StudyInputs } from './types';
+import type { Meter } from '../formats/meters/meter';
+import type { StudyInputs } from './types';
 
 /** Readings fetched in one turn of the event loop, which takes some 10 ms. */
 const SLICE_CELLS = 2e6;

@@ -1,5 +1,5 @@
 <script lang="ts">
-  import type { StudyResult } from '../../src-main/experiments/results';
+  import type { StudyResult } from '../../src-main/paper/results';
   import Chart from '../components/Chart.svelte';
   import Panel from '../components/Panel.svelte';
   import { figureOption } from './figure-option';

@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import { afterEach, expect, test, vi } from 'vitest';
-import { parseRedisAddress } from '../../src-main/pool/cluster/address';
-import { wrap } from '../../src-main/pool/cluster/parcel';
+import { parseRedisAddress } from '../../src-main/cluster/address';
+import { wrap } from '../../src-main/cluster/parcel';
 
 afterEach(() => vi.unstubAllEnvs());
 

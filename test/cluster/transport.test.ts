@@ -3,9 +3,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { inspect } from 'node:util';
 import { Redis } from 'ioredis';
 import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { signIn } from '../../src-main/pool/cluster/roster';
-import { Sender } from '../../src-main/pool/cluster/sender';
-import { startWorker } from '../../src-main/pool/cluster/worker';
+import { signIn } from '../../src-main/cluster/roster';
+import { Sender } from '../../src-main/cluster/sender';
+import { startWorker } from '../../src-main/cluster/worker';
 import { CancelledError, InputError } from '../../src-workers/errors';
 import { certificate, hasOpenssl, hasRedis, startRedis } from './redis';
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { historyInMemory } from '../../src-main/study/history';
+import { historyInMemory } from '../../src-main/formats/history/history';
 import { planStudy } from '../../src-main/study/plan';
 import { resolveSettings } from '../../src-main/study/settings';
 import { tile } from '../../src-main/study/tiling';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { historyInMemory } from '../../src-main/study/history';
+import { historyInMemory } from '../../src-main/formats/history/history';
 import { METHODS } from '../../src-main/study/settings';
 import { poolForTests, studied } from '../support/pool';
 import { meanError, simulated } from '../support/simulated';

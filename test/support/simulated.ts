@@ -1,4 +1,4 @@
-import { historyInMemory } from '../../src-main/study/history';
+import { historyInMemory } from '../../src-main/formats/history/history';
 import { simulatedMeters } from '../../src-main/study/simulate/meters';
 import type { StudyInputs } from '../../src-main/study/types';
 import type { Network } from '../../src-workers/network/model';

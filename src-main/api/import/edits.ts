@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { InputError } from '../../../src-workers/errors';
-import { withProposal } from '../../formats/meters/propose/draft';
+import { withProposal } from '../../study/draft-meters';
 import { kindNamed, type MeterRow } from '../../formats/meters/row';
 import { unitNamed, unitsOf } from '../../formats/meters/units';
 import { parseNumber, quoted } from '../../formats/text';

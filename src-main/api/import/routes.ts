@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { Hono } from 'hono';
 import { z } from 'zod';
-import { networkSummary } from '../../formats/inspection/summary';
+import { networkSummary } from '../../study/inspection/summary';
 import { METER_KINDS } from '../../formats/meters/row';
 import { unitsOf } from '../../formats/meters/units';
 import { metersCsv } from '../../formats/meters/write';

@@ -1,6 +1,6 @@
 import { CancelledError } from '../../../src-workers/errors';
 import { readHistory } from '../../formats/history';
-import { assembleInputs, type ReadMeasurements, type ReadNetwork, withStatusTags } from '../../formats/inputs';
+import { assembleInputs, type ReadMeasurements, type ReadNetwork, withStatusTags } from '../../study/inputs';
 import { type MetersFile, readMetersFile } from '../../formats/meters/read';
 import { readNetworkFile } from '../../formats/network';
 import type { StudyInputs } from '../../study/types';

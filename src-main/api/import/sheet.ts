@@ -5,7 +5,7 @@ import { tooFewMeters } from '../../formats/meters/enough';
 import { mapTags } from '../../formats/meters/mapping';
 import { matchRows } from '../../formats/meters/match';
 import type { Proposal } from '../../formats/meters/propose';
-import { isUnmatched, proposeForTags, rowsInFull, withProposal } from '../../formats/meters/propose/draft';
+import { isUnmatched, proposeForTags, rowsInFull, withProposal } from '../../study/draft-meters';
 import { namesAMeter, type ResolvedRow, resolveRow } from '../../formats/meters/resolve';
 import { kindNamed, type MeterRow, RowFault } from '../../formats/meters/row';
 import { checkReadings, type CheckResult } from '../../study/checks';

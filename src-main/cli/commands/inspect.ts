@@ -2,7 +2,7 @@ import { writeFile } from 'node:fs/promises';
 import type { Command } from 'commander';
 import { InputError } from '../../../src-workers/errors';
 import type { ImportOptions } from '../../formats/history/types';
-import type { InputPaths } from '../../formats/inputs';
+import type { InputPaths } from '../../study/inputs';
 import { examples } from '../flag-values';
 import { importOptionsFrom } from '../import-flags';
 import { addInputFlags } from '../input-flags';
@@ -31,9 +31,9 @@ async function run(flags: Flags): Promise<void> {
     throw new InputError('--draft-meters', 'a draft ties tags to a network', 'Give both --network and --measurements.');
   const [{ withTerminalJob }, { inspect }, { summaryOf }, { summaryText }, { metersCsv }] = await Promise.all([
     import('../terminal-job'),
-    import('../../formats/inspection'),
-    import('../../formats/inspection/summary'),
-    import('../../formats/inspection/text'),
+    import('../../study/inspection'),
+    import('../../study/inspection/summary'),
+    import('../../study/inspection/text'),
     import('../../formats/meters/write'),
   ]);
   const inspection = await withTerminalJob(flags.measurements ? undefined : 1, (job) =>

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { FULL, QUICK, type Size } from '../../experiments/sizes';
+import { FULL, QUICK, type Size } from '../../paper/sizes';
 import { METHODS } from '../../study/settings';
 import { examples, wholeNumber } from '../flag-values';
 import type { ReproduceFlags } from '../run-reproduce';

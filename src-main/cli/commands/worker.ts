@@ -1,7 +1,7 @@
 import { hostname } from 'node:os';
 import type { Command } from 'commander';
 import { examples, wholeNumber } from '../flag-values';
-import { stopRequested } from '../stop-request';
+import { stopRequested } from '../../serve/stop-request';
 
 interface WorkerFlags {
   redis: string;
@@ -33,7 +33,7 @@ Environment:
 ${examples('gridsieve worker --redis redis://queue.example', 'gridsieve worker --redis rediss://queue.example:6380 --workers 8 --name north')}`,
     )
     .action(async ({ redis, workers, name = `${hostname()}/${process.pid}`, lostAfter }: WorkerFlags) => {
-      const { joinCluster } = await import('../../pool/cluster');
+      const { joinCluster } = await import('../../cluster');
       const stopping = stopRequested();
       const log = (line: string): void => console.error(`${new Date().toISOString().slice(0, 19)}Z ${line}`);
       const leave = await joinCluster({ url: redis, name, threads: workers, lostAfterMs: 1000 * lostAfter, log });

@@ -1,5 +1,5 @@
 import { InputError } from '../../../src-workers/errors';
-import type { History } from '../../study/history';
+import type { History } from './history';
 import { type ImportContext, Pacer } from './context';
 import type { ReadFile } from './read-file';
 import { Aligner } from './store/aligner';

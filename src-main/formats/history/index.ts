@@ -1,7 +1,7 @@
 import { InputError } from '../../../src-workers/errors';
 import type { Job } from '../../pool/pool';
-import type { History } from '../../study/history';
-import type { InputFile } from '../../study/types';
+import type { History } from './history';
+import type { InputFile } from '../input-file';
 import { quoted } from '../text/limits';
 import { assemble } from './assemble';
 import { Causes } from './cells/missing';

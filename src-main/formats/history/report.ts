@@ -1,4 +1,4 @@
-import type { History } from '../../study/history';
+import type { History } from './history';
 import { grouped, quoted } from '../text/limits';
 import type { Assembly } from './assemble';
 import { Cause } from './cells/missing';

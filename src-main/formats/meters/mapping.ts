@@ -1,5 +1,5 @@
 import { isBusKind, MEASUREMENT_KINDS } from '../../../src-workers/network/measurements';
-import type { Meter, StatusTag } from '../../study/types';
+import type { Meter, StatusTag } from './meter';
 import { counted, someOf } from '../wording';
 import type { Elements } from './elements';
 import type { TagRows } from './match';

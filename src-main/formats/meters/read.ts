@@ -1,5 +1,5 @@
 import { InputError } from '../../../src-workers/errors';
-import type { InputFile } from '../../study/types';
+import type { InputFile } from '../input-file';
 import { type DecimalMark, detectDecimal, parseNumber, quoted, readTable, type Row, type Table } from '../text';
 import type { Delimiter } from '../text/delimited';
 import { someOf } from '../wording';

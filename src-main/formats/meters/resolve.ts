@@ -1,5 +1,5 @@
 import { isBusKind } from '../../../src-workers/network/measurements';
-import type { Meter } from '../../study/types';
+import type { Meter } from './meter';
 import type { Elements } from './elements';
 import { kindNamed, METER_KINDS, type MeterKind, type MeterRow, RowFault, spelledBy } from './row';
 import { puPerUnit, unitNamed, unitsOf } from './units';

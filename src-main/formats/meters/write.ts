@@ -1,6 +1,6 @@
 import { isBusKind } from '../../../src-workers/network/measurements';
 import type { Network } from '../../../src-workers/network/model';
-import type { Meter } from '../../study/types';
+import type { Meter } from './meter';
 import { csvCell } from '../output/csv';
 import { blankRow, type MeterRow } from './row';
 

@@ -1,7 +1,7 @@
 import { parse } from 'node:path';
 import { InputError } from '../../../src-workers/errors';
 import type { Network } from '../../../src-workers/network/model';
-import type { InputFile } from '../../study/types';
+import type { InputFile } from '../input-file';
 import { readText } from '../text';
 import { parseMatpower } from './matpower';
 import { parseRaw } from './psse';

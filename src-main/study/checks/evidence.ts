@@ -1,6 +1,7 @@
 import { isBusKind, MEASUREMENT_KINDS, type MeasurementKind } from '../../../src-workers/network/measurements';
 import type { Network } from '../../../src-workers/network/model';
-import type { Meter, StudyInputs } from '../types';
+import type { Meter } from '../../formats/meters/meter';
+import type { StudyInputs } from '../types';
 import { median, sampleOf } from './sample';
 
 export type CheckedInputs = Pick<StudyInputs, 'network' | 'history' | 'meters' | 'statusTags'>;

@@ -1,4 +1,4 @@
-import type { History } from '../history';
+import type { History } from '../../formats/history/history';
 
 const SAMPLE_SNAPSHOTS = 16;
 

@@ -2,7 +2,8 @@ import { InputError } from '../../../src-workers/errors';
 import { evenRanges, type Job } from '../../pool/pool';
 import { shareGrid } from '../load-window';
 import { topologySegments } from '../topology';
-import type { Meter, StudyInputs } from '../types';
+import type { Meter } from '../../formats/meters/meter';
+import type { StudyInputs } from '../types';
 
 const SAMPLED_SNAPSHOTS = 50;
 const LEAST_HELD_OUT = 2;

@@ -1,5 +1,6 @@
 import { MEASUREMENT_KINDS, type Measurement } from '../../../src-workers/network/measurements';
-import type { Meter, StudyInputs, WindowResult } from '../types';
+import type { Meter } from '../../formats/meters/meter';
+import type { StudyInputs, WindowResult } from '../types';
 import { ErrorTable } from './error-table';
 import { Predictor } from './predictor';
 import type { Errors, Truth } from './types';

@@ -1,6 +1,6 @@
 import { plainTag } from '../../../src-workers/network/measurements';
 import type { Simulation } from '../../../src-workers/simulation/simulator';
-import type { Meter } from '../types';
+import type { Meter } from '../../formats/meters/meter';
 
 const sevenDigits = (value: number): number => Number(value.toPrecision(7));
 

@@ -1,5 +1,5 @@
 import { Quality } from '../../../../src-workers/window';
-import type { History } from '../../../study/history';
+import type { History } from '../history';
 import type { Spool } from './spool';
 
 /** Rows of equal length, one after another in a spool. */

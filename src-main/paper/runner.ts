@@ -8,7 +8,7 @@ import { loadNetworks, type NetworkSource, type StudyNetwork } from './networks'
 import type { Reproduction, StudyResult } from './results';
 import type { Size } from './sizes';
 import { cellName, readCell, writeCell } from './store';
-import { chooseStudies, STUDIES } from './studies';
+import { chooseStudies, STUDIES } from './experiments';
 import type { Cell, Outcome, Trial } from './trial';
 
 /** Where cells are run, and how many at once. */

@@ -1,5 +1,5 @@
-import { grouped } from '../text/limits';
-import { counted, someOf } from '../wording';
+import { grouped } from '../../formats/text/limits';
+import { counted, someOf } from '../../formats/wording';
 import type { NetworkSummary, Summary } from './summary';
 
 type Measurements = NonNullable<Summary['measurements']>;

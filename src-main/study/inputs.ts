@@ -1,17 +1,17 @@
 import { InputError } from '../../src-workers/errors';
 import type { Job } from '../pool/pool';
-import { checkReadings, checkWarning } from '../study/checks';
-import type { StudyInputs } from '../study/types';
-import { type ImportOptions, readHistory } from './history';
-import { Elements } from './meters/elements';
-import { tooFewMeters } from './meters/enough';
-import { type Mapping, mapTags } from './meters/mapping';
-import { matchRows } from './meters/match';
-import { type MetersFile, readMetersFile } from './meters/read';
-import { kindNamed, type MeterRow } from './meters/row';
-import { readNetworkFile } from './network';
-import { quoted } from './text';
-import { counted, someOf } from './wording';
+import { checkReadings, checkWarning } from './checks';
+import type { StudyInputs } from './types';
+import { type ImportOptions, readHistory } from '../formats/history';
+import { Elements } from '../formats/meters/elements';
+import { tooFewMeters } from '../formats/meters/enough';
+import { type Mapping, mapTags } from '../formats/meters/mapping';
+import { matchRows } from '../formats/meters/match';
+import { type MetersFile, readMetersFile } from '../formats/meters/read';
+import { kindNamed, type MeterRow } from '../formats/meters/row';
+import { readNetworkFile } from '../formats/network';
+import { quoted } from '../formats/text';
+import { counted, someOf } from '../formats/wording';
 
 export interface InputPaths {
   network: string;

@@ -1,11 +1,11 @@
-import { typicalReadings } from '../../../study/checks/sample';
-import type { History } from '../../../study/history';
-import type { Elements } from '../elements';
-import type { TagRows } from '../match';
-import { namesAMeter } from '../resolve';
-import { blankRow, kindNamed, type MeterRow, spelledBy } from '../row';
-import { unitNamed, unitsOf } from '../units';
-import { type Proposal, proposeRows } from '.';
+import { typicalReadings } from './checks/sample';
+import type { History } from '../formats/history/history';
+import type { Elements } from '../formats/meters/elements';
+import type { TagRows } from '../formats/meters/match';
+import { namesAMeter } from '../formats/meters/resolve';
+import { blankRow, kindNamed, type MeterRow, spelledBy } from '../formats/meters/row';
+import { unitNamed, unitsOf } from '../formats/meters/units';
+import { type Proposal, proposeRows } from '../formats/meters/propose';
 
 /** A proposal for each tag that is not spelled like `Pf_12`, by the tag's index. */
 export function proposeForTags(elements: Elements, history: History, units: string[]): Map<number, Proposal> {

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Queue } from 'bullmq';
-import { CancelledError, InputError } from '../../../src-workers/errors';
-import type { Job } from '../pool';
+import { CancelledError, InputError } from '../../src-workers/errors';
+import type { Job } from '../pool/pool';
 import { briefly, connect, type Connection, redisProblem } from './connection';
 import { load, type Parcel, store, wrap } from './parcel';
 import { DATA_LIFE_MS, keysOf, type Outcome, POLL_MS, PREFIX, queueName, type Report, type WorkKind } from './protocol';

@@ -1,18 +1,18 @@
 import type { InputError } from '../../../src-workers/errors';
 import type { Network } from '../../../src-workers/network/model';
 import type { Job } from '../../pool/pool';
-import { checkReadings, type CheckResult } from '../../study/checks';
-import type { History } from '../../study/history';
-import { type ImportOptions, type ImportReport, readHistory } from '../history';
+import { checkReadings, type CheckResult } from '../checks';
+import type { History } from '../../formats/history/history';
+import { type ImportOptions, type ImportReport, readHistory } from '../../formats/history';
 import { faultError, type InputPaths, mappingError, withStatusTags } from '../inputs';
-import { Elements } from '../meters/elements';
-import { type Mapping, mapTags } from '../meters/mapping';
-import { matchRows } from '../meters/match';
-import type { Proposal } from '../meters/propose';
-import { isUnmatched, proposeForTags, rowsInFull, withProposal } from '../meters/propose/draft';
-import { readMetersFile } from '../meters/read';
-import type { MeterRow } from '../meters/row';
-import { readNetworkFile } from '../network';
+import { Elements } from '../../formats/meters/elements';
+import { type Mapping, mapTags } from '../../formats/meters/mapping';
+import { matchRows } from '../../formats/meters/match';
+import type { Proposal } from '../../formats/meters/propose';
+import { isUnmatched, proposeForTags, rowsInFull, withProposal } from '../draft-meters';
+import { readMetersFile } from '../../formats/meters/read';
+import type { MeterRow } from '../../formats/meters/row';
+import { readNetworkFile } from '../../formats/network';
 
 export interface TagInspection {
   /** As a run would have it, without the proposals. */

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
 import { type Job as QueuedJob, WaitingError, Worker } from 'bullmq';
-import { WorkerPool } from '../pool';
+import { WorkerPool } from '../pool/pool';
 import { carryOut, type Work, type Workplace } from './assignment';
 import { briefly, connect, type Connection, redisProblem } from './connection';
 import { PREFIX, queueName, VERSION, type WorkKind } from './protocol';

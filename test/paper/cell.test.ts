@@ -1,9 +1,9 @@
 import { afterAll, expect, test } from 'vitest';
-import { Case } from '../../src-main/experiments/bench';
-import { runCell } from '../../src-main/experiments/cell';
-import { largestBytes } from '../../src-main/experiments/footprint';
-import { FULL } from '../../src-main/experiments/sizes';
-import { STUDIES } from '../../src-main/experiments/studies';
+import { Case } from '../../src-main/paper/bench';
+import { runCell } from '../../src-main/paper/cell';
+import { largestBytes } from '../../src-main/paper/footprint';
+import { FULL } from '../../src-main/paper/sizes';
+import { STUDIES } from '../../src-main/paper/experiments';
 import { WorkerPool } from '../../src-main/pool/pool';
 import { runStudy } from '../../src-main/study/run';
 import { resolveSettings } from '../../src-main/study/settings';

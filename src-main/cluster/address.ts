@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { isIP } from 'node:net';
 import type { RedisOptions } from 'ioredis';
-import { InputError } from '../../../src-workers/errors';
+import { InputError } from '../../src-workers/errors';
 
 export interface RedisAddress {
   /** With no user or password: the only form that may be shown or stored. */

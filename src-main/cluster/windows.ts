@@ -1,9 +1,9 @@
-import type { MeteredNetwork } from '../../../src-workers/network/measurements';
-import { allocate, type Arena, clearArena, createArena } from '../../../src-workers/shared/arena';
-import { readShared, shareValue } from '../../../src-workers/shared/value';
-import type { Window } from '../../../src-workers/window';
-import { estimateWindow, type WindowEstimate } from '../../study/estimate-window';
-import type { Settings } from '../../study/settings';
+import type { MeteredNetwork } from '../../src-workers/network/measurements';
+import { allocate, type Arena, clearArena, createArena } from '../../src-workers/shared/arena';
+import { readShared, shareValue } from '../../src-workers/shared/value';
+import type { Window } from '../../src-workers/window';
+import { estimateWindow, type WindowEstimate } from '../study/estimate-window';
+import type { Settings } from '../study/settings';
 import type { Work } from './assignment';
 
 interface WindowOrder {

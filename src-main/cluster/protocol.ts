@@ -1,6 +1,6 @@
 // What a run and the workers agree on. A BullMQ job holds no data: its id names three keys, which do.
-import { version } from '../../../package.json';
-import type { ProgressEvent } from '../progress';
+import { version } from '../../package.json';
+import type { ProgressEvent } from '../pool/progress';
 
 /** Set by the build. */
 declare const SOURCE_DIGEST: string;

@@ -1,5 +1,5 @@
-import type { Job } from '../pool';
-import type { ProgressEvent } from '../progress';
+import type { Job } from '../pool/pool';
+import type { ProgressEvent } from '../pool/progress';
 import type { Report } from './protocol';
 
 /** Counts down, to stay apart from the ids of the local pool. */

@@ -1,5 +1,5 @@
 import type { Network } from '../../../src-workers/network/model';
-import { isoTime } from '../output/csv';
+import { isoTime } from '../../formats/output/csv';
 import type { Inspection, TagInspection } from '.';
 
 const sum = (values: number[]): number => Number(values.reduce((total, value) => total + value, 0).toPrecision(10));

@@ -1,15 +1,15 @@
 import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { resolve } from 'node:path';
-import { version } from '../../../package.json';
-import { InputError } from '../../../src-workers/errors';
-import type { Job } from '../../pool/pool';
-import type { Settings } from '../../study/settings';
-import type { RunTotals, StudyInputs, WindowResult } from '../../study/types';
-import { isoTime } from './csv';
-import { explainingWriteFaults } from './files';
-import { Journal } from './journal';
-import { ResultTables, TABLE_FILES } from './tables';
+import { version } from '../../package.json';
+import { InputError } from '../../src-workers/errors';
+import type { Job } from '../pool/pool';
+import type { Settings } from '../study/settings';
+import type { RunTotals, StudyInputs, WindowResult } from '../study/types';
+import { isoTime } from '../formats/output/csv';
+import { explainingWriteFaults } from '../formats/output/files';
+import { Journal } from '../formats/output/journal';
+import { ResultTables, TABLE_FILES } from './folder-tables';
 
 const SUMMARY_FORMAT_VERSION = 1;
 const SUMMARY = 'summary.json';

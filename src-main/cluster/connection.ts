@@ -1,5 +1,5 @@
 import { Redis } from 'ioredis';
-import { InputError } from '../../../src-workers/errors';
+import { InputError } from '../../src-workers/errors';
 import { parseRedisAddress, type RedisAddress } from './address';
 
 const CONNECT_PATIENCE_MS = 8000;

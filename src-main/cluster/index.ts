@@ -1,9 +1,9 @@
-import { InputError } from '../../../src-workers/errors';
-import type { CellRunner } from '../../experiments/runner';
-import type { Cell } from '../../experiments/trial';
-import { isoTime } from '../../formats/output/csv';
-import type { WindowEstimator } from '../../study/estimate-window';
-import type { Job } from '../pool';
+import { InputError } from '../../src-workers/errors';
+import type { CellRunner } from '../paper/runner';
+import type { Cell } from '../paper/trial';
+import { isoTime } from '../formats/output/csv';
+import type { WindowEstimator } from '../study/estimate-window';
+import type { Job } from '../pool/pool';
 import { orderFor, windowWork } from './windows';
 import type { WorkerOptions } from './worker';
 
@@ -51,7 +51,7 @@ export async function connectCluster(url: string, job: Job): Promise<Cluster> {
 /** Makes this machine a worker, until the function that it gives is called. */
 export async function joinCluster(options: WorkerOptions): Promise<() => Promise<void>> {
   const { startWorker } = await ifInstalled(import('./worker'));
-  const { runCell } = await import('../../experiments/cell');
+  const { runCell } = await import('../paper/cell');
   return startWorker(options, {
     window: windowWork(),
     cell: async (job, cell: Cell, deliver) => deliver(await runCell(job, cell)),

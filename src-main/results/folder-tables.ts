@@ -1,7 +1,7 @@
-import { NUMBER_BYTES } from '../../../src-workers/units/digits';
-import { evenRanges, type Job } from '../../pool/pool';
-import type { Finding, StudyInputs, WindowResult } from '../../study/types';
-import { csvRow, isoTime } from './csv';
+import { NUMBER_BYTES } from '../../src-workers/units/digits';
+import { evenRanges, type Job } from '../pool/pool';
+import type { Finding, StudyInputs, WindowResult } from '../study/types';
+import { csvRow, isoTime } from '../formats/output/csv';
 
 export const TABLE_FILES = ['state.csv', 'cleaned.csv', 'estimated.csv', 'findings.csv'] as const;
 export type TableFile = (typeof TABLE_FILES)[number];

@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { Case } from '../../src-main/experiments/bench';
-import { resolveSize } from '../../src-main/experiments/sizes';
+import { Case } from '../../src-main/paper/bench';
+import { resolveSize } from '../../src-main/paper/sizes';
 import { generatedText } from '../../src-main/study/simulate';
 import { generateNetwork } from '../../src-workers/simulation/generate-network';
 import { gridsieve, scratchFolder } from '../support/cli';

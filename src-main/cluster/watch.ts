@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { InputError } from '../../../src-workers/errors';
-import type { Job } from '../pool';
+import { InputError } from '../../src-workers/errors';
+import type { Job } from '../pool/pool';
 import { type Connection, redisProblem } from './connection';
 import { POLL_MS, VERSION } from './protocol';
 import { liveWorkers, type RemoteWorker } from './roster';

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import type { Redis } from 'ioredis';
-import { InputError } from '../../../src-workers/errors';
-import type { Job, WorkerPool } from '../pool';
-import type { ProgressEvent } from '../progress';
+import { InputError } from '../../src-workers/errors';
+import type { Job, WorkerPool } from '../pool/pool';
+import type { ProgressEvent } from '../pool/progress';
 import { load, store, wrap } from './parcel';
 import { DATA_LIFE_MS, keysOf, type Outcome, POLL_MS, type Report } from './protocol';
 

@@ -1,0 +1,5 @@
+export interface InputFile {
+  role: 'network' | 'measurements' | 'meters';
+  path: string;
+  sha256: string;
+}
