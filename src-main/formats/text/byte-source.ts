@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { readSync } from 'node:fs';
-import { type FileHandle, open } from 'node:fs/promises';
+import { open } from 'node:fs/promises';
 import { InputError } from '../../../src-workers/errors';
-import { inMegabytes, LIMITS } from './limits';
+import { checkUnpacked, inMegabytes, LIMITS } from './limits';
 
 /** Fills a buffer from a stream of bytes and gives the count, which is short only at the end. */
 export type ReadBytes = (into: Uint8Array) => Promise<number>;
@@ -23,7 +23,6 @@ export interface ByteSource {
 
 const START_BYTES = 4096;
 const PIECE_BYTES = 2 ** 18;
-const RATIO_CHECKED_FROM_BYTES = 64 * 2 ** 20;
 
 const FILE_FAULTS: Record<string, [problem: string, remedy: string]> = {
   ENOENT: ['there is no such file', 'Check the path.'],
@@ -89,12 +88,7 @@ async function* gunzipped(path: string, read: ReadBytes): AsyncGenerator<Uint8Ar
   let bytes = 0;
   try {
     for await (const piece of gunzip as AsyncIterable<Buffer>) {
-      bytes += piece.length;
-      const swollen = bytes > RATIO_CHECKED_FROM_BYTES && bytes > LIMITS.packingRatio * gunzip.bytesWritten;
-      if (swollen || bytes > LIMITS.unpackedBytes) {
-        const limit = swollen ? `${LIMITS.packingRatio} times its size` : `${LIMITS.unpackedBytes / 2 ** 30} GB`;
-        throw new InputError(path, `it unpacks to more than ${limit}`, 'If it is the right file, unpack it first.');
-      }
+      checkUnpacked(path, (bytes += piece.length), gunzip.bytesWritten);
       yield piece;
     }
   } catch (error) {
@@ -104,48 +98,56 @@ async function* gunzipped(path: string, read: ReadBytes): AsyncGenerator<Uint8Ar
   }
 }
 
+/** Makes a source of stored bytes, wherever they are kept. It is closed if it cannot be read. */
+export async function sourceOf(stored: Omit<ByteSource, 'gzip' | 'start' | 'sha256'>): Promise<ByteSource> {
+  const hash = createHash('sha256');
+  try {
+    const plain = await peek(async (into) => {
+      const count = await stored.read(into);
+      hash.update(into.subarray(0, count));
+      return count;
+    });
+    const gzip = plain.start[0] === 0x1f && plain.start[1] === 0x8b;
+    const bytes = gzip ? await peek(readerOf(gunzipped(stored.path, plain.read))) : plain;
+    return { ...stored, ...bytes, gzip, sha256: () => hash.digest('hex') };
+  } catch (error) {
+    await stored.close();
+    throw error;
+  }
+}
+
 export async function openBytes(path: string): Promise<ByteSource> {
-  let file: FileHandle;
   const fail = (error: unknown): never => {
     throw fileError(path, error);
   };
-  try {
-    file = await open(path);
-  } catch (error) {
-    return fail(error);
-  }
-  const hash = createHash('sha256');
-
-  let size = 0;
+  const file = await open(path).catch(fail);
+  const stats = await file.stat().catch(() => undefined);
+  const size = stats?.isFile() ? stats.size : 0;
   // For a file on disk, a hand-over to the I/O threads and back costs more than the read. A pipe may keep us waiting.
   const readSome = async (into: Uint8Array): Promise<number> =>
     size > 0 ? readSync(file.fd, into) : (await file.read(into, 0, into.length, null)).bytesRead;
-  const readStored: ReadBytes = async (into) => {
+  const read: ReadBytes = async (into) => {
     let filled = 0;
     while (filled < into.length) {
       const count = await readSome(into.subarray(filled)).catch(fail);
       if (count === 0) break;
       filled += count;
     }
-    hash.update(into.subarray(0, filled));
     return filled;
   };
+  return sourceOf({ path, read, size, close: () => file.close() });
+}
+
+/** Opens a source, hands it to `use`, and closes it. */
+export async function withSource<Result>(
+  opening: Promise<ByteSource>,
+  use: (source: ByteSource) => Promise<Result>,
+): Promise<Result> {
+  const source = await opening;
   try {
-    const stats = await file.stat();
-    if (stats.isFile()) size = stats.size;
-    const stored = await peek(readStored);
-    const gzip = stored.start[0] === 0x1f && stored.start[1] === 0x8b;
-    return {
-      path,
-      gzip,
-      ...(gzip ? await peek(readerOf(gunzipped(path, stored.read))) : stored),
-      size,
-      sha256: () => hash.digest('hex'),
-      close: () => file.close(),
-    };
-  } catch (error) {
-    await file.close();
-    throw error;
+    return await use(source);
+  } finally {
+    await source.close();
   }
 }
 

@@ -1,5 +1,5 @@
 import { InputError } from '../../../src-workers/errors';
-import { type ByteSource, openBytes, readWhole } from './byte-source';
+import { type ByteSource, openBytes, readWhole, withSource } from './byte-source';
 import { type Delimiter, detectDelimiter, type Row, splitRows } from './delimited';
 import { FALLBACK_ENCODING, FALLBACK_WARNING, openUtf8, repairUtf8 } from './encoding';
 import { type DecimalMark, detectDecimal } from './numbers';
@@ -43,15 +43,6 @@ export function tidyName(name: string): string {
     .trim();
 }
 
-async function withBytes<Result>(path: string, use: (source: ByteSource) => Promise<Result>): Promise<Result> {
-  const source = await openBytes(path);
-  try {
-    return await use(source);
-  } finally {
-    await source.close();
-  }
-}
-
 async function decodeWhole(source: ByteSource, given?: string): Promise<TextFile> {
   const { read, encoding = 'utf-8' } = await openUtf8(source, given);
   const bytes = await readWhole({ path: source.path, read });
@@ -66,7 +57,7 @@ async function decodeWhole(source: ByteSource, given?: string): Promise<TextFile
 
 /** A whole text file in any usual encoding, gzipped or not. */
 export function readText(path: string, options: { encoding?: string } = {}): Promise<TextFile> {
-  return withBytes(path, (source) => decodeWhole(source, options.encoding));
+  return withSource(openBytes(path), (source) => decodeWhole(source, options.encoding));
 }
 
 function* cellsOf(rows: Row[]): Generator<string> {
@@ -78,7 +69,7 @@ export function readTable(
   path: string,
   options: { encoding?: string; delimiter?: Delimiter; decimal?: DecimalMark; sheet?: string } = {},
 ): Promise<Table> {
-  return withBytes(path, async (source) => {
+  return withSource(openBytes(path), async (source) => {
     if (isWorkbook(source)) {
       const [sheet] = await readSheets(source, options.sheet);
       if (!sheet) throw new InputError(path, 'the workbook is empty', 'Check that it is the right file.');
