@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { svelte } from '@sveltejs/vite-plugin-svelte';
 import { defineConfig } from 'electron-vite';
+import type { Plugin } from 'vite';
 import manifest from './package.json' with { type: 'json' };
 import { assemblyScript } from './scripts/assemblyscript-plugin.mjs';
 import { sourceDigest } from './scripts/source-digest.mjs';
@@ -12,10 +13,24 @@ const layoutTerms = ['d3-force', 'd3-quadtree', 'd3-dispatch', 'd3-timer']
   .map((name) => `/*! ${name}\n${readFileSync(`node_modules/${name}/LICENSE`, 'utf8')}*/`)
   .join('\n');
 const checks = { bundlerTimings: false };
+/** Piscina would `require` tasks.js, and Node aborts if the process exits while a thread requires an ES module. */
+const threadEntry: Plugin = {
+  name: 'thread-entry',
+  generateBundle() {
+    // Piscina swallows a failure to load, so it is thrown outside the promise, where it ends the thread.
+    const source = `exports.__esModule = true;
+exports.default = import('./tasks.js').then(
+  (tasks) => tasks.default,
+  (error) => new Promise(() => process.nextTick(() => { throw error; })),
+);
+`;
+    this.emitFile({ type: 'asset', fileName: 'thread.cjs', source });
+  },
+};
 
 export default defineConfig({
   main: {
-    plugins: [assemblyScript()],
+    plugins: [assemblyScript(), threadEntry],
     define: { SOURCE_DIGEST: JSON.stringify(sourceDigest()) },
     build: {
       target: 'node20',
@@ -30,7 +45,7 @@ export default defineConfig({
           desktop: 'src-main/desktop/main.ts',
           tasks: 'src-workers/tasks.ts',
         },
-        // Chunks stay beside the entries, where the pool looks for tasks.js.
+        // Chunks stay beside the entries, where the pool looks for thread.cjs.
         output: {
           format: 'es',
           entryFileNames: '[name].js',

@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
-import { dirname, join, relative } from 'node:path';
+import { basename, dirname, join, relative } from 'node:path';
 
 const COMMON_FLAGS = ['-O3', '--noAssert', '--runtime', 'stub', '--use', 'abort=', '--enable', 'simd'];
-const SHARED_FLAGS = '--enable threads --importMemory --sharedMemory --initialMemory 1 --maximumMemory 65535';
+const SHARED_FLAGS = '--enable threads --importMemory --sharedMemory --maximumMemory 65535';
 const CACHE = 'node_modules/.cache/assemblyscript';
 
 async function compile(file, flags) {
@@ -24,7 +24,10 @@ export function assemblyScript() {
     async load(id) {
       const [file, query] = id.split('?');
       if (query !== 'wasm' && query !== 'wasm-shared') return null;
-      const flags = query === 'wasm' ? COMMON_FLAGS : [...COMMON_FLAGS, ...SHARED_FLAGS.split(' ')];
+      // The kernels of a thread share its memory, so each has one page of it for its static data, and no more.
+      const page = query === 'wasm' ? readdirSync(dirname(file)).sort().indexOf(basename(file)) : 0;
+      const place = `--memoryBase ${65536 * page + 1024} --initialMemory ${page + 1}`;
+      const flags = [...COMMON_FLAGS, ...`${SHARED_FLAGS} ${place}`.split(' ')];
       const key = createHash('sha256').update(file + flags.join());
       for (const name of readdirSync(dirname(file))) key.update(readFileSync(join(dirname(file), name)));
       const cached = join(CACHE, `${key.digest('hex')}.wasm`);

@@ -1,4 +1,3 @@
-import { setFlagsFromString } from 'node:v8';
 import { parentPort, threadId } from 'node:worker_threads';
 import { autoTasks } from './cleaning/auto/tasks';
 import { cleaningTasks } from './cleaning/tasks';
@@ -6,12 +5,10 @@ import { conditioningTasks } from './conditioning/tasks';
 import { CancelledError, InputError } from './errors';
 import { estimationTasks } from './estimation/tasks';
 import { parsingTasks } from './parsing/tasks';
+import { withoutBlockViews } from './shared/thread-memory';
 import { simulationTasks } from './simulation/tasks';
 import { unitTasks } from './units/tasks';
 import type { TaskContext } from './task-context';
-
-// A kernel is one long call, which would otherwise run to its end in the slow baseline compiler's code.
-setFlagsFromString('--no-liftoff');
 
 /** Everything a worker can do. Each entry is `(input, context: TaskContext) => output`. */
 const tasks = {
@@ -49,6 +46,13 @@ export interface TaskReport {
   fraction: number;
 }
 
+/** A worker's first message: its modules are loaded, and it can be ended safely. */
+export interface LoadedReport {
+  loadedThreadId: number;
+}
+
+parentPort?.postMessage({ loadedThreadId: threadId } satisfies LoadedReport);
+
 const REPORT_INTERVAL_MS = 100;
 
 function supervise({ id, stopFlag }: TaskRequest): TaskContext {
@@ -70,7 +74,7 @@ export default function runTask(request: TaskRequest): TaskReply {
   const context = supervise(request);
   try {
     context.progress(0);
-    return { outcome: 'done', output: task(request.input, context), threadId };
+    return { outcome: 'done', output: withoutBlockViews(task(request.input, context)), threadId };
   } catch (error) {
     if (error instanceof CancelledError) return { outcome: 'stopped' };
     if (!(error instanceof InputError)) throw error;

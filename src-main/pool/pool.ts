@@ -1,9 +1,19 @@
 import { existsSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { Piscina } from 'piscina';
 import { CancelledError, InputError } from '../../src-workers/errors';
-import type { TaskInput, TaskName, TaskOutput, TaskReply, TaskReport, TaskRequest } from '../../src-workers/tasks';
+import { type Arena, createArena, resetArena } from '../../src-workers/shared/arena';
+import type {
+  LoadedReport,
+  TaskInput,
+  TaskName,
+  TaskOutput,
+  TaskReply,
+  TaskReport,
+  TaskRequest,
+} from '../../src-workers/tasks';
 import type { ProgressEvent, RunControl } from './progress';
 
 /** One run's use of the pool. When one of its tasks fails, the others stop. */
@@ -19,6 +29,10 @@ export interface Job {
   emit(event: ProgressEvent): void;
   /** Throws once the run is cancelled or has failed. */
   checkpoint(): void;
+  /** An empty arena of the pool's, until `returnArena` or the end of the job. Nothing in it may be read after that. */
+  takeArena(): Arena;
+  /** Only once every task that was given the arena has ended. */
+  returnArena(arena: Arena): void;
 }
 
 /** A worker thread ended in the middle of a task. */
@@ -33,7 +47,7 @@ export class WorkerLostError extends Error {
 
 /** The built worker entry: beside this file in a build, or in out/ when this file runs from source. */
 function workerFile(): string {
-  const [built, fromSource] = ['./tasks.js', '../../out/main/tasks.js'].map((path) =>
+  const [built, fromSource] = ['./thread.cjs', '../../out/main/thread.cjs'].map((path) =>
     fileURLToPath(new URL(path, import.meta.url)),
   );
   return existsSync(built) ? built : fromSource;
@@ -46,6 +60,8 @@ const isWorkerExit = (error: unknown): error is Error =>
 export class WorkerPool {
   readonly piscina: Piscina<TaskRequest, TaskReply>;
   private readonly listeners = new Map<number, (report: TaskReport) => void>();
+  private readonly loadedThreadIds = new Set<number>();
+  private readonly spareArenas: Arena[] = [];
   private lanes: number[] = [];
   private taskCount = 0;
 
@@ -56,16 +72,24 @@ export class WorkerPool {
       minThreads: workers,
       maxThreads: workers,
       stricterFIFO: true,
+      // Otherwise a worker never returns to its event loop, where the blocks of its memory are reclaimed.
+      atomics: 'disabled',
     });
-    this.piscina.on('message', (report: TaskReport) => this.listeners.get(report.id)?.(report));
+    this.piscina.on('message', (report: TaskReport | LoadedReport) => {
+      if ('loadedThreadId' in report) this.loadedThreadIds.add(report.loadedThreadId);
+      else this.listeners.get(report.id)?.(report);
+    });
     // A worker lost while idle is replaced by Piscina, and concerns no run.
     this.piscina.on('error', () => {});
+    // A program that ends by itself ends the workers too, so it is kept alive until they can bear that.
+    void this.loaded();
   }
 
   /** Runs `work`, and settles only when none of its tasks can still write to shared memory. */
   async withJob<Result>(control: RunControl, work: (job: Job) => Promise<Result>): Promise<Result> {
     const stopFlag = new Int32Array(new SharedArrayBuffer(4));
     const running = new Set<Promise<unknown>>();
+    const arenas = new Set<Arena>();
     let stopReason: Error | undefined;
     const stop = (reason: unknown): void => {
       stopReason ??= reason as Error;
@@ -77,6 +101,15 @@ export class WorkerPool {
       emit: (event) => control.onProgress?.(event),
       checkpoint: () => {
         if (stopReason) throw stopReason;
+      },
+      takeArena: () => {
+        const arena = this.spareArenas.pop() ?? createArena();
+        resetArena(arena);
+        arenas.add(arena);
+        return arena;
+      },
+      returnArena: (arena) => {
+        if (arenas.delete(arena)) this.spareArenas.push(arena);
       },
       run: <Name extends TaskName>(
         name: Name,
@@ -105,11 +138,19 @@ export class WorkerPool {
       control.signal?.removeEventListener('abort', cancel);
       cancel();
       await Promise.allSettled(running);
+      for (const arena of arenas) job.returnArena(arena);
     }
   }
 
   async close(): Promise<void> {
+    await this.loaded();
     await this.piscina.destroy();
+    this.spareArenas.length = 0;
+  }
+
+  /** Node can abort the whole process when a thread is ended while it loads its modules. */
+  private async loaded(): Promise<void> {
+    while (this.piscina.threads.some(({ threadId }) => !this.loadedThreadIds.has(threadId))) await sleep(2);
   }
 
   private async dispatch(

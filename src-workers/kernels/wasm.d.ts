@@ -1,10 +1,10 @@
-/** The compiled bytes of an AssemblyScript file that owns and exports its memory. */
+/** The compiled bytes of an AssemblyScript file for a thread's memory: see shared/thread-memory.ts. */
 declare module '*?wasm' {
   const bytes: Uint8Array<ArrayBuffer>;
   export default bytes;
 }
 
-/** The same, importing a shared memory as `env.memory`. Such a file may hold no static data. */
+/** The same, for an arena. Such a file may hold no static data. */
 declare module '*?wasm-shared' {
   const bytes: Uint8Array<ArrayBuffer>;
   export default bytes;

@@ -1,4 +1,5 @@
 import kernelBytes from '../kernels/assembly/csv.ts?wasm';
+import { type KernelBlock, takeBlock } from '../shared/thread-memory';
 import { setLabel, wordsOf } from './labelled-nan';
 
 export interface SplitRequest {
@@ -27,19 +28,20 @@ export interface SplitRows {
 }
 
 interface Kernel extends Record<'cellCount' | 'rowCount' | 'spanCount' | 'lineCount', { value: number }> {
-  memory: WebAssembly.Memory;
-  prepare(): number;
+  prepare(): void;
   split(...addressesAndMarks: number[]): number;
 }
 
-const PAGE_BYTES = 65536;
 const [LINE_FEED, QUOTE, NO_BYTE] = [10, 34, 256];
 
-let loaded: { kernel: Kernel; freeAddress: number } | undefined;
+let kept: (KernelBlock & { bytes: number }) | undefined;
 
-function load(): NonNullable<typeof loaded> {
-  const kernel = new WebAssembly.Instance(new WebAssembly.Module(kernelBytes)).exports as unknown as Kernel;
-  return { kernel, freeAddress: kernel.prepare() };
+/** The block is kept from chunk to chunk, with room for the next to be a little longer. */
+function blockFor(bytes: number): KernelBlock {
+  if (kept && kept.bytes >= bytes) return kept;
+  kept = { ...takeBlock(kernelBytes, 1.125 * bytes), bytes: 1.125 * bytes };
+  (kept.exports as unknown as Kernel).prepare();
+  return kept;
 }
 
 function labelTexts(bytes: Buffer, spans: Int32Array, cells: Float64Array): Pick<SplitRows, 'textCells' | 'texts'> {
@@ -64,22 +66,15 @@ function labelTexts(bytes: Buffer, spans: Int32Array, cells: Float64Array): Pick
 
 export function splitCells(request: SplitRequest): SplitRows | { wrongQuoteLine: number } {
   const { text, textColumns, cells } = request;
-  const { kernel, freeAddress } = (loaded ??= load());
   // There is room for the worst case, a cell a byte. Pages that are never written cost nothing.
   const most = text.length + 1;
   const maskLength = textColumns.reduce((length, column) => Math.max(length, column + 1), 0);
-  let end = freeAddress;
-  const [maskAt, textAt, cellsAt, rowsAt, spansAt] = [maskLength, most + 32, 8 * most, 8 * most, 12 * most].map(
-    (bytes) => {
-      const start = end;
-      end += 64 * Math.ceil(bytes / 64);
-      return start;
-    },
-  );
-  const missingBytes = end - kernel.memory.buffer.byteLength;
-  if (missingBytes > 0) kernel.memory.grow(Math.ceil(missingBytes / PAGE_BYTES));
+  const sizes = [maskLength, most + 32, 8 * most, 8 * most, 12 * most].map((bytes) => 64 * Math.ceil(bytes / 64));
+  const { exports, buffer, address } = blockFor(sizes.reduce((sum, bytes) => sum + bytes));
+  const kernel = exports as unknown as Kernel;
+  let end = address;
+  const [maskAt, textAt, cellsAt, rowsAt, spansAt] = sizes.map((bytes) => (end += bytes) - bytes);
 
-  const { buffer } = kernel.memory;
   const bytes = Buffer.from(buffer).fill(0, maskAt, textAt);
   for (const column of textColumns) bytes[maskAt + column] = 1;
   bytes.set(text, textAt);

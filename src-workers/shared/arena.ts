@@ -1,4 +1,5 @@
 import { InputError } from '../errors';
+import { createMemory, MAX_PAGES, PAGE_BYTES, reach } from './memory';
 
 /**
  * One shared WebAssembly memory that any thread can allocate from. Its arrays are ordinary typed arrays, which cross
@@ -8,14 +9,12 @@ export interface Arena {
   memory: WebAssembly.Memory;
 }
 
-const PAGE_BYTES = 65536;
-const MAX_PAGES = 65535;
 export const ARENA_LIMIT_BYTES = MAX_PAGES * PAGE_BYTES;
 /** A cache line. Blocks are counted in these, and so never share one. */
 const UNIT_BYTES = 64;
 
-// The first page is the allocator's table: these three words, then (start, end) of each block in address order.
-const [LOCK, BLOCK_COUNT, HIGH_WATER, TABLE] = [0, 1, 2, 4];
+// The first page is the allocator's table: these four words, then (start, end) of each block in address order.
+const [LOCK, BLOCK_COUNT, HIGH_WATER, PEAK, TABLE] = [0, 1, 2, 3, 4];
 const TABLE_WORDS = PAGE_BYTES / 4;
 const LOCK_PATIENCE_MS = 10_000;
 
@@ -25,8 +24,9 @@ export interface ArrayKind<Result> {
   new (buffer: ArrayBufferLike, byteOffset: number, length: number): Result;
 }
 
+/** A new memory, of which a process can have only so many. A run borrows one with `job.takeArena()` instead. */
 export function createArena(): Arena {
-  return { memory: new WebAssembly.Memory({ initial: 1, maximum: MAX_PAGES, shared: true }) };
+  return { memory: createMemory(1) };
 }
 
 function withTable<Result>({ memory }: Arena, use: (table: Int32Array) => Result): Result {
@@ -42,13 +42,6 @@ function withTable<Result>({ memory }: Arena, use: (table: Int32Array) => Result
     Atomics.store(table, LOCK, 0);
     Atomics.notify(table, LOCK);
   }
-}
-
-/** Makes the first `bytes` addressable in this thread, whose view lags when another thread has grown the memory. */
-export function reach({ memory }: Arena, bytes: number): void {
-  if (memory.buffer.byteLength >= bytes) return;
-  const missingPages = Math.ceil(bytes / PAGE_BYTES) - memory.grow(0);
-  if (missingPages > 0) memory.grow(missingPages);
 }
 
 function outOfMemory(bytes: number): InputError {
@@ -78,6 +71,7 @@ export function allocate<Result extends NumberArray>(arena: Arena, kind: ArrayKi
     table[BLOCK_COUNT]++;
     const highWater = table[HIGH_WATER];
     table[HIGH_WATER] = Math.max(highWater, free + units);
+    table[PEAK] = Math.max(table[PEAK], free + units);
     return [free, Math.min(units, Math.max(0, highWater - free))];
   });
   // Pages never used are zero already, and cost no RAM until they are written.
@@ -103,9 +97,15 @@ export function clearArena(arena: Arena): void {
   withTable(arena, (table) => (table[BLOCK_COUNT] = 0));
 }
 
+/** Makes an arena that no thread is using as good as new, even if one was lost while it held the lock. */
+export function resetArena({ memory }: Arena): void {
+  const table = new Int32Array(memory.buffer, 0, TABLE_WORDS);
+  for (const word of [BLOCK_COUNT, PEAK, LOCK]) Atomics.store(table, word, 0);
+}
+
 /** The most that has been allocated at once. */
 export function peakBytes(arena: Arena): number {
-  return withTable(arena, (table) => table[HIGH_WATER] * UNIT_BYTES);
+  return withTable(arena, (table) => table[PEAK] * UNIT_BYTES);
 }
 
 /**

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { WorkerLostError } from '../../src-main/pool/pool';
 import { CancelledError } from '../../src-workers/errors';
+import { allocate, peakBytes } from '../../src-workers/shared/arena';
 import { poolForTests, studied } from '../support/pool';
 import { simulated } from '../support/simulated';
 
@@ -76,4 +77,22 @@ test('several runs can share the pool', async () => {
   const settings = { method: 'rbec', partition: 'groups' };
   const [first, ...others] = await Promise.all(Array.from({ length: 8 }, () => studied(pool, small, settings)));
   for (const other of others) expect(other.vmPu).toEqual(first.vmPu);
+});
+
+test('an arena serves run after run, empty, even after one that failed', async () => {
+  let first;
+  const failing = solo.withJob({}, async (job) => {
+    allocate((first = job.takeArena()), Float64Array, 1e5).fill(1);
+    throw new Error('failed');
+  });
+  await expect(failing).rejects.toThrow('failed');
+  await solo.withJob({}, async (job) => {
+    const arena = job.takeArena();
+    expect(arena).toBe(first);
+    expect(allocate(arena, Float64Array, 10)[9]).toBe(0);
+    expect(peakBytes(arena)).toBeLessThan(1e5);
+    expect(job.takeArena()).not.toBe(arena);
+    job.returnArena(arena);
+    expect(job.takeArena()).toBe(arena);
+  });
 });

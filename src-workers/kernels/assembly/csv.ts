@@ -21,8 +21,8 @@ export let rowCount: u32 = 0;
 export let spanCount: u32 = 0;
 export let lineCount: u32 = 0;
 
-/** Fills the tables, and gives the first free address. */
-export function prepare(): usize {
+/** Fills the tables. */
+export function prepare(): void {
   for (let exponent = 0, power = 1.0; exponent <= LAST_EXACT_POWER; exponent++, power *= 10)
     store<f64>(POWERS + 8 * exponent, power);
   for (let length = 0; length < 16; length++) {
@@ -33,7 +33,6 @@ export function prepare(): usize {
       }
     }
   }
-  return (__heap_base + 63) & ~63;
 }
 
 function endsCell(byte: u32, delimiter: u32): bool {
