@@ -15,7 +15,8 @@ import type { MeterDescription, Study } from './types';
 const LAST_TIME_MS = 8.64e15;
 
 /** A copy of a network that a program may have built or changed, held to the rules that a file is. */
-export function checkedNetwork({ name, baseMva, buses, branches, generators, notes }: Network): Network {
+export function checkedNetwork(network: Network): Network {
+  const { name, baseMva, buses, branches, generators, loads, shunts, notes } = network;
   if (!(baseMva > 0)) throw new InputError('network.baseMva', `it is ${baseMva}`, 'Give a number above 0.');
   const placeOf = (list: string, index: number, item: object, busIndices: number[]): (() => string) => {
     const place = `network.${list}[${index}]`;
@@ -35,7 +36,9 @@ export function checkedNetwork({ name, baseMva, buses, branches, generators, not
     builder.network.generators.push({ ...generator });
   });
   for (const note of notes) builder.note(note);
-  return builder.finish();
+  loads?.forEach((load, index) => placeOf('loads', index, load, [load.bus]));
+  shunts?.forEach((shunt, index) => placeOf('shunts', index, shunt, [shunt.bus]));
+  return { ...builder.finish(), ...(loads && { loads }), ...(shunts && { shunts }) };
 }
 
 function checkShape({ tags, readings }: Study, timesMs: Float64Array): void {

@@ -28,14 +28,14 @@ const repeated = (count, value) => new Array(count).fill(value).join(',');
 
 /** A RAW file from the lines of its sections. Those not given are empty. */
 export function rawFile(version, sections) {
+  const from = (first, ...names) => (version >= first ? names : []);
   const names = [
-    ...(version >= 34 ? ['system'] : []),
-    ...['bus', 'load', 'fixedShunt', 'generator', 'line'],
-    ...(version >= 34 ? ['switch'] : []),
-    ...['transformer', 'area', 'dc', 'vsc', 'correction', 'multiTerminal', 'multiSection', 'zone', 'transfer'],
-    ...['owner', 'facts', 'switchedShunt', 'gne'],
-    ...(version >= 33 ? ['induction'] : []),
-    ...(version >= 34 ? ['substation'] : []),
+    ...[...from(34, 'system'), 'bus', 'load', ...from(31, 'fixedShunt'), ...from(36, 'droop'), 'generator'],
+    ...[...from(36, 'ratingSet'), 'line', ...from(34, 'switch'), 'transformer', 'area', 'dc', 'vsc'],
+    ...(version < 31 ? ['switchedShunt'] : []),
+    ...['correction', 'multiTerminal', 'multiSection', 'zone', 'transfer', 'owner', 'facts'],
+    ...[...from(31, 'switchedShunt'), ...from(32, 'gne'), ...from(33, 'induction')],
+    ...[...from(36, 'loadType', 'interface', 'interfaceElement'), ...from(34, 'substation')],
   ];
   const body = names.flatMap((name) => [...(sections[name] ?? []), `0 / end of ${name}`]);
   return [`0, 100.0, ${version}, 0, 1, 50.0 / made for a test`, 'A title', '', ...body, 'Q', ''].join('\n');
@@ -58,9 +58,20 @@ export function fullRaw(version, more = {}) {
   const ratings = version >= 34 ? `'a name',${repeated(12, 150)}` : repeated(3, 150);
   const node = version >= 35 ? '0,' : '';
   const id = version >= 35 ? "'1'," : '';
+  const buses = [...RAW_BUSES, "4,'DEAD',110,4"];
+  // Up to version 30 a bus holds its shunt, where its area, zone and owner are later.
+  const oldBuses = buses.map((bus, at) =>
+    bus.replace(/,1,1,1,(?=[\d.]+,-?\d+$)/, at === 1 ? ',1,12,1,1,' : ',0,0,1,1,'),
+  );
+  const shunt = (bus, status, mvar) =>
+    version < 32
+      ? `${bus},1,1.05,0.95,0,${version > 29 ? '100,' : ''}'',${status * mvar},1,${mvar}`
+      : `${bus},${id}1,0,${status},1.05,0.95,0,${node}100,'',${mvar},${version >= 36 ? "'SH'," : ''}${version >= 35 ? '1,' : ''}1,${mvar}`;
   return rawFile(version, {
     system: ['GENERAL, THRSHZ=0.0001', 'RATING, 1, "RATE1 ", "RATING SET 1"'],
-    bus: [...RAW_BUSES, "4,'DEAD',110,4"],
+    bus: version < 31 ? oldBuses : buses,
+    droop: ["'DROOP',1,0,10"],
+    interface: ["'NORTH',1,1"],
     load: ["2,'1',1,1,1,30,10", "2,'2',0,1,1,99,99", "2 '3' 1 1 1 0 0 10 5 20 -8 / spaces part fields too"],
     fixedShunt: ["2,'1',1,1,12", "2,'2',0,9,9"],
     generator: [
@@ -74,7 +85,7 @@ export function fullRaw(version, more = {}) {
       "2,4,'1',0,0.1",
     ],
     transformer: ["2,3,0,'T',1,1,1,0,0,2,'name',1", '0,0.1,100', winding(version, 1.05, 0, 30), '1,0'],
-    switchedShunt: [`2,${id}1,0,1,1.05,0.95,0,${node}100,'',-4,1,-4`, `3,${id}1,0,0,1.05,0.95,0,${node}100,'',9,1,9`],
+    switchedShunt: [shunt(2, 1, -4), shunt(3, 0, 9)],
     ...more,
   });
 }

@@ -140,6 +140,41 @@ test('version 1 cases, other struct names and any line ends read alike', () => {
     expect(read(text)).toEqual(expected);
 });
 
+test('equipment has its kind, limits and names, and a DC line is two loads', () => {
+  const { buses, branches, loads, shunts } = withTail(
+    'mpc.branch(1, 3:4) = 0;',
+    "mpc.branch_name = {'tie'; 'b'; 'c'; 'd'};",
+    'mpc.dcline = [10 35 1 20 0 3 -4 1 1 0 0 0 0 0 0 1 0.05];',
+  );
+  expect(buses[1]).toMatchObject({ vminPu: 0.9, vmaxPu: 1.1 });
+  expect(branches.map(({ kind }) => kind)).toEqual(['line', 'line', 'transformer', 'transformer']);
+  expect(branches[0]).toMatchObject({ name: 'tie', rPu: 0, xPu: 0 });
+  expect(shunts).toEqual([{ bus: 1, gPu: 0.02, bPu: -0.1, inService: true }]);
+  expect(loads.slice(2)).toMatchObject([
+    { kind: 'dc-terminal', bus: 0, pPu: 0.4, qPu: -0.06 },
+    { kind: 'dc-terminal', bus: 2, pPu: -0.36, qPu: 0.08 },
+  ]);
+  expect(buses[2].loadPPu).toBeCloseTo(0.04, 12);
+});
+
+test.each([
+  [
+    ['MILL CRK 220', 'SALEM 220', 'SALEM 110'],
+    ['MILL CRK', 'SALEM', 'SALEM'],
+  ],
+  [
+    ['Feeder 1', 'Feeder 2', 'Feeder 3'],
+    [undefined, undefined, undefined],
+  ],
+  [
+    ['Bus 1 HV', 'Bus 2 HV', 'Bus 3 LV'],
+    [undefined, undefined, undefined],
+  ],
+])('buses named %j are in the stations %j', (names, stations) => {
+  const { buses } = withTail(`mpc.bus_name = {'${names.join("'; '")}'};`);
+  expect(buses.map(({ station }) => station)).toEqual(stations);
+});
+
 test('several references, no base kV, isolated buses and DC lines are kept or listed', () => {
   const network = withTail('mpc.bus(:, [2 10]) = [3 0; 3 0; 4 0];', 'mpc.dcline = [10 20 1 5 5];');
   expect(network.buses.map((bus) => [bus.type, bus.baseKv, bus.hasUnmodelledInjection])).toEqual([
@@ -148,12 +183,11 @@ test('several references, no base kV, isolated buses and DC lines are kept or li
     ['isolated', 0, undefined],
   ]);
   expect([network.branches[2].inService, network.generators[1].inService]).toEqual([false, false]);
-  expect(network.notes.join()).toMatch(/1 DC line \(10-20\).*isolated bus: 1 branch \(3\)/);
+  expect(network.notes.join()).toMatch(/1 DC line \(10-20 takes 5 MW at bus 10.*isolated bus: 1 branch \(3\)/);
 });
 
 test.each([
   ['\t20\t35\t0\t0.2', '\t20\t36\t0\t0.2', /line 17 \(mpc.branch row 3\): there is no bus 36/],
-  ['\t20\t35\t0\t0.2', '\t20\t35\t0\t0', /line 17 .* has no impedance/],
   ['\t35\t2\t20', '\t20\t2\t20', /line 8 .*bus 20 is listed twice/],
   ['\t35\t2\t20', '\t35\t7\t20', /line 8 .*7 is not a bus type/],
   ['\t35\t2\t20', '\t35\t2\tNaN', /line 8 .*Pd \(column 3\) is NaN/],

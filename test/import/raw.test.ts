@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { parseNetwork, readNetwork } from '../../src-main/formats/network';
+import { powerFlow } from '../../src-main/library/power-flow';
 import { MeasurementModel } from '../../src-workers/network/measurement-model';
 import { sharedFile, sharedFolder } from '../support/shared';
 import { fullRaw, RAW_BUSES, rawFile, refusal, winding } from './cases';
@@ -13,8 +14,8 @@ const near = (fields) =>
 const transformer = (lines, version = 33, more = {}) =>
   read(rawFile(version, { bus: RAW_BUSES, transformer: lines, ...more }));
 
-test.each([32, 33, 34, 35])('version %i: loads, shunts, generators and lines', (version) => {
-  const { buses, branches, generators, notes } = read(fullRaw(version));
+test.each([29, 30, 31, 32, 33, 34, 35, 36])('version %i: loads, shunts, generators and lines', (version) => {
+  const { buses, branches, generators, loads, shunts, notes } = read(fullRaw(version));
   expect(buses.map(({ name, type }) => [name, type])).toEqual([
     ['ASH / 1,', 'reference'],
     ['BIRCH', 'pq'],
@@ -33,6 +34,14 @@ test.each([32, 33, 34, 35])('version %i: loads, shunts, generators and lines', (
   expect(branches[0].endShunts).toEqual({ fromGPu: 0.001, fromBPu: 0.02, toGPu: 0.002, toBPu: -0.03 });
   expect(branches.map(({ inService }) => inService)).toEqual([true, false, false, true]);
   expect(branches[3]).toMatchObject(near({ circuit: 'T', tapRatio: 1.05, shiftRad: Math.PI / 6, ratingPu: 0.8 }));
+  expect(branches.map(({ kind }) => kind)).toEqual(['line', 'line', 'line', 'transformer']);
+  expect(loads.map(({ uid, inService }) => `${uid} ${inService}`)).toEqual(['2-1 true', '2-2 false', '2-3 true']);
+  expect(shunts.at(-2).steps.map(({ step, bPu }) => [step, bPu])).toEqual([
+    [-1, -0.04],
+    [0, 0],
+  ]);
+  expect(branches[3].tapTable).toHaveLength(33);
+  expect(branches[3].tapTable[24]).toEqual(near({ step: 25, tapRatio: 1.05, shiftRad: Math.PI / 6 }));
   expect(notes).toHaveLength(3);
 });
 
@@ -70,7 +79,7 @@ describe('a three-winding transformer', () => {
 
   test('becomes a star, with each pair on its own base', () => {
     const { buses, branches, notes } = transformer(lines(1));
-    expect(buses[3]).toMatchObject({ id: 4, name: 'star 1-2-3-X', vmPu: 1.01 });
+    expect(buses[3]).toMatchObject({ id: 4, name: 'star 1-2-3-X', isInternal: true, vmPu: 1.01 });
     expect(branches).toMatchObject([
       near({ fromBus: 0, toBus: 3, xPu: 0.07, tapRatio: 1.05, endShunts: { fromBPu: -0.004 } }),
       near({ fromBus: 1, toBus: 3, xPu: 0.03, tapRatio: 1 }),
@@ -91,9 +100,17 @@ describe('a three-winding transformer', () => {
   });
 
   test('may have a leg with no impedance', () => {
-    const { branches, notes } = transformer(lines(1, '0,0.1,100,0,0.2,100,0,0.3,100'));
-    expect(branches[1].xPu).toBe(1e-4);
-    expect(notes.join()).toMatch(/no impedance.*2-4-X/);
+    const { branches } = transformer(lines(1, '0,0.1,100,0,0.2,100,0,0.3,100'));
+    expect(branches[1].xPu).toBeCloseTo(0, 15);
+  });
+
+  test('with ZCOD 1 has its pairs corrected at the tap of the adjusted winding', () => {
+    const head = "1,2,3,'X',1,1,1,0,0,2,'',1,1,1,0,1,0,1,0,1,'',1";
+    const adjusted = winding(34, 1.05).replace('80,0,0,', '80,1,0,');
+    const windings = [adjusted, winding(34, 1), winding(34, 1, 0, 0, 7)];
+    const correction = ['7,1,1,0,1.1,2,0,0,0,0'];
+    const { branches } = transformer([head, '0,0.1,100,0,0.2,100,0,0.2,100', ...windings], 34, { correction });
+    expect(branches[0].xPu + branches[2].xPu).toBeCloseTo(0.3, 12);
   });
 });
 
@@ -120,36 +137,87 @@ test('switching devices are branches, and distributed generation lessens its loa
   expect(branches).toMatchObject([{ circuit: '@1', xPu: 0.0002, inService: true }, { inService: false }]);
 });
 
-test('equipment that is not modelled is listed, and what follows it is still read', () => {
-  const { buses, notes } = read(
+test('devices of every kind become loads, and what follows them is still read', () => {
+  const { buses, loads, generators, notes } = read(
     fullRaw(35, {
-      dc: ["'LINK',1,5,100", '1,2,30', '2,2,30'],
-      vsc: ["'SPARE',0,1", '1,1', '3,2'],
-      multiTerminal: ["'RING',2,2,1,0", '1,2', '2,2', '1,1', '2,2', "1,2,'1'"],
-      facts: ["'STATCOM',2,0,1"],
-      gne: ["'BOX','MODEL',1,3,11,1,0", '0,1,3', '0,0,0,0,0,0,0,0,0,0', '0', '0'],
-      induction: ["2,'M1',1"],
-      substation: ["1,'YARD'", "1,'N1',1", "2,'N2',1", '0', "1,2,'1','COUPLER',2,0", '0', "1,1,'M','1'", '0'],
+      dc: ["'LINK',1,5,100,250,0,5", '1,2,30,15,0,0', '2,2,30,18,0,0'],
+      vsc: ["'SPARE',0,1", '1,1', '3,2', "'LIGHT',1,0", '1,1,2,200,1,1000', '3,2,2,-50,0.8,500,2'],
+      multiTerminal: [
+        "'RING',2,2,1,2,1",
+        `1,2${','.repeat(11)}300`,
+        `2,2${','.repeat(11)}-100`,
+        '1,1',
+        '2,2',
+        "1,2,'1'",
+      ],
+      facts: ["'STATCOM',2,0,1,0,0,1.01", "'UPFC',1,3,1,30,4,1,0"],
+      gne: ["'BOX','MODEL',1,3,11,1,0", '1,1,3', '0,0,0,0,0,0,0,0,0,0', '0', '0'],
+      induction: ["2,'M1',1,1,1,1,1,1,1,1,5,6,2,3"],
     }),
   );
-  for (const name of [
-    'LINK at bus 1 and 2',
-    'SPARE, out of service',
-    'RING',
-    'STATCOM at bus 2',
-    'BOX',
-    'M1',
-    'YARD',
-    'COUPLER',
-  ])
-    expect(notes.join()).toContain(name);
-  expect(buses.map((bus) => bus.hasUnmodelledInjection)).toEqual([true, true, undefined, undefined]);
+  const tan = (degrees) => Math.tan((degrees * Math.PI) / 180);
+  expect(loads.slice(3).filter(({ inService }) => inService)).toMatchObject(
+    [
+      // 0.4 kA at 250 kV, less 0.8 MW in the line.
+      { name: 'LINK', bus: 0, pPu: 1, qPu: tan(15) },
+      { name: 'LINK', bus: 1, pPu: -0.992, qPu: 0.992 * tan(18) },
+      // 0.25 kA, so 1 MW is lost in each converter.
+      { name: 'LIGHT', bus: 0, pPu: -0.48 },
+      { name: 'LIGHT', bus: 2, pPu: 0.5, qPu: -0.375 },
+      { name: 'RING', bus: 0, pPu: 0.3 },
+      { name: 'RING', bus: 1, pPu: -0.3 },
+      { name: 'STATCOM', kind: 'facts', pPu: 0 },
+      { name: 'UPFC', bus: 0, pPu: 0.3 },
+      { name: 'UPFC', bus: 2, pPu: -0.3, qPu: -0.04 },
+      { name: 'BOX', pPu: 0 },
+      { name: '2-M1', pPu: 0.03 },
+    ].map(near),
+  );
+  expect([buses[1].type, generators.at(-1)]).toMatchObject(['pv', { name: 'STATCOM', vmSetpointPu: 1.01 }]);
+  expect(notes.join()).toMatch(/LINK takes 100 MW at bus 1 and gives 99.2 MW at bus 2.*BOX is left out at bus 3/);
   expect(buses[1].shuntBPu).toBeCloseTo(0.08, 12);
 });
 
+test('a converter takes what a solved state leaves over, and feeds an island of its own', () => {
+  // Over X = 0.1, 1 p.u. at an angle of −0.1 rad receives 10 sin 0.1 and −10 (1 − cos 0.1).
+  const [mw, mvar, angleDeg] = [1000 * Math.sin(0.1), -1000 * (1 - Math.cos(0.1)), (-0.1 * 180) / Math.PI];
+  const network = read(
+    rawFile(33, {
+      bus: ["1,'A',220,3", `2,'B',220,1,1,1,1,1,${angleDeg}`, "3,'C',220,1", `4,'D',220,1,1,1,1,1,${angleDeg}`],
+      load: [`4,'1',1,1,1,${mw},${mvar}`],
+      generator: ["1,'1',100"],
+      line: ["1,2,'1',0,0.1", "3,4,'1',0,0.1"],
+      dc: ["'LINK',1,0,97,250", '2,2,30,15,0,0', '3,2,30,18,0,0'],
+    }),
+  );
+  expect(network.loads.slice(1)).toMatchObject([near({ pPu: mw / 100, qPu: mvar / 100 }), near({ pPu: -mw / 100 })]);
+  expect(powerFlow(network).buses).toMatchObject([0, -0.1, 0, -0.1].map((vaRad) => near({ vmPu: 1, vaRad })));
+});
+
 test.each([
-  [', 33,', ', 30,', /line 1 .*RAW version 30/],
-  ['0, 100.0', '1, 100.0', /changes to another case/],
+  ['an undoubled apostrophe', "'BIRCH'", "'O'HARE'S '", (network) => network.buses[1].name, "O'HARE'S"],
+  ['a doubled apostrophe', "'BIRCH'", "'1'' DROP '", (network) => network.buses[1].name, "1' DROP"],
+  [
+    'a title that ends a section',
+    'A title\n',
+    'A title\n0 / END OF SYSTEM-WIDE DATA',
+    (network) => network.buses.length,
+    4,
+  ],
+  ['IC 1 on a whole case', '0, 100.0', '1, 100.0', (network) => network.notes[0].includes('IC 1'), true],
+  ['a ratio of 0', '\n1.05,0,30', '\n0,0,30', (network) => network.branches[3].tapRatio, 1],
+  ['a machine at a load bus', "'CEDAR',20,2", "'CEDAR',20,1", (network) => network.generators[1].inService, false],
+])('%s is read', (_, from, to, part, expected) => {
+  expect(part(read(fullRaw(33).replace(from, to)))).toBe(expected);
+});
+
+test('version 30 may be named only in the comment', () => {
+  expect(read(fullRaw(30).replace(/, 30,.*/, ' / PSS/E-30.0  THU, JAN 24 2008'))).toEqual(read(fullRaw(30)));
+});
+
+test.each([
+  [', 33,', ', 23,', /line 1 .*RAW version 23/],
+  [/^0(, 100.0[^]*?,220),3/, '1$1,1', /changes to another case/],
   ["2,4,'1',0,0.1", "2,9,'1',0,0.1", /line 22 \(branch data\): there is no bus 9/],
   ["2,4,'1',0,0.1", "2,4,'1',0,O.1", /line 22 .*X \(field 5\) is "O.1"/],
   ["'T',1,1,1", "'T',4,1,1", /line 24 .*CW \(field 5\) is 4/],

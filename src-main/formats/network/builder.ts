@@ -1,5 +1,5 @@
 import { InputError } from '../../../src-workers/errors';
-import type { Branch, Bus, Network } from '../../../src-workers/network/model';
+import type { Branch, Bus, Load, Network, Shunt } from '../../../src-workers/network/model';
 import { counted, someOf } from '../wording';
 
 /** Gives the file and line of a record. A function, as it is wanted only for a message. */
@@ -30,11 +30,29 @@ function isOverloaded({ buses, branches, generators }: Network): boolean {
   return sparePu > 0 && buses.reduce((sum, bus, at) => (isSource[at] ? sum : sum + bus.loadPPu), 0) > sparePu;
 }
 
+/** A limit of 0 is one that was not set. */
+export function voltageLimits(vminPu: number, vmaxPu: number): Pick<Bus, 'vminPu' | 'vmaxPu'> {
+  return { ...(vminPu > 0 && vminPu < Infinity && { vminPu }), ...(vmaxPu > 0 && vmaxPu < Infinity && { vmaxPu }) };
+}
+
+/** A bus with nothing connected to it, at a flat voltage. */
+export function bareBus(id: number, name: string, baseKv: number): Bus {
+  return { id, name, type: 'pq', baseKv, loadPPu: 0, loadQPu: 0, shuntGPu: 0, shuntBPu: 0, vmPu: 1, vaRad: 0 };
+}
+
+/** A branch in service with no impedance. */
+export function bareBranch(kind: Branch['kind'], fromBus: number, toBus: number, circuit = '1'): Branch {
+  const section = { rPu: 0, xPu: 0, chargingPu: 0, tapRatio: 1, shiftRad: 0 };
+  return { kind, fromBus, toBus, circuit, ...section, ratingPu: 0, inService: true };
+}
+
 /** Collects a network from any format, and holds each record to the rules that the model relies on. */
 export class NetworkBuilder {
   readonly network: Network;
   private readonly indexOfId = new Map<number, number>();
   private readonly stranded: number[] = [];
+  private readonly circuitCounts = new Map<string, number>();
+  private lastBusId = 0;
 
   constructor(
     private readonly file: string,
@@ -52,7 +70,21 @@ export class NetworkBuilder {
     if (bus.baseKv < 0)
       throw new InputError(place(), `bus ${bus.id} has a base of ${bus.baseKv} kV`, 'Give its base voltage, or 0.');
     this.indexOfId.set(bus.id, this.network.buses.length);
+    this.lastBusId = Math.max(this.lastBusId, bus.id);
     return this.network.buses.push(bus) - 1;
+  }
+
+  /** The number for a bus that the file does not number: one above the highest so far. */
+  get nextBusId(): number {
+    return this.lastBusId + 1;
+  }
+
+  /** For a format with no circuit ids: '1', '2', … among the branches between two buses. */
+  nextCircuit(bus: number, other: number): string {
+    const pair = bus < other ? `${bus} ${other}` : `${other} ${bus}`;
+    const count = (this.circuitCounts.get(pair) ?? 0) + 1;
+    this.circuitCounts.set(pair, count);
+    return String(count);
   }
 
   busIndex(id: number, place: Place): number {
@@ -75,22 +107,31 @@ export class NetworkBuilder {
     if (from === to) throw fault('joins a bus to itself', 'Correct one end, or take it out of service.');
     if (!(branch.tapRatio > 0 && branch.tapRatio < Infinity))
       throw fault(`has a tap ratio of ${branch.tapRatio}`, 'Give a ratio above 0.');
-    if (!Number.isFinite(branch.rPu + branch.xPu)) throw fault('has no finite impedance', 'Correct its data.');
-    if (branch.rPu === 0 && branch.xPu === 0)
-      throw fault('has no impedance', 'Give it a small reactance, such as 0.0001 p.u., or merge its buses.');
+    if (!Number.isFinite(branch.rPu + branch.xPu + branch.chargingPu + branch.shiftRad + (branch.conductancePu ?? 0)))
+      throw fault('has no finite impedance', 'Correct its data.');
+  }
+
+  addLoad(load: Load): void {
+    (this.network.loads ??= []).push(load);
+    if (!load.inService) return;
+    this.network.buses[load.bus].loadPPu += load.pPu;
+    this.network.buses[load.bus].loadQPu += load.qPu;
+  }
+
+  addShunt(shunt: Shunt): void {
+    (this.network.shunts ??= []).push(shunt);
+    if (!shunt.inService) return;
+    this.network.buses[shunt.bus].shuntGPu += shunt.gPu;
+    this.network.buses[shunt.bus].shuntBPu += shunt.bPu;
+  }
+
+  /** `12.5 MW`, for a note. */
+  megawatts(powerPu: number): string {
+    return `${Number((powerPu * this.network.baseMva).toPrecision(4))} MW`;
   }
 
   note(sentence: string): void {
     this.network.notes.push(sentence);
-  }
-
-  /** Equipment that the model leaves out gives or takes power at this bus. */
-  injectsAt(bus: number): void {
-    this.network.buses[bus].hasUnmodelledInjection = true;
-  }
-
-  noteUnmodelled(equipment: string): void {
-    this.note(`Not modelled: ${equipment}. Pb and Qb at such a bus must count its power as generation or load.`);
   }
 
   finish(): Network {
@@ -99,10 +140,10 @@ export class NetworkBuilder {
       throw new InputError(this.file, 'it has no bus in service', 'Check that this is the whole network file.');
     // Finite numbers can still overflow on the way to per unit.
     let sum = 0;
-    for (const bus of buses) sum += bus.loadPPu + bus.loadQPu + bus.shuntGPu + bus.shuntBPu;
-    for (const { pPu, qPu } of generators) sum += pPu + qPu;
+    for (const bus of buses) sum += bus.loadPPu + bus.loadQPu + bus.shuntGPu + bus.shuntBPu + bus.vmPu;
+    for (const { pPu, qPu, vmSetpointPu } of generators) sum += pPu + qPu + vmSetpointPu;
     for (const { ratingPu, endShunts } of branches)
-      sum += ratingPu + (endShunts ? endShunts.fromGPu + endShunts.fromBPu : 0);
+      sum += ratingPu + (endShunts ? endShunts.fromGPu + endShunts.fromBPu + endShunts.toGPu + endShunts.toBPu : 0);
     if (!Number.isFinite(sum))
       throw new InputError(this.file, 'some of its powers are too large in per unit', 'Check them, and the base MVA.');
     for (const generator of generators) if (buses[generator.bus].type === 'isolated') generator.inService = false;

@@ -3,8 +3,9 @@ import { InputError } from '../../../src-workers/errors';
 import type { Network } from '../../../src-workers/network/model';
 import type { InputFile } from '../input-file';
 import { readText } from '../text';
+import { isObject, parseJson } from './json';
 import { parseMatpower } from './matpower';
-import { parseRaw } from './psse';
+import { psseNetwork, rawData, rawxData } from './psse';
 
 /** Reads the text of a network file, whatever its name ends in. `file` names the network, and the place of any fault. */
 export function parseNetwork(text: string, file: string): Network {
@@ -12,9 +13,12 @@ export function parseNetwork(text: string, file: string): Network {
   const { name, ext } = parse(file.replace(/\.gz$/i, ''));
   const firstLine = /^[ \t]*(?!@!|\/)\S.*/m.exec(lines)?.[0].trim();
   if (firstLine === undefined) throw new InputError(file, 'the file is empty', 'Copy or export it again.');
-  if (/^[01][\s,]/.test(firstLine) || /^\.raw$/i.test(ext)) return parseRaw(lines, file, name);
-  if (/^\.m$/i.test(ext) || /\b(baseMVA|mpc)\b/.test(lines)) return parseMatpower(lines, file, name);
-  const remedy = 'Give a MATPOWER case (.m), or PSS/E RAW data (.raw) of version 32 to 35.';
+  if (firstLine.startsWith('{')) {
+    const data = parseJson(lines, file);
+    if (isObject(data) && isObject(data.network)) return psseNetwork(rawxData(data.network, file), file, name);
+  } else if (/^[01][\s,]/.test(firstLine) || /^\.raw$/i.test(ext)) return psseNetwork(rawData(lines, file), file, name);
+  else if (/^\.m$/i.test(ext) || /\b(baseMVA|mpc)\b/.test(lines)) return parseMatpower(lines, file, name);
+  const remedy = 'Give a MATPOWER case (.m), or PSS/E RAW data (.raw, .rawx).';
   throw new InputError(file, 'this is not a network in a format that gridsieve reads', remedy);
 }
 

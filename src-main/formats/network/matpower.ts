@@ -1,22 +1,28 @@
 import { InputError } from '../../../src-workers/errors';
-import type { Network } from '../../../src-workers/network/model';
+import type { Branch, Network } from '../../../src-workers/network/model';
 import { counted, someOf } from '../wording';
-import { busType, NetworkBuilder, type Place, RADIANS_PER_DEGREE } from './builder';
+import { bareBus, busType, NetworkBuilder, type Place, RADIANS_PER_DEGREE, voltageLimits } from './builder';
+import { addDevices, type Device } from './devices';
 import { known, type Value } from './matlab/evaluator';
 import { interpret } from './matlab/interpreter';
 import { MatlabFault, Source } from './matlab/source';
+import { nameStations } from './stations';
 
 /** The columns that are read, numbered from 1 as in MATPOWER's manual. */
 const COLUMNS = {
   bus: { id: 1, type: 2, Pd: 3, Qd: 4, Gs: 5, Bs: 6, Vm: 8, Va: 9, baseKV: 10 },
   gen: { bus: 1, Pg: 2, Qg: 3, Vg: 6, status: 8 },
   branch: { from: 1, to: 2, r: 3, x: 4, b: 5, rateA: 6, ratio: 9, angle: 10, status: 11 },
-  dcline: { from: 1, to: 2, status: 3 },
+  dcline: { from: 1, to: 2, status: 3, Pf: 4 },
 };
+/** Columns that a short table may lack. */
+const OPTIONAL = { Vmax: 12, Vmin: 13, Qf: 6, Qt: 7, loss0: 16, loss1: 17 };
 type TableName = keyof typeof COLUMNS;
 type Table<Name extends TableName> = Record<keyof (typeof COLUMNS)[Name], Float64Array> & {
   rows: number;
   placeOf: (row: number) => Place;
+  /** 0 where the table has no such column, or no number in it. */
+  optional: (row: number, column: keyof typeof OPTIONAL) => number;
 };
 
 /** Fields that are read, or that say nothing of the electrical network. */
@@ -87,7 +93,9 @@ class CaseData {
       if (bad < 0) return [label, column];
       throw new InputError(placeOf(bad)(), `${label} (column ${number}) is ${column[bad]}`, 'Give a finite number.');
     });
-    return { ...Object.fromEntries(named), rows, placeOf } as Table<Name>;
+    const optional = (row: number, column: keyof typeof OPTIONAL): number =>
+      (OPTIONAL[column] <= columns && cells[row * columns + OPTIONAL[column] - 1]) || 0;
+    return { ...Object.fromEntries(named), rows, placeOf, optional } as Table<Name>;
   }
 }
 
@@ -97,10 +105,12 @@ function networkOf(data: CaseData, file: string, name: string): Network {
   if (base.length !== 1 || !(baseMva > 0 && baseMva < Infinity))
     throw new InputError(file, 'mpc.baseMVA is not a number above 0', 'Give the system base in MVA, such as 100.');
   const builder = new NetworkBuilder(file, name, baseMva);
-  addBuses(data.table('bus'), busNames(data, builder), builder);
-  addGenerators(data.table('gen'), builder);
-  addBranches(data.table('branch'), builder);
+  addBuses(data.table('bus'), namesOf('bus', data, builder), builder);
+  addGenerators(data.table('gen'), namesOf('gen', data, builder), builder);
+  addBranches(data.table('branch'), namesOf('branch', data, builder), builder);
+  if (data.fields.has('dcline')) addDevices(builder, dcLines(data.table('dcline'), builder));
   noteWhatIsLeftOut(data, builder);
+  nameStations(builder.network);
   return builder.finish();
 }
 
@@ -108,23 +118,24 @@ function addBuses(table: Table<'bus'>, names: string[], builder: NetworkBuilder)
   const { baseMva } = builder.network;
   for (let row = 0; row < table.rows; row++) {
     const place = table.placeOf(row);
-    const bus = {
-      id: table.id[row],
-      name: names[row] ?? '',
-      type: busType(table.type[row], place),
-      baseKv: table.baseKV[row],
-      loadPPu: table.Pd[row] / baseMva,
-      loadQPu: table.Qd[row] / baseMva,
-      shuntGPu: table.Gs[row] / baseMva,
-      shuntBPu: table.Bs[row] / baseMva,
-      vmPu: table.Vm[row],
-      vaRad: table.Va[row] * RADIANS_PER_DEGREE,
-    };
-    builder.addBus(bus, place);
+    const bus = builder.addBus(
+      {
+        ...bareBus(table.id[row], names[row] ?? '', table.baseKV[row]),
+        type: busType(table.type[row], place),
+        vmPu: table.Vm[row],
+        vaRad: table.Va[row] * RADIANS_PER_DEGREE,
+        ...voltageLimits(table.optional(row, 'Vmin'), table.optional(row, 'Vmax')),
+      },
+      place,
+    );
+    if (table.Pd[row] || table.Qd[row])
+      builder.addLoad({ bus, pPu: table.Pd[row] / baseMva, qPu: table.Qd[row] / baseMva, inService: true });
+    if (table.Gs[row] || table.Bs[row])
+      builder.addShunt({ bus, gPu: table.Gs[row] / baseMva, bPu: table.Bs[row] / baseMva, inService: true });
   }
 }
 
-function addGenerators(table: Table<'gen'>, builder: NetworkBuilder): void {
+function addGenerators(table: Table<'gen'>, names: string[], builder: NetworkBuilder): void {
   const { baseMva, generators } = builder.network;
   for (let row = 0; row < table.rows; row++)
     generators.push({
@@ -133,24 +144,23 @@ function addGenerators(table: Table<'gen'>, builder: NetworkBuilder): void {
       qPu: table.Qg[row] / baseMva,
       vmSetpointPu: table.Vg[row],
       inService: table.status[row] > 0,
+      ...(names[row] && { name: names[row] }),
     });
 }
 
-function addBranches(table: Table<'branch'>, builder: NetworkBuilder): void {
+function addBranches(table: Table<'branch'>, names: string[], builder: NetworkBuilder): void {
   const { baseMva, buses } = builder.network;
-  const circuitsBetween = new Map<number, number>();
   for (let row = 0; row < table.rows; row++) {
     const place = table.placeOf(row);
     const fromBus = builder.busIndex(table.from[row], place);
     const toBus = builder.busIndex(table.to[row], place);
-    const pair = Math.min(fromBus, toBus) * buses.length + Math.max(fromBus, toBus);
-    const circuit = (circuitsBetween.get(pair) ?? 0) + 1;
-    circuitsBetween.set(pair, circuit);
+    const isTransformer = table.ratio[row] || table.angle[row] || buses[fromBus].baseKv !== buses[toBus].baseKv;
     const rating = table.rateA[row];
-    const branch = {
+    const branch: Branch = {
+      kind: isTransformer ? 'transformer' : 'line',
       fromBus,
       toBus,
-      circuit: String(circuit),
+      circuit: builder.nextCircuit(fromBus, toBus),
       rPu: table.r[row],
       xPu: table.x[row],
       chargingPu: table.b[row],
@@ -158,29 +168,42 @@ function addBranches(table: Table<'branch'>, builder: NetworkBuilder): void {
       shiftRad: table.angle[row] * RADIANS_PER_DEGREE,
       ratingPu: rating > 0 && rating < Infinity ? rating / baseMva : 0,
       inService: table.status[row] > 0,
+      ...(names[row] && { name: names[row] }),
     };
     builder.addBranch(branch, place);
   }
 }
 
-function busNames(data: CaseData, builder: NetworkBuilder): string[] {
-  const names = data.fields.get('bus_name');
+function namesOf(table: 'bus' | 'gen' | 'branch', data: CaseData, builder: NetworkBuilder): string[] {
+  const names = data.fields.get(`${table}_name`);
   if (!names) return [];
-  if (names.type === 'cells' && names.items.length === data.matrix('bus').rows)
+  if (names.type === 'cells' && names.items.length === data.matrix(table).rows)
     return names.items.map((item) => (item.type === 'text' ? item.text.trim().replace(/\s+/g, ' ') : ''));
-  builder.note('mpc.bus_name is not a list of one name a bus, and is left out.');
+  if (table === 'bus') builder.note('mpc.bus_name is not a list of one name a bus, and is left out.');
   return [];
 }
 
-function noteWhatIsLeftOut(data: CaseData, builder: NetworkBuilder): void {
-  if (data.fields.has('dcline') && data.matrix('dcline').rows > 0) {
-    const { from, to, status, placeOf } = data.table('dcline');
-    const names = Array.from(status, (code, row) => {
-      if (code > 0) for (const id of [from[row], to[row]]) builder.injectsAt(builder.busIndex(id, placeOf(row)));
-      return `${from[row]}-${to[row]}${code > 0 ? '' : ', out of service'}`;
+/** Pt = Pf − (loss0 + loss1 Pf), as MATPOWER has it. Qf and Qt are injections. */
+function dcLines(table: Table<'dcline'>, builder: NetworkBuilder): Device[] {
+  const { baseMva } = builder.network;
+  return Array.from(table.Pf, (sentMw, row) => {
+    const receivedMw = sentMw - table.optional(row, 'loss0') - table.optional(row, 'loss1') * sentMw;
+    const terminal = (id: number, mw: number, mvar: 'Qf' | 'Qt') => ({
+      bus: builder.busIndex(id, table.placeOf(row)),
+      pPu: mw / baseMva,
+      qPu: -table.optional(row, mvar) / baseMva,
     });
-    builder.noteUnmodelled(`${counted(names.length, 'DC line')} (${someOf(names)})`);
-  }
+    return {
+      noun: 'DC line',
+      kind: 'dc-terminal',
+      name: `${table.from[row]}-${table.to[row]}`,
+      inService: table.status[row] > 0,
+      terminals: [terminal(table.from[row], sentMw, 'Qf'), terminal(table.to[row], -receivedMw, 'Qt')],
+    };
+  });
+}
+
+function noteWhatIsLeftOut(data: CaseData, builder: NetworkBuilder): void {
   const others = data.isStruct ? [...data.fields.keys()].filter((field) => !EXPECTED_FIELDS.test(field)) : [];
   if (others.length > 0) builder.note(`Not read: ${someOf(others.map((field) => `mpc.${field}`))}.`);
 }

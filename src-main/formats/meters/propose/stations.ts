@@ -1,4 +1,5 @@
 import type { Bus } from '../../../../src-workers/network/model';
+import { BUS_SUFFIX } from '../../network/stations';
 import { wordsOf } from './words';
 
 /** Buses that a run of a tag's words may name. */
@@ -11,8 +12,6 @@ export interface Mention {
   exact: boolean;
 }
 
-/** A last word that tells a station's buses apart: V1, HV, 138, 138KV, B2. */
-const BUS_SUFFIX = /(?<=\S)[\s_.-]+(\d+([.,]\d+)?( ?kV)?|\p{L}{1,3}\d{1,2}|\p{L}V?)$/iu;
 const SHORTEST_ABBREVIATION = 4;
 const LONGEST_RUN = 5;
 

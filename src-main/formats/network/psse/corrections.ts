@@ -1,33 +1,19 @@
-import type { RawCase } from './raw-case';
-
-export interface Complex {
-  re: number;
-  im: number;
-}
+import type { Complex } from '../complex';
+import type { PsseCase } from './psse-case';
 
 /** Factors on a transformer's impedance, by its ratio or its angle. */
 export type CorrectionTable = (Complex & { at: number })[];
 
-/** Up to version 33 a table is one line of (T, F). Later it is (T, Re F, Im F), six to a line, and ends with zeros. */
-export function readCorrectionTables({ records, version }: RawCase): Map<number, CorrectionTable> {
+export function correctionTables(psse: PsseCase): Map<number, CorrectionTable> {
   const tables = new Map<number, CorrectionTable>();
-  const width = version >= 34 ? 3 : 2;
-  for (const first of records.section('impedance correction')) {
-    const table: CorrectionTable = [];
-    for (let record = first, field = 1; ; field += width) {
-      if (field >= record.fields.length) {
-        if (width === 2 || field < 18 || /^\s*0\s*(\/|$)/.test(records.peek() ?? '')) break;
-        [record, field] = [records.next('impedance correction'), 0];
-      }
-      const [re, im] = [record.number(field + 1, 'F', 0), width === 3 ? record.number(field + 2, 'F', 0) : 0];
-      if (re === 0 && im === 0) break;
-      table.push({ at: record.number(field, 'T', 0), re, im });
-    }
-    tables.set(
-      first.number(0, 'the table number'),
-      table.sort((a, b) => a.at - b.at),
-    );
+  for (const record of psse.records('impcor')) {
+    const point = { at: record.number('tap', 0), re: record.number('refact', 0), im: record.number('imfact', 0) };
+    if (point.re === 0 && point.im === 0) continue;
+    const table = tables.get(record.number('itable')) ?? [];
+    tables.set(record.number('itable'), table);
+    table.push(point);
   }
+  for (const table of tables.values()) table.sort((a, b) => a.at - b.at);
   return tables;
 }
 

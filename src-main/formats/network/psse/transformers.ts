@@ -1,51 +1,33 @@
-import type { Branch, Bus } from '../../../../src-workers/network/model';
+import type { Branch, TapPosition } from '../../../../src-workers/network/model';
 import { counted, someOf } from '../../wording';
-import { RADIANS_PER_DEGREE } from '../builder';
-import { type Complex, correctionFactor, type CorrectionTable } from './corrections';
-import type { RawCase } from './raw-case';
-import type { RawRecord } from './records';
+import { bareBranch, bareBus, RADIANS_PER_DEGREE } from '../builder';
+import { type Complex, scaled, starLegs, times } from '../complex';
+import { correctionFactor, type CorrectionTable, correctionTables } from './corrections';
+import type { PsseCase } from './psse-case';
+import type { PsseRecord } from './records';
 
-/** A transformer's four or five lines. */
-export interface TransformerRecords {
-  head: RawRecord;
-  impedances: RawRecord;
-  windings: RawRecord[];
-}
-
-interface Winding {
-  bus: number;
+interface Tap {
   /** In per unit of the bus's base voltage. */
   ratio: number;
   angleDeg: number;
-  ratingPu: number;
-  correction: Complex;
 }
 
-const PAIRS = ['1-2', '2-3', '3-1'];
+const PAIRS = ['1_2', '2_3', '3_1'];
 /** The STAT that takes only this winding out of service. */
 const STATUS_WITHOUT_WINDING = [4, 2, 3];
+/** Files give more positions than any tap changer has to mean that the ratio is continuous. */
+const MOST_POSITIONS = 99;
 
-const times = (a: Complex, b: Complex): Complex => ({ re: a.re * b.re - a.im * b.im, im: a.re * b.im + a.im * b.re });
-
-/** They are converted later, as their correction tables come further down the file. */
-export function readTransformerRecords({ records }: RawCase): TransformerRecords[] {
-  return Array.from(records.section('transformer'), (head) => ({
-    head,
-    impedances: records.next('transformer'),
-    windings: Array.from({ length: head.number(2, 'K', 0) === 0 ? 2 : 3 }, () => records.next('transformer')),
-  }));
-}
-
-export function addTransformers(raw: RawCase, all: TransformerRecords[], tables: Map<number, CorrectionTable>): void {
-  let lastBusId = raw.builder.network.buses.reduce((most, bus) => Math.max(most, bus.id), 0);
+export function addTransformers(psse: PsseCase): void {
+  const tables = correctionTables(psse);
   const stars: string[] = [];
-  for (const records of all) {
-    const transformer = new Transformer(raw, records, tables);
-    if (records.windings.length === 2) transformer.addAsBranch();
-    else stars.push(`${++lastBusId} for ${transformer.addAsStar(lastBusId)}`);
+  for (const record of psse.records('transformer')) {
+    const transformer = new Transformer(psse, record, tables);
+    if (record.number('kbus', 0) === 0) transformer.addAsBranch();
+    else stars.push(transformer.addAsStar());
   }
   if (stars.length > 0)
-    raw.builder.note(
+    psse.builder.note(
       `A star bus with a branch to each winding stands for ${counted(stars.length, 'three-winding transformer')}: ` +
         `bus ${someOf(stars, 4)}.`,
     );
@@ -53,136 +35,166 @@ export function addTransformers(raw: RawCase, all: TransformerRecords[], tables:
 
 /** PSS/E's model is  bus I ─ t₁∠φ : 1 ─ z ─ 1 : t₂ ─ bus J,  with the magnetising admittance at bus I. */
 class Transformer {
-  private readonly head: RawRecord;
-  private readonly windings: Winding[];
+  private readonly buses: number[];
+  private readonly taps: Tap[];
+  private readonly corrections: (CorrectionTable | undefined)[];
+  private readonly pairs: Complex[];
 
   constructor(
-    private readonly raw: RawCase,
-    private readonly records: TransformerRecords,
-    private readonly tables: Map<number, CorrectionTable>,
+    private readonly psse: PsseCase,
+    private readonly record: PsseRecord,
+    tables: Map<number, CorrectionTable>,
   ) {
-    this.head = records.head;
-    this.windings = records.windings.map((record, at) => this.winding(record, at));
-  }
-
-  /** Moving t₂ to the from end gives a ratio of t₁/t₂ and an impedance of z t₂². */
-  addAsBranch(): void {
-    const [from, to] = this.windings;
-    const z = times(times(this.impedance(0), from.correction), { re: to.ratio ** 2, im: 0 });
-    const branch = this.branch(0, to.bus, z, this.head.isOn(11));
-    this.raw.addBranch({ ...branch, tapRatio: from.ratio / to.ratio }, this.head);
-  }
-
-  /** z₁ = (z₁₂ + z₃₁ − z₂₃) / 2, and so on round. Gives the transformer's name. */
-  addAsStar(id: number): string {
-    const { raw, head, windings } = this;
-    const { buses } = raw.builder.network;
-    const status = head.code(11, 'STAT', 0, 4);
-    const isOn = windings.map(
-      ({ bus }, at) => status !== 0 && status !== STATUS_WITHOUT_WINDING[at] && buses[bus].type !== 'isolated',
-    );
-    const name = [...windings.map(({ bus }) => buses[bus].id), head.text(3, '1')].join('-');
-    const star: Bus = {
-      id,
-      name: `star ${name}`,
-      type: isOn.includes(true) ? 'pq' : 'isolated',
-      baseKv: 0,
-      loadPPu: 0,
-      loadQPu: 0,
-      shuntGPu: 0,
-      shuntBPu: 0,
-      vmPu: this.records.impedances.number(9, 'VMSTAR', 1),
-      vaRad: this.records.impedances.number(10, 'ANSTAR', 0) * RADIANS_PER_DEGREE,
-    };
-    const starBus = raw.builder.addBus(star, head.place);
-    const correctsPairs = raw.version >= 34 && head.number(21, 'ZCOD', 0) === 1;
-    const pairs = windings.map(({ correction }, at) =>
-      correctsPairs ? times(this.impedance(at), correction) : this.impedance(at),
-    );
-    windings.forEach(({ correction }, at) => {
-      const [own, opposite, previous] = [0, 1, 2].map((step) => pairs[(at + step) % 3]);
-      const z = { re: (own.re + previous.re - opposite.re) / 2, im: (own.im + previous.im - opposite.im) / 2 };
-      raw.addBranch(this.branch(at, starBus, correctsPairs ? z : times(z, correction), isOn[at]), head);
+    const isStar = record.number('kbus', 0) !== 0;
+    this.buses = ['ibus', 'jbus', ...(isStar ? ['kbus'] : [])].map((field) => psse.busIndex(record, field));
+    this.taps = this.buses.map((_, at) => ({
+      // MATPOWER writes 0 for the nominal ratio.
+      ratio:
+        this.ratioPu(record.number(`windv${at + 1}`, 0), at) ||
+        (record.code('cw', 1, 3) === 3 ? this.nominalPu(at) : 1),
+      angleDeg: record.number(`ang${at + 1}`, 0),
+    }));
+    this.corrections = this.buses.map((_, at) => {
+      const number = record.number(`tab${at + 1}`, 0);
+      if (number !== 0 && !tables.has(number))
+        psse.builder.note(`${record.place()} names impedance correction table ${number}, which is not in the file.`);
+      return tables.get(number);
     });
-    return name;
+    this.pairs = PAIRS.slice(0, isStar ? 3 : 1).map((pair) => this.impedance(pair));
   }
 
-  private branch(winding: number, toBus: number, z: Complex, inService: boolean): Branch {
-    const { bus, ratio, angleDeg, ratingPu } = this.windings[winding];
+  addAsBranch(): void {
+    const branch = { ...this.branch(0, this.buses[1]), ...this.record.named, inService: this.record.isOn };
+    this.psse.builder.addBranch(branch, this.record.place);
+  }
+
+  /** Gives the star bus's number and the transformer's name. */
+  addAsStar(): string {
+    const {
+      record,
+      psse: { builder },
+    } = this;
+    const ends = this.buses.map((bus) => builder.network.buses[bus]);
+    const status = record.code('stat', 0, 4);
+    const isOn = ends.map(
+      ({ type }, at) => status !== 0 && status !== STATUS_WITHOUT_WINDING[at] && type !== 'isolated',
+    );
+    const [id, uid] = [builder.nextBusId, [...ends.map((bus) => bus.id), record.text('ckt', '1')].join('-')];
+    const star = builder.addBus(
+      {
+        ...bareBus(id, `star ${uid}`, 0),
+        type: isOn.includes(true) ? 'pq' : 'isolated',
+        isInternal: true,
+        vmPu: record.number('vmstar', 1),
+        vaRad: record.number('anstar', 0) * RADIANS_PER_DEGREE,
+      },
+      record.place,
+    );
+    isOn.forEach((inService, at) => {
+      const name = `${record.named.name ?? uid} winding ${at + 1}`;
+      builder.addBranch({ ...this.branch(at, star), name, inService }, record.place);
+    });
+    return `${id} for ${uid}`;
+  }
+
+  private branch(winding: number, toBus: number): Branch {
+    const { record, psse } = this;
     const y = winding === 0 ? this.magnetising() : { re: 0, im: 0 };
+    const tapTable = this.tapTable(winding);
     return {
-      fromBus: bus,
-      toBus,
-      circuit: this.head.text(3, '1'),
-      rPu: z.re,
-      xPu: z.im,
-      chargingPu: 0,
-      tapRatio: ratio,
-      shiftRad: angleDeg * RADIANS_PER_DEGREE,
+      ...bareBranch('transformer', this.buses[winding], toBus, record.text('ckt', '1')),
+      ...this.section(winding, this.taps),
+      ...(tapTable && { tapTable }),
       ...(y.re || y.im ? { endShunts: { fromGPu: y.re, fromBPu: y.im, toGPu: 0, toBPu: 0 } } : {}),
-      ratingPu,
-      inService,
+      ratingPu: psse.perUnit(record, `wdg${winding + 1}rate1`),
     };
+  }
+
+  /** A winding's branch at these taps. With two windings, moving t₂ to the from end gives t₁/t₂ and z t₂². */
+  private section(winding: number, taps: Tap[]): Pick<Branch, 'tapRatio' | 'shiftRad' | 'rPu' | 'xPu'> {
+    const corrected = (z: Complex, at: number, tap = taps[at]): Complex => {
+      const table = this.corrections[at];
+      return table ? times(z, correctionFactor(table, tap.ratio, tap.angleDeg)) : z;
+    };
+    let z: Complex;
+    if (taps.length === 2) z = scaled(corrected(this.pairs[0], 0), taps[1].ratio ** 2);
+    else if (this.record.number('zcod', 0) !== 1) z = corrected(starLegs(this.pairs)[winding], winding);
+    else {
+      // ZCOD 1: the tables correct the pairs, and all are read at the tap of the one winding that is adjusted.
+      const adjusted = taps.find((_, at) => this.record.number(`cod${at + 1}`, 0) !== 0);
+      z = starLegs(this.pairs.map((pair, at) => corrected(pair, at, adjusted)))[winding];
+    }
+    const tapRatio = taps[winding].ratio / (taps.length === 2 ? taps[1].ratio : 1);
+    return { tapRatio, shiftRad: taps[winding].angleDeg * RADIANS_PER_DEGREE, rPu: z.re, xPu: z.im };
+  }
+
+  /** NTP even steps from RMI to RMA, numbered from 1. They are angles under COD 3 and 5, and ratios otherwise. */
+  private tapTable(winding: number): TapPosition[] | undefined {
+    const [count, least, most, control] = ['ntp', 'rmi', 'rma', 'cod'].map((field) =>
+      this.record.number(`${field}${winding + 1}`, 0),
+    );
+    if (!(count >= 2 && count <= MOST_POSITIONS && most > least)) return undefined;
+    const field = [3, 5].includes(Math.abs(control)) ? 'angleDeg' : 'ratio';
+    const [low, high] = [least, most].map((value) => (field === 'ratio' ? this.ratioPu(value, winding) : value));
+    const stride = (high - low) / (count - 1);
+    const position = (this.taps[winding][field] - low) / stride;
+    // Without a control the range is often just the default, and is believed only if the stored tap is on a step.
+    const isOnStep = Math.abs(position - Math.round(position)) < 0.02;
+    if (!(position > -0.5 && position < count - 0.5) || (control === 0 && !isOnStep) || (field === 'ratio' && low <= 0))
+      return undefined;
+    const varies = this.corrections.some(Boolean);
+    return Array.from({ length: count }, (_, at) => {
+      const taps = this.taps.with(winding, { ...this.taps[winding], [field]: low + at * stride });
+      const { rPu, xPu, ...ratio } = this.section(winding, taps);
+      return { step: at + 1, ...ratio, ...(varies && { rPu, xPu }) };
+    });
   }
 
   private baseKv(winding: number): number {
-    const { id, baseKv } = this.raw.bus(this.head, winding);
+    const { id, baseKv } = this.psse.builder.network.buses[this.buses[winding]];
     if (baseKv > 0) return baseKv;
-    throw this.head.fault(`a winding is given in kV, but bus ${id} has no base voltage`, 'Set BASKV for that bus.');
+    throw this.record.fault(`a winding is given in kV, but bus ${id} has no base voltage`, 'Set BASKV for that bus.');
   }
 
   /** NOMV in per unit of the bus's base voltage. 0 means that they are equal. */
   private nominalPu(winding: number): number {
-    const nominalKv = this.records.windings[winding].number(1, 'NOMV', 0);
+    const nominalKv = this.record.number(`nomv${winding + 1}`, 0);
     return nominalKv === 0 ? 1 : nominalKv / this.baseKv(winding);
   }
 
-  /** CW: WINDV is in (1) per unit of the bus's base voltage, (2) kV, (3) per unit of NOMV. */
-  private winding(record: RawRecord, at: number): Winding {
-    const { raw } = this;
-    const code = this.head.code(4, 'CW', 1, 3);
-    const given = record.number(0, 'WINDV', code === 2 ? this.baseKv(at) : 1);
-    const ratio = code === 1 ? given : code === 2 ? given / this.baseKv(at) : given * this.nominalPu(at);
-    const angleDeg = record.number(2, 'ANG', 0);
-    const tableNumber = record.number(raw.layout.winding.correctionTable, 'TAB', 0);
-    const table = this.tables.get(tableNumber);
-    if (tableNumber !== 0 && !table?.length)
-      raw.builder.note(`${record.place()} names impedance correction table ${tableNumber}, which is not in the file.`);
-    return {
-      bus: raw.busIndex(this.head, at),
-      ratio,
-      angleDeg,
-      ratingPu: record.number(3, 'the first rating', 0) / raw.baseMva,
-      correction: table?.length ? correctionFactor(table, ratio, angleDeg) : { re: 1, im: 0 },
-    };
+  /** CW: a ratio is in (1) per unit of the bus's base voltage, (2) kV, (3) per unit of NOMV. */
+  private ratioPu(given: number, winding: number): number {
+    const code = this.record.code('cw', 1, 3);
+    return code === 1 ? given : code === 2 ? given / this.baseKv(winding) : given * this.nominalPu(winding);
   }
 
-  private pairMva(pair: number): number {
-    const mva = this.records.impedances.number(3 * pair + 2, `SBASE${PAIRS[pair]}`, this.raw.baseMva);
+  private pairMva(pair: string): number {
+    const mva = this.record.number(`sbase${pair}`, this.psse.baseMva);
     if (mva > 0) return mva;
-    throw this.records.impedances.fault(`SBASE${PAIRS[pair]} is ${mva}`, "Give the winding's base in MVA.");
+    throw this.record.fault(`SBASE${pair.replace('_', '-')} is ${mva}`, "Give the winding's base in MVA.", 'r1_2');
   }
 
   /** CZ: (1) R and X on the system base, (2) on the pair's own MVA base, (3) load loss in W and |Z| on that base. */
-  private impedance(pair: number): Complex {
-    const record = this.records.impedances;
-    const code = this.head.code(5, 'CZ', 1, 3);
-    let [re, im] = [record.number(3 * pair, `R${PAIRS[pair]}`, 0), record.number(3 * pair + 1, `X${PAIRS[pair]}`)];
+  private impedance(pair: string): Complex {
+    const { record } = this;
+    const code = record.code('cz', 1, 3);
+    let [re, im] = [record.number(`r${pair}`, 0), record.number(`x${pair}`)];
     if (code === 1) return { re, im };
     if (code === 3) {
       re /= 1e6 * this.pairMva(pair);
-      if (re > im) throw record.fault('the load loss is more than the impedance allows', 'With CZ 3, give W and |Z|.');
+      if (re > im)
+        throw record.fault('the load loss is more than the impedance allows', 'With CZ 3, give W and |Z|.', 'r1_2');
       im = Math.sqrt(im ** 2 - re ** 2);
     }
-    return times({ re, im }, { re: this.raw.baseMva / this.pairMva(pair), im: 0 });
+    return scaled({ re, im }, this.psse.baseMva / this.pairMva(pair));
   }
 
   /** CM: (1) G and B on the system base, (2) no-load loss in W and exciting current on SBASE1-2, both at NOMV1. */
   private magnetising(): Complex {
-    const [first, second] = [this.head.number(7, 'MAG1', 0), this.head.number(8, 'MAG2', 0)];
-    if (this.head.code(6, 'CM', 1, 2) === 1 || (first === 0 && second === 0)) return { re: first, im: second };
-    const perMva = 1 / (this.raw.baseMva * this.nominalPu(0) ** 2);
-    const [g, magnitude] = [(first / 1e6) * perMva, second * this.pairMva(0) * perMva];
+    const [first, second] = [this.record.number('mag1', 0), this.record.number('mag2', 0)];
+    if (this.record.code('cm', 1, 2) === 1 || (first === 0 && second === 0)) return { re: first, im: second };
+    const perMva = 1 / (this.psse.baseMva * this.nominalPu(0) ** 2);
+    const [g, magnitude] = [(first / 1e6) * perMva, second * this.pairMva(PAIRS[0]) * perMva];
     return { re: g, im: -Math.sqrt(Math.max(0, magnitude ** 2 - g ** 2)) };
   }
 }
