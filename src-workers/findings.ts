@@ -7,13 +7,19 @@ export type FindingKind =
   | 'frozen'
   | 'bias'
   | 'sigma'
-  | 'event'
-  | 'topology'
   | 'bad-data'
   | 'critical'
+  | 'event'
+  | 'topology'
+  | 'tap'
+  | 'shunt'
+  | 'status'
+  | 'impedance'
+  | 'zero-injection'
   | 'unobservable'
   | 'ill-conditioned'
-  | 'not-converged';
+  | 'not-converged'
+  | 'implausible';
 
 /** Something that needs attention in a window, over the snapshots `first` to `last` of that window, both included. */
 export interface WindowFinding {
@@ -24,5 +30,11 @@ export interface WindowFinding {
   meter?: number;
   /** The indices of the buses it concerns. */
   buses?: number[];
+  /** The index of the branch it concerns. */
+  branch?: number;
+  /** Its tag when it concerns no meter, such as `Tap_12`. */
+  tag?: string;
+  /** How far the fault, left as it is, would move the state: the largest change of a magnitude or an angle. */
+  effectPu?: number;
   detail: string;
 }

@@ -43,14 +43,26 @@ export interface Cleaned {
   weightFactors?: Float32Array;
 }
 
+export interface ChiSquare {
+  value: number;
+  degreesOfFreedom: number;
+  limit: number;
+  passed: boolean;
+}
+
 export interface SnapshotVerdict {
-  /** `partial`: some islands or buses are solved, and the others are NaN. */
-  status: 'solved' | 'partial' | 'unobservable' | 'ill-conditioned' | 'not-converged';
+  /**
+   * `partial`: some islands or buses are solved, and the others are NaN. `implausible`: the best fit is no state that a
+   * network can be in, or misses many of the readings by far.
+   */
+  status: 'solved' | 'partial' | 'unobservable' | 'ill-conditioned' | 'not-converged' | 'implausible';
   iterations: number;
   /** The largest change of any state variable in the last iteration. */
   lastStepPu: number;
-  /** The test of the raw readings. Null when there is no redundancy or no solution. */
-  chiSquare: { value: number; degreesOfFreedom: number; limit: number; passed: boolean } | null;
+  /** χ² as read: of the readings as they came, on the network as filed and logged. Null with no redundancy or fit. */
+  chiSquare: ChiSquare | null;
+  /** χ² as accepted: without the readings left out, and with the corrections made. Version 1 of a study has none. */
+  chiSquareAccepted?: ChiSquare | null;
 }
 
 /** One row an output snapshot. Whatever was not solved is NaN. */

@@ -28,6 +28,8 @@ async function piece(run: Run, first: number, count: number, window = run.record
     estimatedPu: stacked(snapshots, 'estimatedPu'),
     vmPu: stacked(snapshots, 'vmPu'),
     vaRad: stacked(snapshots, 'vaRad'),
+    ...{ changes: [], calibration: [], tieFlowsPu: new Float64Array(0) },
+    ...{ vmSigmaPu: new Float32Array(0), vaSigmaRad: new Float32Array(0), flowSigmaPu: new Float32Array(0) },
     ...{ findings: [], spectra: [], warnings: [] },
   };
 }

@@ -10,7 +10,7 @@ import {
 } from '../formats/history/types';
 import { FINDING_KINDS } from '../results/findings';
 import type { RunRecord } from '../results/run';
-import { BAD_DATA_RULES, METHODS, PARTITIONS, type Settings } from '../study/settings';
+import { BAD_DATA_RULES, CALIBRATE_RULES, ESTIMATORS, METHODS, PARTITIONS, type Settings } from '../study/settings';
 
 /** JSON has no NaN or infinity, so the file spells them out. */
 export const spellNonFinite = (_key: string, value: unknown): unknown =>
@@ -59,6 +59,9 @@ export const settingsSchema = z.object({
   at: z.union([z.enum(['newest', 'all']), timeMs]),
   badData: z.enum(BAD_DATA_RULES),
   zeroInjection: z.boolean(),
+  calibrate: z.enum(CALIBRATE_RULES).optional(),
+  estimator: z.enum(ESTIMATORS).optional(),
+  pseudoLoads: z.boolean().optional(),
 } satisfies Record<keyof Settings, z.ZodType>);
 
 /** What the user chose. Where bad data is left open, it follows the method. */
@@ -121,7 +124,7 @@ const recordSchema = z
     timesMs: timeMs.array().min(1),
     verdicts: z
       .object({
-        status: z.enum(['solved', 'partial', 'unobservable', 'ill-conditioned', 'not-converged']),
+        status: z.enum(['solved', 'partial', 'unobservable', 'ill-conditioned', 'not-converged', 'implausible']),
         iterations: index,
         lastStepPu: real,
         chiSquare: z.object({ value: real, degreesOfFreedom: real, limit: real, passed: z.boolean() }).nullable(),

@@ -1,3 +1,4 @@
+import { tiesOf } from '../../src-workers/network/admittance';
 import { allocate, clearArena, createArena, peakBytes } from '../../src-workers/shared/arena';
 import { isoTime } from '../formats/output/csv';
 import type { Job } from '../pool/pool';
@@ -30,6 +31,7 @@ function resultOf(
   const { sigmaPu, cleanedPu, estimatedPu, vmPu, vaRad, verdicts, spectra } = estimate;
   const timesMs = inputs.history.timesMs.slice(first, first + count);
   const warnings = [...estimate.warnings];
+  const unknown = (width: number): Float32Array => new Float32Array(new SharedArrayBuffer(4 * count * width)).fill(NaN);
   if (typeof settings.at === 'number' && timesMs[0] !== settings.at) {
     warnings.push(
       `No snapshot is at ${isoTime(settings.at)}, so the last before it, ${isoTime(timesMs[0])}, was used.`,
@@ -39,6 +41,16 @@ function resultOf(
     firstSnapshot: first,
     timesMs,
     openBranches: planned.segment.openBranches,
+    changes: inputs.network.branches.flatMap((branch, element) => {
+      const value = Number(!planned.segment.openBranches.includes(element));
+      const ends = value === Number(branch.inService) ? [] : (['closedFrom', 'closedTo'] as const);
+      return ends.map((parameter) => ({ first: 0, parameter, element, value }));
+    }),
+    tieFlowsPu: new Float64Array(2 * count * tiesOf(inputs.network).length).fill(NaN),
+    vmSigmaPu: unknown(inputs.network.buses.length),
+    vaSigmaRad: unknown(inputs.network.buses.length),
+    flowSigmaPu: unknown(2 * inputs.network.branches.length),
+    calibration: [],
     ...{ sigmaPu, rawPu, cleanedPu, estimatedPu, vmPu, vaRad, verdicts, spectra, warnings },
     findings: nameFindings(inputs, planned, settings, estimate.findings),
   };

@@ -3,6 +3,8 @@ import { InputError } from '../../src-workers/errors';
 export const METHODS = ['auto', 'optimal', 'rbec', 'nls', 'cvc', 'iso-cvc', 'mean', 'none'] as const;
 export type Method = (typeof METHODS)[number];
 export const PARTITIONS = ['whole', 'groups'] as const;
+export const CALIBRATE_RULES = ['on', 'off'] as const;
+export const ESTIMATORS = ['wls', 'huber', 'lav'] as const;
 export const BAD_DATA_RULES = ['flag', 'remove'] as const;
 
 /** How to estimate. Each field is the command-line flag of the same name. */
@@ -19,6 +21,10 @@ export interface Settings {
   at: 'newest' | 'all' | number;
   badData: (typeof BAD_DATA_RULES)[number];
   zeroInjection: boolean;
+  /** `resolveSettings` fills these in. A run stored without them had no calibration, WLS and no pseudo-loads. */
+  calibrate?: (typeof CALIBRATE_RULES)[number];
+  estimator?: (typeof ESTIMATORS)[number];
+  pseudoLoads?: boolean;
 }
 
 function oneOf(name: string, value: string, choices: readonly string[]): void {

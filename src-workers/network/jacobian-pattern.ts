@@ -1,5 +1,5 @@
 import type { Lists } from '../linalg/sparse/pattern';
-import type { Measurement, MeasurementKind } from './measurements';
+import type { Measurement } from './measurements';
 import type { Topology } from './topology';
 
 /** Where each group starts in the vector of all that can be measured, after the (P, Q) of each terminal. */
@@ -20,7 +20,7 @@ export function quantityLayout(terminalCount: number, busCount: number): Quantit
 }
 
 export function quantitiesOf(measurements: Measurement[], { injections, state, currents }: QuantityLayout): Int32Array {
-  const places: Record<MeasurementKind, { first: number; stride: number }> = {
+  const places: Record<string, { first: number; stride: number }> = {
     Pf: { first: 0, stride: 4 },
     Qf: { first: 1, stride: 4 },
     Pt: { first: 2, stride: 4 },

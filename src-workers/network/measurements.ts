@@ -1,14 +1,27 @@
 import type { Network } from './model';
 
 /** The paper's seven groups, then the kinds it does not have. Meters are kept in this order. */
-export const MEASUREMENT_KINDS = ['Pt', 'Pf', 'Pb', 'Qt', 'Qf', 'Qb', 'Vm', 'Va', 'If', 'It'] as const;
+export const MEASUREMENT_KINDS = [
+  ...(['Pt', 'Pf', 'Pb', 'Qt', 'Qf', 'Qb', 'Vm'] as const),
+  ...(['Va', 'If', 'It', 'Iaf', 'Iat', 'Pg', 'Qg', 'Pl', 'Ql', 'Qs'] as const),
+] as const;
 export type MeasurementKind = (typeof MEASUREMENT_KINDS)[number];
 
-/** One row of h(x). */
-export interface Measurement {
+/** Something that can be measured. */
+export interface Quantity {
   kind: MeasurementKind;
   /** An index into the network's buses or branches, by kind. */
   element: number;
+  /** For Pg and Qg an index into `generators`, and for Pl and Ql into `loads`. Without it, all those at the bus. */
+  device?: number;
+}
+
+/** One row of h(x). */
+export interface Measurement extends Quantity {
+  /** Further powers that the meter adds to its own. */
+  plus?: Quantity[];
+  /** A forecast or a profile: weighted, but never cleaned, accused or used to judge a meter. */
+  isPseudo?: boolean;
 }
 
 /** A network in one topology, and what is measured on it. */
@@ -18,8 +31,11 @@ export interface MeteredNetwork {
 }
 
 export function isBusKind(kind: string): boolean {
-  return kind === 'Pb' || kind === 'Qb' || kind === 'Vm' || kind === 'Va';
+  return /^([PQ][bgl]|Qs|Vm|Va)$/.test(kind);
 }
+
+/** Known only modulo a turn, and in the phasor meters' own frame. */
+export const isAngleKind = (kind: string): boolean => kind === 'Va' || kind === 'Iaf' || kind === 'Iat';
 
 /** The paper's full set: both ends of every branch in service, and every bus's injections and voltage. */
 export function fullMeasurementSet(network: Network): Measurement[] {

@@ -14,6 +14,23 @@ export interface Meter extends Measurement {
   bias: number;
 }
 
+export const CONTROL_KINDS = ['Status', 'StatusFrom', 'StatusTo', 'Tap', 'Shunt'] as const;
+
+/** A tag that logs a setting of the network. A status is 1 while closed and 0 while open. */
+export interface ControlTag {
+  tag: string;
+  tagIndex: number;
+  kind: (typeof CONTROL_KINDS)[number];
+  /** The index of a bus for a Shunt, and otherwise of a branch. */
+  element: number;
+  /** For a Shunt: an index into `shunts`, if the tag is of one bank alone. A tag in `step` always is. */
+  device?: number;
+  /** Empty for a status; `ratio`, `deg` or `step` for a Tap; `Mvar` or `step` for a Shunt. */
+  unit: string;
+  /** What a reading is multiplied by to be in that unit. */
+  scale: number;
+}
+
 /** A tag that is 1 while a branch is closed and 0 while it is open. */
 export interface StatusTag {
   tag: string;

@@ -13,6 +13,8 @@ const QUANTITY_OF_KIND: Record<MeterKind, Quantity> = {
   Va: 'angle',
   If: 'current',
   It: 'current',
+  ...({ Pg: 'active', Pl: 'active', Qg: 'reactive', Ql: 'reactive', Qs: 'reactive' } as const),
+  ...({ Iaf: 'angle', Iat: 'angle' } as const),
   Status: 'status',
 };
 

@@ -1,0 +1,57 @@
+import type { Branch, Network } from './model';
+
+/** What can differ from the network file. `shuntBPu` and `shuntGPu` are of a bus, and the others of a branch. */
+export const NETWORK_PARAMETERS = [
+  ...(['closedFrom', 'closedTo'] as const),
+  ...(['tapRatio', 'shiftRad', 'rPu', 'xPu', 'chargingPu', 'conductancePu'] as const),
+  ...(['shuntBPu', 'shuntGPu'] as const),
+] as const;
+export type NetworkParameter = (typeof NETWORK_PARAMETERS)[number];
+
+/** From snapshot `first` on, a parameter has this value. A status is 1 for closed and 0 for open. */
+export interface NetworkChange {
+  first: number;
+  parameter: NetworkParameter;
+  element: number;
+  value: number;
+}
+
+export const isClosedAt = ({ inService, openEnd }: Branch, end: 'from' | 'to'): boolean => inService && openEnd !== end;
+
+export function parameterOf(network: Network, parameter: NetworkParameter, element: number): number {
+  if (parameter === 'shuntBPu' || parameter === 'shuntGPu') return network.buses[element][parameter];
+  const branch = network.branches[element];
+  if (parameter === 'closedFrom') return Number(isClosedAt(branch, 'from'));
+  return parameter === 'closedTo' ? Number(isClosedAt(branch, 'to')) : (branch[parameter] ?? 0);
+}
+
+function withStatus(branch: Branch, end: 'from' | 'to', isClosed: boolean): Branch {
+  const [from, to] = (['from', 'to'] as const).map((at) => (at === end ? isClosed : isClosedAt(branch, at)));
+  return { ...branch, inService: from || to, openEnd: from === to ? undefined : from ? 'to' : 'from' };
+}
+
+/** The network at a snapshot. `changes` ascend in time, and of two at one time the later counts. */
+export function networkAt(network: Network, changes: readonly NetworkChange[], snapshot: number): Network {
+  if (!(changes[0]?.first <= snapshot)) return network;
+  const [buses, branches] = [network.buses.slice(), network.branches.slice()];
+  for (const { first, parameter, element, value } of changes) {
+    if (first > snapshot) break;
+    if (parameter === 'shuntBPu' || parameter === 'shuntGPu')
+      buses[element] = { ...buses[element], [parameter]: value };
+    else if (parameter === 'closedFrom' || parameter === 'closedTo')
+      branches[element] = withStatus(branches[element], parameter === 'closedFrom' ? 'from' : 'to', value === 1);
+    else branches[element] = { ...branches[element], [parameter]: value };
+  }
+  return { ...network, buses, branches };
+}
+
+/** The changes as seen from `count` snapshots that start at `first`: earlier ones apply from the start. */
+export function changesWithin(changes: readonly NetworkChange[], first: number, count: number): NetworkChange[] {
+  const atStart = new Map<string, NetworkChange>();
+  const later: NetworkChange[] = [];
+  for (const change of changes) {
+    if (change.first <= first) atStart.set(`${change.parameter} ${change.element}`, { ...change, first: 0 });
+    else if (change.first < first + count) later.push({ ...change, first: change.first - first });
+  }
+  return [...atStart.values(), ...later];
+}
