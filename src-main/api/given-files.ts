@@ -1,9 +1,10 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { createReadStream, createWriteStream } from 'node:fs';
-import { mkdir, readdir, rename, rm, stat, utimes } from 'node:fs/promises';
+import { mkdir, readdir, rm, stat, utimes } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { InputError } from '../../src-workers/errors';
+import { renamePatiently } from '../formats/output/into-place';
 import type { GivenFile } from './host';
 import { notFound } from './requests';
 
@@ -64,7 +65,7 @@ export class GivenFiles {
       const folder = join(this.copiesFolder, (await sha256Of(partial)).slice(0, 16));
       const path = join(folder, safeFileName(name));
       await mkdir(folder, { recursive: true });
-      await rename(partial, path);
+      await renamePatiently(partial, path);
       await utimes(folder, new Date(), new Date());
       return path;
     } finally {

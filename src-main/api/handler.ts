@@ -1,6 +1,7 @@
 import { mkdir } from 'node:fs/promises';
 import { Hono } from 'hono';
 import { HTTPException } from 'hono/http-exception';
+import { removeLeftovers } from '../formats/output/temporary';
 import { Activity } from './activity';
 import { Changes } from './changes';
 import { fileRoutes } from './file-routes';
@@ -39,6 +40,7 @@ async function createServices(host: Host): Promise<Services> {
   const preferences = await Preferences.load(host.dataFolder);
   const files = new GivenFiles(host.dataFolder);
   await files.prune(preferences.givenInputs);
+  await removeLeftovers();
   let lastStatus = '';
   const tellHost = (): void => {
     const status = appStatus(services);

@@ -6,6 +6,8 @@ import { commandLine } from '../results/command';
 import { replay, SNAPSHOT_FILES, snapshotCsv, writeTable } from '../results/csv-export';
 import { differenceOf } from '../results/difference';
 import { overviewOf } from '../results/overview';
+import { WORKBOOK } from '../results/result-folder';
+import { writeWorkbook } from '../results/run-workbook';
 import { windowAt } from '../results/run';
 import { type SnapshotView, viewSnapshot } from '../results/snapshot-view';
 import { viewSpectrum } from '../results/spectrum';
@@ -137,6 +139,10 @@ export function resultRoutes({ workspace, activity, preferences }: Services) {
       if (atOneTime) {
         const snapshot = within(Number(c.req.query('snapshot')), run.record.timesMs, 'snapshot');
         return attachment(atOneTime, async (write) => write(await snapshotCsv(run, snapshot, atOneTime)));
+      }
+      if (isAsked(WORKBOOK)) {
+        const fileName = safeFileName(`${name} run ${run.number}.xlsx`);
+        return attachment(fileName, (write) => activity.quietly((job) => writeWorkbook(job, run, write)));
       }
       if (!isAsked('report.html')) throw notFound('export');
       const { runReport } = await import('../report/run-report');

@@ -1,5 +1,7 @@
 import { Hono } from 'hono';
 import { z } from 'zod';
+import { asciiSpeller } from '../formats/output/ascii';
+import { csvWording } from '../results/own-words';
 import { columnCount } from '../results/run';
 import { comparisonCsv } from '../study/compare/tables';
 import { planStudy } from '../study/plan';
@@ -38,7 +40,11 @@ export function runRoutes(services: Services) {
     .get('/compare.csv', () => {
       const { comparison } = workspace.study;
       if (!comparison) throw notFound('comparison');
-      return attachment('compare.csv', (write) => write(comparisonCsv(comparison)));
+      return attachment('compare.csv', async (write) => {
+        // A saved comparison can outlive its files, and then no names are known.
+        const inAscii = await studyInputs(services).then(csvWording, () => asciiSpeller());
+        await write(inAscii(comparisonCsv(comparison)));
+      });
     })
     .post('/compare', body(z.object({ methods: z.enum(METHODS).array().min(1), useTruth: z.boolean() })), async (c) => {
       const { methods, useTruth } = c.req.valid('json');

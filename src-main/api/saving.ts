@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { mkdir, readFile } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { InputError } from '../../src-workers/errors';
+import { firstAmong, refuseToReplaceInputs } from '../formats/output/identity';
 import type { Header } from '../saved-study/schema';
 import { readStudyFile, type SavedStudy, STUDY_EXTENSION, studyBytes, writeStudyFile } from '../saved-study/study-file';
 import { safeFileName } from './given-files';
@@ -45,7 +46,8 @@ export async function sendStudy(study: Study, write: (bytes: Uint8Array) => Prom
 /** With no dialog to ask in, a study goes by its name into the app's own folder, and never over another. */
 async function placeByName({ host, workspace }: Services, name: string): Promise<string> {
   const path = resolve(host.dataFolder, 'studies', safeFileName(name) + STUDY_EXTENSION);
-  if (path !== workspace.study.path && existsSync(path))
+  const own = workspace.study.path;
+  if (existsSync(path) && !(own && (await firstAmong([path], [own]))))
     throw new InputError(basename(path), 'another study has this name', 'Choose a different name.');
   await mkdir(dirname(path), { recursive: true });
   return path;
@@ -70,6 +72,7 @@ export function saveStudy(services: Services, { as = false, name }: { as?: boole
     let path = as ? undefined : study.path;
     path ??= host.dialogs ? await placeByDialog(services) : await placeByName(services, name ?? study.name);
     if (path === undefined) return false;
+    await refuseToReplaceInputs(givenPaths(study), [path], 'Save the study under another name.');
     await writeStudyFile(path, await savedForm(study, dirname(path)));
     Object.assign(study, { path, name: studyNameOf(path), unsaved: false });
     await preferences.remember(path, givenPaths(study));

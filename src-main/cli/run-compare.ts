@@ -1,8 +1,11 @@
+import { resolve } from 'node:path';
 import type { ImportOptions } from '../formats/history/types';
 import { type InputPaths, readStudyInputs } from '../study/inputs';
 import { writeFilesAtomically } from '../formats/output/files';
+import { refuseToReplaceInputs } from '../formats/output/identity';
 import type { Job } from '../pool/pool';
 import { stepOf } from '../pool/sub-job';
+import { csvWording } from '../results/own-words';
 import { candidatesFor, compareMethods, type Comparison, readTruth } from '../study/compare';
 import { comparisonCsv, comparisonText } from '../study/compare/tables';
 import type { Method } from '../study/settings';
@@ -25,6 +28,8 @@ async function compareFiles(job: Job, flags: CompareFlags): Promise<Comparison> 
   try {
     for (const message of inputs.warnings) job.emit({ type: 'warning', message });
     const truth = flags.truth === undefined ? undefined : await readTruth(job, flags.truth, inputs);
+    const read = [...inputs.files.map(({ path }) => path), ...(flags.truth === undefined ? [] : [flags.truth])];
+    await refuseToReplaceInputs(read, [resolve(flags.out, 'compare.csv'), resolve(flags.out, 'compare.json')]);
     // A folder that cannot be made is better found now than after the runs.
     await writeFilesAtomically(flags.out, {});
     const { window, ratio, maxRows, badData, zeroInjection, seed } = flags;
@@ -33,7 +38,7 @@ async function compareFiles(job: Job, flags: CompareFlags): Promise<Comparison> 
     const comparison = await compareMethods(stepOf(job, READING_SHARE, 1), inputs, options);
     const record = { formatVersion: 1, inputs: inputs.files, settings, seed, ...comparison };
     await writeFilesAtomically(flags.out, {
-      'compare.csv': comparisonCsv(comparison),
+      'compare.csv': csvWording(inputs)(comparisonCsv(comparison)),
       'compare.json': `${JSON.stringify(record, null, 2)}\n`,
     });
     return comparison;

@@ -1,9 +1,10 @@
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { InputError } from '../../src-workers/errors';
 import type { ImportOptions } from '../formats/history/types';
 import { type InputPaths, readStudyInputs } from '../study/inputs';
 import { writeFilesAtomically } from '../formats/output/files';
-import { ResultFolder, type Tally } from '../results/result-folder';
+import { firstAmong, refuseToReplaceInputs } from '../formats/output/identity';
+import { REPORT, ResultFolder, type Tally } from '../results/result-folder';
 import { counted } from '../formats/wording';
 import type { Job } from '../pool/pool';
 import { stepOf } from '../pool/sub-job';
@@ -19,6 +20,7 @@ export interface EstimateFlags extends InputPaths, ImportOptions, SettingsFlags 
   out: string;
   resume?: boolean;
   report?: string | true;
+  xlsx?: boolean;
   redis?: string;
 }
 
@@ -38,7 +40,7 @@ function verdictOf({ snapshots, unsolved, failedChiSquare, findings }: Tally, fo
 }
 
 function reportPathOf({ report, out }: EstimateFlags): string | undefined {
-  if (report === true) return join(out, 'report.html');
+  if (report === true) return join(out, REPORT);
   if (report === undefined || /\.html?$/i.test(report)) return report;
   throw new InputError(`--report ${report}`, 'the report is a web page', 'End its name with .html, or give no name.');
 }
@@ -58,7 +60,14 @@ export async function runEstimate(job: Job, flags: EstimateFlags): Promise<{ mes
     );
     cleanUps.push(() => inputs.history.close());
     for (const message of inputs.warnings) job.emit({ type: 'warning', message });
-    const folder = new ResultFolder(job, inputs, settings, { folder: flags.out, resume: flags.resume, importOptions });
+    const inputPaths = inputs.files.map(({ path }) => path);
+    if (reportPath) await refuseToReplaceInputs(inputPaths, [resolve(reportPath)], 'Give --report another name.');
+    const folder = new ResultFolder(job, inputs, settings, {
+      folder: flags.out,
+      resume: flags.resume,
+      xlsx: flags.xlsx,
+      importOptions,
+    });
     await folder.open();
     cleanUps.push(() => folder.close());
     const report = reportPath
@@ -73,10 +82,11 @@ export async function runEstimate(job: Job, flags: EstimateFlags): Promise<{ mes
     const options = { estimator, skipWindows: folder.tally.windows };
     const totals = await runStudy(stepOf(job, READING_SHARE, 1), inputs, settings, sink, options);
     totals.seconds.read += opening.read;
-    const tally = await folder.finish(totals);
-    if (report && reportPath) {
-      await writeFilesAtomically(dirname(reportPath), { [basename(reportPath)]: await report.html(totals) });
-    }
+    const page = report && reportPath ? { [basename(reportPath)]: await report.html(totals) } : {};
+    const pageFolder = resolve(reportPath ? dirname(reportPath) : flags.out);
+    const isWithTables = (await firstAmong([pageFolder], [resolve(flags.out)])) !== undefined;
+    const tally = await folder.finish(totals, isWithTables ? page : {});
+    if (!isWithTables) await writeFilesAtomically(pageFolder, page);
     return { message: verdictOf(tally, flags.out), status: tally.unsolved > 0 ? EXIT.partlySolved : EXIT.solved };
   } finally {
     for (const cleanUp of cleanUps.reverse()) await cleanUp();

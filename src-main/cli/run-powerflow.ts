@@ -50,7 +50,7 @@ export async function runPowerFlow(networkPath: string, folder: string): Promise
     console.error(`gridsieve: ${networkPath}: no bus was solved, so nothing was written.`);
     return EXIT.partlySolved;
   }
-  await writeFilesAtomically(folder, tables(network, solved));
+  await writeFilesAtomically(folder, tables(network, solved), [networkPath].flat());
   const share = solvedCount < network.buses.length ? `${solvedCount} of ` : '';
   console.log(
     `Solved ${share}${counted(network.buses.length, 'bus')} in ${counted(solved.iterations, 'iteration')}. bus.csv and branch.csv are in ${folder}.`,

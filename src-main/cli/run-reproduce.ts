@@ -34,6 +34,6 @@ export async function runReproduce(studies: string[], flags: ReproduceFlags): Pr
     return reproduce(job, { ...options, runner }).finally(() => runner.close());
   });
   const files = Object.entries(REPRODUCTION_FILES).map(([name, write]) => [name, write(reproduction)] as const);
-  await writeFilesAtomically(out, Object.fromEntries(files));
+  await writeFilesAtomically(out, Object.fromEntries(files), [network ?? []].flat());
   return `${reproductionText(reproduction)}\n\nThe report is ${join(out, 'report.html')}`;
 }

@@ -1,8 +1,10 @@
+import { resolve } from 'node:path';
 import { InputError } from '../../src-workers/errors';
 import { plainTag } from '../../src-workers/network/measurements';
 import { DEFAULT_SCENARIO, type Scenario, timeOfSnapshot } from '../../src-workers/simulation/scenario';
 import { parseIsoStamp } from '../formats/iso-stamp';
 import { isoTime } from '../formats/output/csv';
+import { refuseToReplaceInputs } from '../formats/output/identity';
 import { counted } from '../formats/wording';
 import { type NetworkChoice, writeSimulation } from '../study/simulate';
 import { withTerminalJob } from './terminal-job';
@@ -34,6 +36,8 @@ function scenarioOf({ load, snapshots, noise, seed, start, faults = false, ...fl
 /** Gives what to print. */
 export async function runSimulate(flags: SimulateFlags): Promise<string> {
   const scenario = scenarioOf(flags);
+  const outputs = ['scada.csv', 'meters.csv', 'truth.csv'].map((name) => resolve(flags.out, name));
+  await refuseToReplaceInputs([flags.network ?? []].flat(), outputs);
   const { simulation } = await withTerminalJob(flags.workers, (job) =>
     writeSimulation(job, flags.out, flags, scenario),
   );

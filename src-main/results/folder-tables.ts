@@ -2,6 +2,7 @@ import { NUMBER_BYTES } from '../../src-workers/units/digits';
 import { evenRanges, type Job } from '../pool/pool';
 import type { Finding, StudyInputs, WindowResult } from '../study/types';
 import { csvRow, isoTime } from '../formats/output/csv';
+import { csvWording } from './own-words';
 
 export const TABLE_FILES = ['state.csv', 'cleaned.csv', 'estimated.csv', 'findings.csv'] as const;
 export type TableFile = (typeof TABLE_FILES)[number];
@@ -11,8 +12,8 @@ const CHUNK_BYTES = 4 * 2 ** 20;
 /** Room for a time, a bus number and the separators. */
 const ROW_START_BYTES = 56;
 
-function findingRow({ kind, fromMs, toMs, tag, detail }: Finding): string {
-  return csvRow([isoTime(fromMs), isoTime(toMs), tag, kind, detail]);
+function findingRow({ kind, fromMs, toMs, tag, detail }: Finding, inAscii: (text: string) => string): string {
+  return csvRow([isoTime(fromMs), isoTime(toMs), tag, kind, inAscii(detail)]);
 }
 
 /** A message carries the whole of an unshared buffer, so from one of those only the part is taken. */
@@ -26,12 +27,14 @@ export class ResultTables {
   /** Meters and Status tags in the export's order. */
   private readonly columns: { tag: string; meter: number; branch: number; puPerUnit: number }[];
   private readonly buffers: Uint8Array[] = [];
+  private readonly inAscii: (text: string) => string;
 
   constructor(
     private readonly job: Job,
     private readonly inputs: Pick<StudyInputs, 'network' | 'meters' | 'statusTags'>,
     private readonly append: Append,
   ) {
+    this.inAscii = csvWording(inputs);
     this.columns = [
       ...inputs.meters.map(({ tag, tagIndex, puPerUnit }, meter) => ({ tag, tagIndex, meter, branch: -1, puPerUnit })),
       ...inputs.statusTags.map((status) => ({ ...status, meter: -1, puPerUnit: 1 })),
@@ -71,7 +74,7 @@ export class ResultTables {
         return job.run('formatMeterRows', { ...rows, valuesPu, columnMeters, columnFactors }, 'write');
       });
     }
-    await this.append('findings.csv', result.findings.map(findingRow).join(''));
+    await this.append('findings.csv', result.findings.map((finding) => findingRow(finding, this.inAscii)).join(''));
   }
 
   private async addRows(

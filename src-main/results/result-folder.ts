@@ -1,18 +1,19 @@
 import { createHash } from 'node:crypto';
-import { createReadStream } from 'node:fs';
+import { createReadStream, existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { version } from '../../package.json';
-import { InputError } from '../../src-workers/errors';
 import type { Job } from '../pool/pool';
 import type { Settings } from '../study/settings';
 import type { RunTotals, StudyInputs, WindowResult } from '../study/types';
 import { isoTime } from '../formats/output/csv';
-import { explainingWriteFaults } from '../formats/output/files';
+import { explainingWriteFaults, type FileContent } from '../formats/output/files';
+import { firstAmong, refuseToReplaceInputs } from '../formats/output/identity';
 import { Journal } from '../formats/output/journal';
 import { ResultTables, TABLE_FILES } from './folder-tables';
 
 const SUMMARY_FORMAT_VERSION = 1;
 const SUMMARY = 'summary.json';
+export const [REPORT, WORKBOOK] = ['report.html', 'results.xlsx'];
 /** The summary's verdicts are gathered on disk, so that memory does not grow with the history. */
 const VERDICTS = 'verdicts.part';
 
@@ -29,6 +30,8 @@ export interface Tally {
 export interface FolderOptions {
   folder: string;
   resume?: boolean;
+  /** Also write the tables as one workbook. */
+  xlsx?: boolean;
   /** How the files were read, for the summary. */
   importOptions?: object;
 }
@@ -72,9 +75,9 @@ export class ResultFolder {
 
   async open(): Promise<void> {
     const { folder, resume = false } = this.options;
-    const outputs = [...TABLE_FILES, SUMMARY].map((name) => resolve(folder, name));
-    const input = this.inputs.files.find(({ path }) => outputs.includes(resolve(path)));
-    if (input) throw new InputError(input.path, 'the results would replace this input', 'Use another --out.');
+    const names = [...TABLE_FILES, SUMMARY, ...(this.options.xlsx ? [WORKBOOK] : [])];
+    const outputs = names.flatMap((name) => [resolve(folder, name), this.journal.path(name)]);
+    await refuseToReplaceInputs(this.inputPaths, outputs);
     if (await this.writing(() => this.journal.open([...TABLE_FILES, VERDICTS], resume))) {
       const message = `${folder} held an interrupted run, which starts again. --resume would have continued it.`;
       this.job.emit({ type: 'warning', message });
@@ -94,18 +97,52 @@ export class ResultFolder {
     });
   }
 
-  /** Writes the summary and moves everything into place. */
-  finish(totals: RunTotals): Promise<Tally> {
+  /** Writes the summary, and moves everything into place together, with any other files that belong to this run. */
+  finish(totals: RunTotals, others: Record<string, FileContent> = {}): Promise<Tally> {
     return this.writing(async () => {
       const { tally } = this;
-      if (!this.journal.complete) await this.journal.seal(TABLE_FILES, { [SUMMARY]: this.summary(totals) });
-      await this.journal.publish();
+      if (!this.journal.complete) {
+        const workbook: typeof others = this.options.xlsx ? { [WORKBOOK]: this.workbook(TABLE_FILES) } : {};
+        await this.journal.seal(TABLE_FILES, { ...others, ...workbook, [SUMMARY]: this.summary(totals) });
+      }
+      const outdated = await this.outdated();
+      await this.journal.publish(outdated);
+      for (const [name, now] of Object.entries(outdated))
+        this.job.emit({ type: 'warning', message: `${name} is not of this run, and is now called ${now}.` });
       return tally;
     });
   }
 
   close(): Promise<void> {
     return this.journal.close();
+  }
+
+  private get inputPaths(): string[] {
+    return this.inputs.files.map(({ path }) => path);
+  }
+
+  /** New names for the files of an earlier run that this one does not replace, which would pass for its own. */
+  private async outdated(): Promise<Record<string, string>> {
+    const inFolder = (name: string): string => resolve(this.options.folder, name);
+    const renamed: Record<string, string> = {};
+    for (const name of existsSync(inFolder(SUMMARY)) ? [...TABLE_FILES, REPORT, WORKBOOK] : []) {
+      if (this.journal.sealed.includes(name) || !existsSync(inFolder(name))) continue;
+      const now = `earlier-${name}`;
+      if (!(await firstAmong([name, now].map(inFolder), this.inputPaths))) renamed[name] = now;
+    }
+    return renamed;
+  }
+
+  private async *workbook(files: readonly string[]): AsyncIterable<Uint8Array> {
+    const { tablesWorkbook } = await import('./tables-workbook');
+    yield* tablesWorkbook(
+      files.map((file) => ({
+        file,
+        write: async (append) => {
+          for await (const bytes of createReadStream(this.journal.path(file))) await append(bytes as Buffer);
+        },
+      })),
+    );
   }
 
   private async *summary({ seconds, sharedMemoryBytes }: RunTotals): AsyncIterable<string | Uint8Array> {

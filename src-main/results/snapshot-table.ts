@@ -1,6 +1,5 @@
-import { type FileHandle, mkdtemp, open, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import type { FileHandle } from 'node:fs/promises';
+import { openNameless } from '../formats/output/temporary';
 
 /** Small enough to turn or read in a few milliseconds, on the thread that answers the window. */
 const BLOCK_BYTES = 2 ** 22;
@@ -19,15 +18,10 @@ export class SnapshotTable {
   private constructor(
     readonly columnCount: number,
     private readonly file: FileHandle,
-    private readonly folder: string,
   ) {}
 
   static async create(columnCount: number): Promise<SnapshotTable> {
-    const folder = await mkdtemp(join(tmpdir(), 'gridsieve-run-'));
-    const file = await open(join(folder, 'snapshots'), 'w+');
-    // Where an open file can lose its name, not even a crash leaves it behind.
-    if (process.platform !== 'win32') await rm(folder, { recursive: true });
-    return new SnapshotTable(columnCount, file, folder);
+    return new SnapshotTable(columnCount, await openNameless());
   }
 
   get byteLength(): number {
@@ -85,7 +79,6 @@ export class SnapshotTable {
 
   async close(): Promise<void> {
     await this.file.close();
-    await rm(this.folder, { recursive: true, force: true });
   }
 
   private async read(block: number, firstColumn: number, columnCount: number): Promise<Float64Array> {

@@ -17,6 +17,7 @@
 
   const EXPORTS = [
     ['Report', 'report.html'],
+    ['Excel workbook', 'results.xlsx'],
     ['States', 'state.csv'],
     ['Cleaned readings', 'cleaned.csv'],
     ['Estimated readings', 'estimated.csv'],

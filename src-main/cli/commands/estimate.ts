@@ -13,6 +13,7 @@ export function register(program: Command): void {
     .addOption(
       new Option('--report [file]', 'also write an HTML report (default: report.html in --out)').conflicts('resume'),
     )
+    .option('--xlsx', 'also write the findings and tables as results.xlsx, for Excel')
     .option('--redis <url>', 'send the windows to the workers of a cluster');
   addSettingsFlags(addInputFlags(command))
     .addHelpText(

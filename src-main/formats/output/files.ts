@@ -1,7 +1,9 @@
-import { randomUUID } from 'node:crypto';
-import { mkdir, open, rename, rm, writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
+import { mkdir, open, writeFile } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
 import { InputError } from '../../../src-workers/errors';
+import { refuseToReplaceInputs } from './identity';
+import { discard, moveIntoPlace, StrandedFilesError } from './into-place';
+import { stagingFolder } from './temporary';
 
 const FULL = ['the disk is full', 'Free some space'];
 const DENIED = [
@@ -51,17 +53,27 @@ export async function writeDurably(path: string, content: FileContent): Promise<
   }
 }
 
-/** Writes every file under a temporary name, and only then renames them, so a failure leaves earlier files whole. */
-export async function writeFilesAtomically(folder: string, files: Record<string, FileContent>): Promise<void> {
-  const suffix = randomUUID().slice(0, 8);
-  const temporary = (name: string): string => join(folder, `.${name}.${suffix}.tmp`);
-  await explainingWriteFaults(folder, async () => {
+/** Writes every file in a hidden folder, and only then moves them into place, all or none, and never over an input. */
+export async function writeFilesAtomically(
+  place: string,
+  files: Record<string, FileContent>,
+  inputs: readonly string[] = [],
+): Promise<void> {
+  const [folder, names] = [resolve(place), Object.keys(files)];
+  await refuseToReplaceInputs(
+    inputs,
+    names.map((name) => join(folder, name)),
+  );
+  await explainingWriteFaults(place, async () => {
     await mkdir(folder, { recursive: true });
+    const staging = await stagingFolder(folder);
     try {
-      for (const [name, content] of Object.entries(files)) await writeDurably(temporary(name), content);
-      for (const name of Object.keys(files)) await rename(temporary(name), join(folder, name));
-    } finally {
-      await Promise.all(Object.keys(files).map((name) => rm(temporary(name), { force: true })));
+      for (const name of names) await writeDurably(join(staging, name), files[name]);
+      await moveIntoPlace(staging, folder, names);
+    } catch (error) {
+      if (!(error instanceof StrandedFilesError)) await discard(staging);
+      throw error;
     }
+    await discard(staging);
   });
 }

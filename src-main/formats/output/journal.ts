@@ -1,8 +1,11 @@
 import { existsSync } from 'node:fs';
-import { type FileHandle, mkdir, open, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { type FileHandle, mkdir, open, readFile, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { InputError } from '../../../src-workers/errors';
 import { type FileContent, writeDurably } from './files';
+import { identityOf } from './identity';
+import { discard, HeldFileError, moveIntoPlace, renamePatiently } from './into-place';
+import { isRunning } from './temporary';
 
 const FOLDER = '.gridsieve-partial';
 const [CHECKPOINT, OWNER] = ['checkpoint.json', 'owner.pid'];
@@ -21,14 +24,6 @@ interface Checkpoint<State> {
 
 const foldersInUse = new Set<string>();
 
-function isRunning(pid: number): boolean {
-  try {
-    return pid > 0 && pid !== process.pid && process.kill(pid, 0);
-  } catch {
-    return false;
-  }
-}
-
 /**
  * Files that grow in a hidden folder beside their final place. A checkpoint records how much of each is finished, so a
  * run that is killed at any moment can be cut back to it and go on.
@@ -36,6 +31,7 @@ function isRunning(pid: number): boolean {
 export class Journal<State> {
   private readonly work: string;
   private readonly files = new Map<string, FileHandle>();
+  private identity = '';
   private saved?: Checkpoint<State>;
 
   constructor(
@@ -59,7 +55,8 @@ export class Journal<State> {
   async open(names: readonly string[], resume: boolean): Promise<boolean> {
     await mkdir(this.work, { recursive: true });
     const owner = Number(await readFile(this.path(OWNER), 'utf8').catch(() => '0'));
-    if (isRunning(owner) || foldersInUse.has(this.work)) {
+    this.identity = (await identityOf(this.work)) ?? this.work;
+    if ((owner !== process.pid && isRunning(owner)) || foldersInUse.has(this.identity)) {
       const remedy = `Wait for it, or use another --out. If that process is not gridsieve, delete ${this.path(OWNER)}.`;
       throw new InputError(this.folder, `another run (process ${owner}) is writing there`, remedy);
     }
@@ -72,7 +69,7 @@ export class Journal<State> {
       await file.truncate(this.saved?.lengths[name] ?? 0).finally(() => file.close());
       this.files.set(name, await open(this.path(name), 'a'));
     }
-    foldersInUse.add(this.work);
+    foldersInUse.add(this.identity);
     return earlier && !resume;
   }
 
@@ -101,24 +98,35 @@ export class Journal<State> {
     await this.save({ ...(this.saved as Checkpoint<State>), publishing: [...names, ...Object.keys(lastFiles)] });
   }
 
-  /** Moves the sealed files into place. */
-  async publish(): Promise<void> {
+  /** The files that `seal` settled on. */
+  get sealed(): readonly string[] {
+    return this.saved?.publishing ?? [];
+  }
+
+  /** Moves the sealed files into place, all or none. `renamed` is as in `moveIntoPlace`. */
+  async publish(renamed: Record<string, string> = {}): Promise<void> {
     await this.closeFiles();
-    const left = (this.saved?.publishing ?? []).filter((name) => existsSync(this.path(name)));
-    // A file that is open in a spreadsheet cannot be replaced. Finding that out first keeps old and new results apart.
-    for (const path of left.map((name) => join(this.folder, name))) {
-      if (existsSync(path)) await (await open(path, 'r+')).close();
+    const left = this.sealed.filter((name) => existsSync(this.path(name)));
+    try {
+      await moveIntoPlace(this.work, this.folder, left, renamed);
+    } catch (error) {
+      // The files have been handed to the user, so nothing is left to resume.
+      if (error instanceof HeldFileError) await this.forget();
+      throw error;
     }
-    for (const name of left) await rename(this.path(name), join(this.folder, name));
-    await rm(this.path(CHECKPOINT));
-    this.saved = undefined;
+    await this.forget();
   }
 
   /** Keeps the hidden folder only if it holds finished work. */
   async close(): Promise<void> {
     await this.closeFiles();
-    foldersInUse.delete(this.work);
-    await rm(this.saved ? this.path(OWNER) : this.work, { recursive: true, force: true });
+    foldersInUse.delete(this.identity);
+    await discard(this.saved ? this.path(OWNER) : this.work);
+  }
+
+  private async forget(): Promise<void> {
+    await discard(this.path(CHECKPOINT));
+    this.saved = undefined;
   }
 
   private async closeFiles(): Promise<void> {
@@ -128,7 +136,7 @@ export class Journal<State> {
 
   private async save(checkpoint: Checkpoint<State>): Promise<void> {
     await writeDurably(this.path(`${CHECKPOINT}.tmp`), JSON.stringify(checkpoint));
-    await rename(this.path(`${CHECKPOINT}.tmp`), this.path(CHECKPOINT));
+    await renamePatiently(this.path(`${CHECKPOINT}.tmp`), this.path(CHECKPOINT));
     this.saved = checkpoint;
   }
 
