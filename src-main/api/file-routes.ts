@@ -14,6 +14,7 @@ const CHOICES = {
   network: { title: 'Choose the network', filter: { name: 'MATPOWER or PSS/E', extensions: ['m', 'raw'] } },
   measurements: { title: 'Choose the measurements', filter: TABLES },
   meters: { title: 'Choose the meter table', filter: TABLES },
+  calibration: { title: 'Choose a calibration.csv', filter: TABLES },
   truth: { title: 'Choose the true states', filter: TABLES },
 };
 export type FilePurpose = keyof typeof CHOICES;

@@ -2,7 +2,7 @@ import { Hono } from 'hono';
 import { z } from 'zod';
 import { asciiSpeller } from '../formats/output/ascii';
 import { csvWording } from '../results/own-words';
-import { columnCount } from '../results/run';
+import { columnCount, shapeOf } from '../results/run';
 import { comparisonCsv } from '../study/compare/tables';
 import { planStudy } from '../study/plan';
 import { METHODS, resolveSettings } from '../study/settings';
@@ -29,7 +29,7 @@ export function runRoutes(services: Services) {
         ...{ snapshots, memoryBytes, windows: windows.length, lastMs: timesMs[timesMs.length - 1] },
         matrixCount: matrices.length,
         matrices: matrices.slice(0, MOST_MATRICES_LISTED),
-        keptBytes: 8 * snapshots * columnCount(inputs),
+        keptBytes: 8 * snapshots * columnCount(shapeOf(inputs)),
         refusal: refusal ? problemOf(refusal) : null,
       });
     })

@@ -51,7 +51,7 @@ export async function startRun(services: Services): Promise<void> {
     const about = { number, startedMs: Date.now(), inputsKey: inputsKey(study), importOptions: study.importOptions };
     activity.start(`Run ${number}: ${methodName(settings)}`, async (job, cancelled) => {
       const { inputs, readS } = await awaitInputs(services, job, cancelled);
-      const recorder = await RunRecorder.start(inputs, settings);
+      const recorder = await RunRecorder.start(job, inputs, settings);
       try {
         const estimator = await connect(services, job);
         const totals = await runStudy(job, inputs, settings, (result) => recorder.add(result), { estimator }).finally(

@@ -18,7 +18,9 @@ const byId = z.object({ id: z.string() });
 
 async function sampleStudy({ host, activity }: Services): Promise<Study> {
   const paths = await activity.quietly((job) => writeSample(job, resolve(host.dataFolder, 'sample')));
-  const inputs = await Promise.all(INPUT_ROLES.map((role) => newInput(role, paths[role])));
+  const inputs = await Promise.all(
+    (['network', 'measurements', 'meters', 'truth'] as const).map((role) => newInput(role, paths[role])),
+  );
   return { ...emptyStudy(), name: 'Sample', inputs };
 }
 

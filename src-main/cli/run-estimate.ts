@@ -71,7 +71,7 @@ export async function runEstimate(job: Job, flags: EstimateFlags): Promise<{ mes
     await folder.open();
     cleanUps.push(() => folder.close());
     const report = reportPath
-      ? await (await import('../report')).startReport(inputs, settings, importOptions)
+      ? await (await import('../report')).startReport(job, inputs, settings, importOptions)
       : undefined;
     cleanUps.push(() => report?.close());
 

@@ -1,5 +1,5 @@
 export interface InputFile {
-  role: 'network' | 'measurements' | 'meters';
+  role: 'network' | 'measurements' | 'meters' | 'calibration';
   path: string;
   sha256: string;
 }

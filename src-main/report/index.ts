@@ -1,4 +1,5 @@
 import type { ImportOptions } from '../formats/history/types';
+import type { Job } from '../pool/pool';
 import { commandLine } from '../results/command';
 import { RunRecorder } from '../results/recorder';
 import type { Settings } from '../study/settings';
@@ -15,11 +16,12 @@ export interface ReportBuilder {
 
 /** The app's HTML report, for a run that is made elsewhere. */
 export async function startReport(
+  job: Job,
   inputs: StudyInputs,
   settings: Settings,
   importOptions: ImportOptions = {},
 ): Promise<ReportBuilder> {
-  const recorder = await RunRecorder.start(inputs, settings);
+  const recorder = await RunRecorder.start(job, inputs, settings);
   const command = commandLine({ name: 'estimate', files: inputs.files, importOptions, settings });
   return {
     add: (result) => recorder.add(result),

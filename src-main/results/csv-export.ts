@@ -1,3 +1,4 @@
+import { changesWithin, networkAt } from '../../src-workers/network/schedule';
 import { csvRow, isoTime } from '../formats/output/csv';
 import { ResultTables, type TableFile } from './folder-tables';
 import type { Job } from '../pool/pool';
@@ -17,20 +18,24 @@ function stacked(snapshots: Snapshot[], part: keyof Snapshot): Float64Array {
 async function piece(run: Run, first: number, count: number, window = run.record.windows[0]): Promise<WindowResult> {
   const snapshots: Snapshot[] = [];
   for (let row = first; row < first + count; row++) snapshots.push(await readSnapshot(run, row));
+  const changes = changesWithin(window.changes, first - window.first, count);
   return {
     firstSnapshot: first,
     timesMs: Float64Array.from(run.record.timesMs.slice(first, first + count)),
     verdicts: run.record.verdicts.slice(first, first + count),
-    openBranches: window.openBranches,
+    changes,
+    openBranches: networkAt(run.record.network, changes, 0).branches.flatMap((one, at) => (one.inService ? [] : at)),
     sigmaPu: Float64Array.from(window.sigmaPu),
     rawPu: stacked(snapshots, 'rawPu'),
     cleanedPu: stacked(snapshots, 'cleanedPu'),
     estimatedPu: stacked(snapshots, 'estimatedPu'),
     vmPu: stacked(snapshots, 'vmPu'),
     vaRad: stacked(snapshots, 'vaRad'),
-    ...{ changes: [], calibration: [], tieFlowsPu: new Float64Array(0) },
-    ...{ vmSigmaPu: new Float32Array(0), vaSigmaRad: new Float32Array(0), flowSigmaPu: new Float32Array(0) },
-    ...{ findings: [], spectra: [], warnings: [] },
+    tieFlowsPu: stacked(snapshots, 'tieFlowsPu'),
+    vmSigmaPu: new Float32Array(stacked(snapshots, 'vmSigmaPu')),
+    vaSigmaRad: new Float32Array(stacked(snapshots, 'vaSigmaRad')),
+    flowSigmaPu: new Float32Array(stacked(snapshots, 'flowSigmaPu')),
+    ...{ calibration: [], findings: [], spectra: [], warnings: [] },
   };
 }
 
@@ -49,8 +54,10 @@ export async function writeTable(
   wanted: TableFile,
   write: (content: string | Uint8Array) => Promise<void>,
 ): Promise<void> {
-  const tables = new ResultTables(job, run.record, (file, content) =>
-    file === wanted ? write(content) : Promise.resolve(),
+  const tables = new ResultTables(
+    job,
+    { ...run.record, statusTags: run.record.controlTags.map((one) => ({ ...one, branch: one.element })) },
+    (file, content) => (file === wanted ? write(content) : Promise.resolve()),
   );
   await tables.addHeaders();
   if (wanted === 'findings.csv') return tables.add({ ...(await piece(run, 0, 0)), findings: run.record.findings });

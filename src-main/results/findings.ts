@@ -1,5 +1,5 @@
 import type { FindingKind } from '../../src-workers/findings';
-import type { Finding } from '../study/types';
+import type { Finding, WindowResult } from '../study/types';
 
 /** 3: the state is missing. 2: a meter needs mending. 1: worth knowing. 0: routine, and already dealt with. */
 const CONCERN: Record<FindingKind, 0 | 1 | 2 | 3> = {
@@ -35,4 +35,39 @@ export function rankFindings(findings: Finding[]): Finding[] {
   return findings.toSorted(
     (a, b) => FINDING_KINDS.indexOf(a.kind) - FINDING_KINDS.indexOf(b.kind) || a.fromMs - b.fromMs,
   );
+}
+
+/** A window's findings, with the times of its first and last snapshot. */
+export interface WindowFindings {
+  firstMs: number;
+  lastMs: number;
+  findings: Finding[];
+}
+
+export function windowFindings({ timesMs, findings }: WindowResult): WindowFindings {
+  return { firstMs: timesMs[0], lastMs: timesMs[timesMs.length - 1], findings };
+}
+
+/** One cause is one finding: what lasts to the end of a window and is there at the start of the next is joined. */
+export function joinFindings(inOrder: WindowFindings[]): Finding[] {
+  const keyOf = ({ kind, tag, busIds }: Finding): string => `${kind} ${tag || busIds.join()}`;
+  const joined: Finding[] = [];
+  let unfinished = new Map<string, Finding>();
+  for (const { firstMs, lastMs, findings } of inOrder) {
+    const earlier = unfinished;
+    unfinished = new Map();
+    for (const finding of findings) {
+      const key = keyOf(finding);
+      let kept = finding.fromMs <= firstMs ? earlier.get(key) : undefined;
+      if (kept) {
+        earlier.delete(key);
+        const { fromMs } = kept;
+        // The words are those of the stretch in which it mattered most.
+        if ((finding.effectPu ?? 0) > (kept.effectPu ?? 0)) Object.assign(kept, finding, { fromMs });
+        kept.toMs = finding.toMs;
+      } else joined.push((kept = { ...finding }));
+      if (finding.toMs >= lastMs) unfinished.set(key, kept);
+    }
+  }
+  return joined;
 }

@@ -12,7 +12,7 @@ export function overviewOf(record: RunRecord) {
   const { network, meters, timesMs, findings, settings, totals } = record;
   const { buses, branches } = network;
   const meterOfTag = new Map(meters.map((meter, index) => [meter.tag, index]));
-  const branchOfTag = new Map(record.statusTags.map(({ tag, branch }) => [tag, branch]));
+  const branchOfTag = new Map(record.controlTags.map(({ tag, element }) => [tag, element]));
   const busOfId = new Map(buses.map((bus, index) => [bus.id, index]));
   return {
     settings,

@@ -1,11 +1,14 @@
 import type { Spectrum } from '../../src-workers/cleaning/cleaner';
+import { seriesAdmittance, tiesOf } from '../../src-workers/network/admittance';
 import { isBusKind } from '../../src-workers/network/measurements';
-import type { Network } from '../../src-workers/network/model';
+import type { Branch, Network } from '../../src-workers/network/model';
+import type { NetworkChange } from '../../src-workers/network/schedule';
+import type { Violation } from '../../src-workers/units/limits';
 import type { SnapshotVerdict } from '../../src-workers/window';
 import type { Settings } from '../study/settings';
-import type { Finding, RunTotals } from '../study/types';
+import type { CalibratedValue, Finding, RunTotals } from '../study/types';
 import type { InputFile } from '../formats/input-file';
-import type { Meter, StatusTag } from '../formats/meters/meter';
+import type { ControlTag, Meter } from '../formats/meters/meter';
 import type { SnapshotTable } from './snapshot-table';
 
 export type KeptSpectrum = Omit<Spectrum, 'before' | 'after'> & { before: number[]; after: number[] };
@@ -14,7 +17,7 @@ export interface KeptWindow {
   /** Its first snapshot, counted within the run. */
   first: number;
   count: number;
-  openBranches: number[];
+  changes: NetworkChange[];
   sigmaPu: number[];
   spectra: KeptSpectrum[];
 }
@@ -27,21 +30,40 @@ export interface KeptMeter extends Meter {
   residualRms: number;
 }
 
+/** How the whole period stands against the limits, and how well it is known. */
+export interface Assessment {
+  /** The branches whose flows the table holds, since voltages cannot give them. */
+  ties: number[];
+  violations: Violation[];
+  calibration: CalibratedValue[];
+  /** One a snapshot. */
+  lossesPu: number[];
+  /** The mean error bar of each bus's voltage, and of each branch's Pf. NaN where unknown. */
+  vmSigmaPu: number[];
+  flowSigmaPu: number[];
+  missingReadings: number;
+}
+
 /** All of a run but its numbers by snapshot. It holds what it needs to be shown when its inputs are gone. */
 export interface RunRecord {
   settings: Settings;
   files: InputFile[];
   network: Network;
   meters: KeptMeter[];
-  statusTags: StatusTag[];
+  controlTags: ControlTag[];
   timesMs: number[];
   verdicts: SnapshotVerdict[];
   windows: KeptWindow[];
   findings: Finding[];
+  /** A run of version 1 of the study file has none. */
+  assessment?: Assessment;
   totals: RunTotals;
 }
 
-/** The table's columns are (raw, cleaned, estimated) for each meter, then (Vm, Va) for each bus, in p.u. and radians. */
+/**
+ * The table's columns are (raw, cleaned, estimated) for each meter and (Vm, Va) for each bus, in p.u. and radians. With
+ * an assessment there follow the σ of (Vm, Va) for each bus and of (Pf, Qf) for each branch, and (P, Q) for each tie.
+ */
 export interface Run {
   record: RunRecord;
   table: SnapshotTable;
@@ -49,10 +71,22 @@ export interface Run {
 
 export const DEGREES_PER_RADIAN = 180 / Math.PI;
 
-type Shape = { meters: unknown[]; network: Network };
+type Shape = { meters: unknown[]; network: Network; assessment?: Pick<Assessment, 'ties'> };
 export const meterColumn = (meter: number): number => 3 * meter;
 export const busColumn = ({ meters }: Shape, bus: number): number => 3 * meters.length + 2 * bus;
-export const columnCount = (shape: Shape): number => busColumn(shape, shape.network.buses.length);
+export const busSigmaColumn = (shape: Shape, bus: number): number => busColumn(shape, shape.network.buses.length + bus);
+export const flowSigmaColumn = (shape: Shape, branch: number): number =>
+  busSigmaColumn(shape, shape.network.buses.length + branch);
+export const tieColumn = (shape: Shape, tie: number): number =>
+  flowSigmaColumn(shape, shape.network.branches.length + tie);
+export const columnCount = (shape: Shape): number =>
+  shape.assessment ? tieColumn(shape, shape.assessment.ties.length) : busSigmaColumn(shape, 0);
+
+/** The shape of a run that is about to be made. */
+export const shapeOf = ({ meters, network }: Shape): Required<Shape> => ({
+  ...{ meters, network },
+  assessment: { ties: tiesOf(network) },
+});
 
 export function windowAt({ windows }: RunRecord, snapshot: number): KeptWindow {
   return windows.findLast((window) => window.first <= snapshot) ?? windows[0];
@@ -79,16 +113,43 @@ export interface Snapshot {
   estimatedPu: Float64Array;
   vmPu: Float64Array;
   vaRad: Float64Array;
+  /** These are laid out as in a `WindowResult`. */
+  vmSigmaPu: Float64Array;
+  vaSigmaRad: Float64Array;
+  flowSigmaPu: Float64Array;
+  tieFlowsPu: Float64Array;
+}
+
+/** The series P and Q of a tie that was solved as any other branch, as all were in version 1. */
+export function tieFlowFromVoltages(branch: Branch, vmPu: ArrayLike<number>, vaRad: ArrayLike<number>): number[] {
+  const { fromBus, toBus, tapRatio, shiftRad } = branch;
+  const { gPu, bPu } = seriesAdmittance(branch);
+  const [nearPu, acrossRad] = [vmPu[fromBus] / tapRatio, vaRad[fromBus] - shiftRad - vaRad[toBus]];
+  const real = nearPu * (nearPu - vmPu[toBus] * Math.cos(acrossRad));
+  const imaginary = -nearPu * vmPu[toBus] * Math.sin(acrossRad);
+  return [real * gPu + imaginary * bPu, imaginary * gPu - real * bPu];
 }
 
 export async function readSnapshot({ record, table }: Run, snapshot: number): Promise<Snapshot> {
+  const { network, meters, assessment } = record;
   const row = await table.row(snapshot);
+  // A column beyond the end of the row is NaN.
   const every = (stride: number, first: number, count: number): Float64Array => {
     const values = new Float64Array(count);
     for (let index = 0; index < count; index++) values[index] = row[first + stride * index];
     return values;
   };
-  const [rawPu, cleanedPu, estimatedPu] = [0, 1, 2].map((part) => every(3, part, record.meters.length));
-  const [vmPu, vaRad] = [0, 1].map((part) => every(2, busColumn(record, 0) + part, record.network.buses.length));
-  return { rawPu, cleanedPu, estimatedPu, vmPu, vaRad };
+  const [rawPu, cleanedPu, estimatedPu] = [0, 1, 2].map((part) => every(3, part, meters.length));
+  const [vmPu, vaRad, vmSigmaPu, vaSigmaRad] = [busColumn(record, 0), busSigmaColumn(record, 0)].flatMap((first) =>
+    [0, 1].map((part) => every(2, first + part, network.buses.length)),
+  );
+  const flowSigmaPu = every(1, flowSigmaColumn(record, 0), 2 * network.branches.length);
+  const tieFlowsPu = Float64Array.from(
+    tiesOf(network).flatMap((branch, place) => {
+      const tie = assessment?.ties[place] === branch ? place : (assessment?.ties.indexOf(branch) ?? -1);
+      if (tie < 0) return tieFlowFromVoltages(network.branches[branch], vmPu, vaRad);
+      return [row[tieColumn(record, tie)], row[tieColumn(record, tie) + 1]];
+    }),
+  );
+  return { rawPu, cleanedPu, estimatedPu, vmPu, vaRad, vmSigmaPu, vaSigmaRad, flowSigmaPu, tieFlowsPu };
 }

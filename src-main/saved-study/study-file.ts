@@ -7,7 +7,9 @@ import { InputError } from '../../src-workers/errors';
 import { writeFilesAtomically } from '../formats/output/files';
 import { columnCount } from '../results/run';
 import { SnapshotTable } from '../results/snapshot-table';
-import { type Header, headerSchema, spellNonFinite } from './schema';
+import { type Header, headerSchema } from './schema';
+import { spellNonFinite } from './values';
+import { fromVersion1 } from './version-1';
 
 // A study file is, in this order:
 //   the line "gridsieve study <version>\n"
@@ -15,7 +17,7 @@ import { type Header, headerSchema, spellNonFinite } from './schema';
 //   each run's table, block by block, as little-endian float64
 //   the SHA-256 of all that comes before it
 export const STUDY_EXTENSION = '.gridsieve';
-const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 2;
 const FIRST_LINE = /^gridsieve study (\d{1,9})\n/;
 const DIGEST_BYTES = 32;
 const MOST_HEADER_BYTES = 2 ** 29 - 32;
@@ -58,27 +60,38 @@ export async function writeStudyFile(path: string, study: SavedStudy): Promise<v
   await writeFilesAtomically(dirname(target), { [basename(target)]: studyBytes(study) });
 }
 
-/** The format version, and where the rest starts. Undefined for a file that is no study. */
-async function readFirstLine(file: FileHandle): Promise<{ version: number; length: number } | undefined> {
+interface FirstLine {
+  version: number;
+  length: number;
+}
+
+/** Undefined for a file that is no study. */
+async function readFirstLine(file: FileHandle): Promise<FirstLine | undefined> {
   const { buffer, bytesRead } = await file.read(Buffer.alloc(32), 0, 32, 0);
   const match = FIRST_LINE.exec(buffer.toString('latin1', 0, bytesRead));
   return match ? { version: Number(match[1]), length: match[0].length } : undefined;
 }
 
-async function parseHeader(path: string, packed: Buffer): Promise<Header> {
+async function parseHeader(path: string, packed: Buffer, version: number): Promise<Header> {
   let json: unknown;
   try {
     json = JSON.parse((await promisify(gunzip)(packed, { maxOutputLength: MOST_HEADER_BYTES })).toString());
   } catch {
     throw damaged(path, 'its settings cannot be unpacked');
   }
-  const parsed = headerSchema.safeParse(json);
+  const upgraded = version === 1 ? fromVersion1.safeParse(json) : { success: true as const, data: json };
+  const parsed = upgraded.success ? headerSchema.safeParse(upgraded.data) : upgraded;
   if (parsed.success) return parsed.data;
   const [issue] = parsed.error.issues;
   throw damaged(path, `at ${issue.path.join('.')}: ${issue.message}`);
 }
 
-async function readRest(path: string, file: FileHandle, start: number, tables: SnapshotTable[]): Promise<Header> {
+async function readRest(
+  path: string,
+  file: FileHandle,
+  firstLine: FirstLine,
+  tables: SnapshotTable[],
+): Promise<Header> {
   const { size } = await file.stat();
   const hash = createHash('sha256');
   let position = 0;
@@ -89,8 +102,8 @@ async function readRest(path: string, file: FileHandle, start: number, tables: S
     hash.update(buffer);
     return buffer;
   };
-  await take(start);
-  const header = await parseHeader(path, await take((await take(4)).readUInt32LE()));
+  await take(firstLine.length);
+  const header = await parseHeader(path, await take((await take(4)).readUInt32LE()), firstLine.version);
   for (const { record, blockRows } of header.runs) {
     const table = await SnapshotTable.create(columnCount(record));
     tables.push(table);
@@ -116,7 +129,7 @@ export async function readStudyFile(path: string): Promise<SavedStudy> {
         `a newer gridsieve saved it (format ${firstLine.version}, and this one reads up to ${FORMAT_VERSION})`,
         'It has been left as it is. Update gridsieve to open it.',
       );
-    return { header: await readRest(path, file, firstLine.length, tables), tables };
+    return { header: await readRest(path, file, firstLine, tables), tables };
   } catch (error) {
     await Promise.all(tables.map((table) => table.close()));
     throw error;

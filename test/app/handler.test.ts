@@ -63,7 +63,7 @@ describe('a saved study', () => {
     const good = readFileSync(saved);
     const flipped = (at) => good.map((byte, index) => (index === at ? byte ^ 1 : byte));
     const cases = [
-      [Buffer.from(good.toString('latin1').replace('study 1', 'study 2'), 'latin1'), /a newer gridsieve saved it/],
+      [Buffer.from(good.toString('latin1').replace('study 2', 'study 3'), 'latin1'), /a newer gridsieve saved it/],
       [Buffer.from('time,Vm_1\n'), /not a gridsieve study/],
       [Buffer.alloc(0), /not a gridsieve study/],
       [Buffer.concat([good, Buffer.from('\n')]), /damaged/],

@@ -1,0 +1,76 @@
+import { BranchFlows } from '../network/flows';
+import type { Network } from '../network/model';
+import { type NetworkChange, networkAt } from '../network/schedule';
+import { readShared, type SharedValue } from '../shared/value';
+
+/** A network as it was solved through one window. */
+export interface SolvedNetwork {
+  network: Network;
+  changes: NetworkChange[];
+}
+
+/** Flows at any snapshot of a window. Admittances are worked out again only where the network has changed. */
+export class FlowSeries {
+  private latest?: { changeCount: number; network: Network; flows: BranchFlows };
+  private readonly flowsPu: Float64Array;
+
+  constructor(readonly solved: SolvedNetwork) {
+    this.flowsPu = new Float64Array(4 * solved.network.branches.length);
+  }
+
+  networkAt(snapshot: number): Network {
+    return this.moveTo(snapshot).network;
+  }
+
+  /** As `BranchFlows.at`. The next call overwrites the array. */
+  at(snapshot: number, vmPu: ArrayLike<number>, vaRad: ArrayLike<number>, tiesPu: ArrayLike<number>): Float64Array {
+    return this.moveTo(snapshot).flows.at(vmPu, vaRad, tiesPu, this.flowsPu);
+  }
+
+  private moveTo(snapshot: number): { network: Network; flows: BranchFlows } {
+    const { changes } = this.solved;
+    const changeCount = changes.findLastIndex(({ first }) => first <= snapshot) + 1;
+    if (this.latest?.changeCount !== changeCount) {
+      const network = networkAt(this.solved.network, changes, snapshot);
+      this.latest = { changeCount, network, flows: new BranchFlows(network) };
+    }
+    return this.latest;
+  }
+}
+
+/** The greater apparent power of a branch's two ends, which is what its rating limits. */
+export function apparentPowerPu(flowsPu: ArrayLike<number>, branch: number): number {
+  const at = 4 * branch;
+  return Math.sqrt(Math.max(flowsPu[at] ** 2 + flowsPu[at + 1] ** 2, flowsPu[at + 2] ** 2 + flowsPu[at + 3] ** 2));
+}
+
+/** σ of |S|, to first order, with the errors of P and Q taken as independent. */
+export function apparentSigmaPu(pPu: number, qPu: number, pSigmaPu: number, qSigmaPu: number): number {
+  const size = Math.hypot(pPu, qPu);
+  return size > 0 ? Math.hypot(pPu * pSigmaPu, qPu * qSigmaPu) / size : Math.max(pSigmaPu, qSigmaPu);
+}
+
+/** `count` snapshots of a window from `first` on. The matrices hold only those, one a row. */
+export interface StateRows {
+  solved: SharedValue<SolvedNetwork>;
+  first: number;
+  count: number;
+  vmPu: Float64Array;
+  vaRad: Float64Array;
+  tieFlowsPu: Float64Array;
+}
+
+const seriesOf = new WeakMap<SolvedNetwork, FlowSeries>();
+
+export function* flowsByRow(rows: StateRows): Generator<[row: number, flowsPu: Float64Array]> {
+  const solved = readShared(rows.solved);
+  const series = seriesOf.get(solved) ?? new FlowSeries(solved);
+  seriesOf.set(solved, series);
+  for (let row = 0; row < rows.count; row++) {
+    const [vmPu, vaRad, tiesPu] = [rows.vmPu, rows.vaRad, rows.tieFlowsPu].map((matrix) => {
+      const width = matrix.length / rows.count;
+      return matrix.subarray(row * width, (row + 1) * width);
+    });
+    yield [row, series.at(rows.first + row, vmPu, vaRad, tiesPu)];
+  }
+}
