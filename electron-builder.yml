@@ -37,3 +37,6 @@ linux:
   category: Science
   synopsis: Power-system state estimation
   syncDesktopName: true
+appImage:
+  # Left out, the menu entry would always pass --no-sandbox.
+  executableArgs: []

@@ -1,7 +1,7 @@
 // Opens the desktop window. Where that cannot be done, it says why and serves the same app to a browser.
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { ELECTRON_PACKAGE, electronBinary, hasDisplay } from './electron-binary.mjs';
 
@@ -57,7 +57,11 @@ async function openWindow(words) {
   return `Electron could not start (${signal ?? `exit status ${status}`})`;
 }
 
-const { values, positionals: files } = readWords();
+const { values, positionals } = readWords();
+// npm runs a script in the project's root, and says here where the user was.
+const fromUser = (path) => resolve(process.env.INIT_CWD ?? '.', path);
+const files = positionals.map(fromUser);
+if ('data-dir' in values) values['data-dir'] = fromUser(values['data-dir']);
 const flag = (name) => (name in values ? [`--${name}=${values[name]}`] : []);
 const reason = await openWindow([...flag('data-dir'), ...files]);
 console.error(`${reason}, so gridsieve is served to a browser instead.`);

@@ -11,7 +11,8 @@ export function vitestOutcomes(report) {
     const tests = assertionResults.map((test) => ({
       file: fromRoot(name),
       title: test.fullName,
-      outcome: ['passed', 'failed'].includes(test.status) ? test.status : 'skipped',
+      // A test that is still pending at the end was in a process that died.
+      outcome: { passed: 'passed', skipped: 'skipped', todo: 'skipped' }[test.status] ?? 'failed',
     }));
     const brokeOutsideTests = status === 'failed' && !tests.some(({ outcome }) => outcome === 'failed');
     return brokeOutsideTests

@@ -11,19 +11,22 @@ const filters = process.argv.slice(2).filter((word) => word !== '--strict');
 const publicData = process.env.GRIDSIEVE_SHARED;
 const reportFolder = mkdtempSync(join(tmpdir(), 'gridsieve-reports-'));
 
-function run(words, report, outcomesOf) {
+function run(runner, words, report, outcomesOf) {
   const env = { ...process.env, PLAYWRIGHT_JSON_OUTPUT_FILE: report };
-  const { status } = spawnSync(process.execPath, [...words, ...filters], { stdio: 'inherit', env });
-  if (status !== 0 || !existsSync(report)) process.exitCode = 1;
-  return existsSync(report) ? outcomesOf(JSON.parse(readFileSync(report, 'utf8'))) : [];
+  const { status, signal } = spawnSync(process.execPath, [...words, ...filters], { stdio: 'inherit', env });
+  const outcomes = existsSync(report) ? outcomesOf(JSON.parse(readFileSync(report, 'utf8'))) : undefined;
+  if (outcomes && (status === 0 || outcomes.some(({ outcome }) => outcome === 'failed'))) return outcomes;
+  // A process that dies, or an error outside any test, may leave no failed test in the report, or no report.
+  const reason = signal ?? `exit status ${status}`;
+  return [...(outcomes ?? []), { file: runner, title: 'the run itself', outcome: 'failed', reason }];
 }
 
 const [unitReport, browserReport] = ['vitest.json', 'playwright.json'].map((name) => join(reportFolder, name));
 const vitest = ['node_modules/vitest/vitest.mjs', 'run', '--passWithNoTests', '--reporter=default', '--reporter=json'];
 const playwright = ['node_modules/@playwright/test/cli.js', 'test', '--pass-with-no-tests', '--reporter=list,json'];
 const outcomes = [
-  ...run([...vitest, `--outputFile.json=${unitReport}`], unitReport, vitestOutcomes),
-  ...run(playwright, browserReport, playwrightOutcomes),
+  ...run('vitest', [...vitest, `--outputFile.json=${unitReport}`], unitReport, vitestOutcomes),
+  ...run('Playwright', playwright, browserReport, playwrightOutcomes),
 ];
 rmSync(reportFolder, { recursive: true });
 
@@ -44,5 +47,5 @@ list(
 );
 list('Skipped, which --strict does not allow:', forbidden);
 list('Failed:', failed);
-if (forbidden.length > 0 || outcomes.length === 0) process.exitCode = 1;
+if (failed.length > 0 || forbidden.length > 0 || outcomes.length === 0) process.exitCode = 1;
 console.log(`\n${passed.length} passed, ${failed.length} failed, ${skipped.length} skipped`);

@@ -2,9 +2,21 @@ import { dirname, isAbsolute, join } from 'node:path';
 import { app, type BrowserWindow, dialog } from 'electron';
 import type { AppStatus, Dialogs } from '../api/host';
 
+/** `getPath` throws for a folder that the account lacks, as when Documents is on a share that is out of reach. */
+function firstFolder(): string {
+  for (const name of ['documents', 'home'] as const) {
+    try {
+      return app.getPath(name);
+    } catch {
+      continue;
+    }
+  }
+  return process.cwd();
+}
+
 /** Each dialog opens in the folder that the last one ended in: left to itself, Electron always starts in Downloads. */
 export function nativeDialogs(window: BrowserWindow): Dialogs {
-  let folder = app.getPath('documents');
+  let folder = firstFolder();
   const rememberFolder = (path: string | undefined): void => {
     if (path) folder = dirname(path);
   };

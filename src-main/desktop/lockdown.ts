@@ -19,7 +19,11 @@ const isPermitted = (permission: string): boolean => permission === 'clipboard-s
 
 /** The part of the lockdown that Electron accepts only before it is ready. */
 export function lockDownEarly(): void {
-  app.enableSandbox();
+  // The AppImage's launcher passes this flag where the system forbids user namespaces. `enableSandbox` would strip it
+  // when Chromium has started its first processes without a sandbox, and leave neither state.
+  if (app.commandLine.hasSwitch('no-sandbox'))
+    console.error('gridsieve was started with --no-sandbox, so Chromium’s sandbox is off.');
+  else app.enableSandbox();
   // Chromium's own traffic, such as proxy discovery, passes no session. Node's sockets, and so a cluster, are unaffected.
   app.commandLine.appendSwitch('no-proxy-server');
   app.commandLine.appendSwitch('host-resolver-rules', 'MAP * ~NOTFOUND');

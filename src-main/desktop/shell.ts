@@ -1,4 +1,4 @@
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { app, type BrowserWindow, dialog, ipcMain } from 'electron';
 import { z } from 'zod';
 import { description, version } from '../../package.json';
@@ -7,6 +7,7 @@ import { prepareDataFolder } from '../serve/data-folder';
 import { createSite } from '../serve/site';
 import { DROPPED_CHANNEL } from './channels';
 import { mayClose, messageOf, nativeDialogs, showFailure } from './dialogs';
+import { launchWords } from './launch-words';
 import { isOwnUrl, lockDownEarly, PAGE_URL, serveOnlyFrom } from './lockdown';
 import { statusDisplay } from './status';
 import { bringToFront, createWindow } from './window';
@@ -20,21 +21,17 @@ interface Desktop {
 
 const pathList = z.array(z.string());
 
-/** Run from a checkout, the first word that is no flag is the app's own folder. */
-function filesNamedAtLaunch(): string[] {
-  const words = process.argv.slice(1).filter((word) => !word.startsWith('-'));
-  return words.slice(app.isPackaged ? 0 : 1).map((word) => resolve(word));
-}
-
 async function openDesktop(createApp: CreateApp, dataFolder: string): Promise<Desktop> {
   let status: AppStatus = { studyName: '', unsaved: false, progress: null, recent: [] };
-  const window = createWindow(dataFolder, () =>
-    mayClose(
-      window,
-      () => status,
-      async () => (await starting).save(),
-    ),
-  );
+  const window = createWindow(dataFolder, {
+    hasWorkAtRisk: () => status.unsaved || status.progress !== null,
+    mayClose: () =>
+      mayClose(
+        window,
+        () => status,
+        async () => (await starting).save(),
+      ),
+  });
   const open = (paths: string[]): void => {
     if (paths.length === 0) return;
     starting.then((engine) => engine.open(paths)).catch((error) => showFailure(window, 'Nothing was opened.', error));
@@ -74,10 +71,10 @@ function giveUp(error: unknown): void {
 }
 
 function launch(createApp: CreateApp): void {
-  const dataFolder = prepareDataFolder(app.commandLine.getSwitchValue('data-dir'));
+  const { files: launchFiles, dataFolder: givenFolder } = launchWords();
+  const dataFolder = prepareDataFolder(givenFolder);
   // The lock is one for each userData folder. Chromium's caches get a folder of their own, away from the studies.
   app.setPath('userData', prepareDataFolder(join(dataFolder, 'electron')));
-  const launchFiles = filesNamedAtLaunch();
   // The files go as data because Chromium reorders a second instance's command line.
   if (!app.requestSingleInstanceLock({ files: launchFiles })) return app.quit();
 

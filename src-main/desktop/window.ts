@@ -4,8 +4,13 @@ import { BrowserWindow, dialog, Menu, nativeTheme } from 'electron';
 import { LOCKED_PREFERENCES } from './lockdown';
 import { recallPlacement, rememberPlacement, SMALLEST } from './placement';
 
+interface Closing {
+  hasWorkAtRisk: () => boolean;
+  mayClose: () => Promise<boolean>;
+}
+
 /** The app's one window, still empty and hidden. It closes only when `mayClose` agrees. */
-export function createWindow(dataFolder: string, mayClose: () => Promise<boolean>): BrowserWindow {
+export function createWindow(dataFolder: string, { hasWorkAtRisk, mayClose }: Closing): BrowserWindow {
   const placementFile = join(dataFolder, 'window.json');
   const { bounds, maximized } = recallPlacement(placementFile);
   const window = new BrowserWindow({
@@ -35,6 +40,14 @@ export function createWindow(dataFolder: string, mayClose: () => Promise<boolean
   window.on('close', (event) => {
     event.preventDefault();
     rememberPlacement(placementFile, window);
+    if (!asking) void closeIfAllowed();
+  });
+  // Windows sends this in place of `close` when it shuts down or logs off, and waits only if it is refused at once.
+  window.on('query-session-end', (event) => {
+    rememberPlacement(placementFile, window);
+    if (!hasWorkAtRisk()) return;
+    event.preventDefault();
+    bringToFront(window);
     if (!asking) void closeIfAllowed();
   });
 

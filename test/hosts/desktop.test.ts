@@ -132,6 +132,30 @@ describe('lockdown', () => {
 });
 
 describe('launching', () => {
+  test('--data-dir DIR names the app’s folder and no file, and a file may be a URL', async () => {
+    const folder = scratchFolder();
+    const words = ['--data-dir', folder, '--disable-gpu', 'a.m', pathToFileURL('b c.csv').href];
+    const { host, engine } = await launch({ switches: { 'data-dir': '' }, words });
+    expect([host.dataFolder, engine.open.mock.calls]).toEqual([folder, [[[resolve('a.m'), resolve('b c.csv')]]]]);
+  });
+
+  test('an account with no Documents folder starts, and its dialogs open at home', async () => {
+    const getPath = (name) => (name === 'home' ? '/home' : expect.unreachable(`Failed to get '${name}' path`));
+    const { host } = await launch({ beforeReady: () => (electron.app.getPath = getPath) });
+    electron.dialog.showOpenDialog.mockResolvedValue({ canceled: true });
+    await host.dialogs.open({ title: '', filters: [] });
+    expect(electron.dialog.showOpenDialog.mock.lastCall[1].defaultPath).toBe('/home');
+  });
+
+  test('--no-sandbox from a launcher is not half undone, and is told', async () => {
+    const told = vi.spyOn(console, 'error').mockImplementation(() => {});
+    onTestFinished(() => told.mockRestore());
+    const { window } = await launch({ switches: { 'data-dir': scratchFolder(), 'no-sandbox': '' } });
+    expect(electron.app.enableSandbox).not.toHaveBeenCalled();
+    expect(told).toHaveBeenCalledWith(expect.stringMatching(/sandbox is off/));
+    expect(window.options.webPreferences).toMatchObject({ contextIsolation: true, nodeIntegration: false });
+  });
+
   test('a second instance hands over its files and opens no window', async () => {
     newProcess({ firstInstance: false, words: ['--flag', 'north.gridsieve'] });
     startShell(vi.fn());
@@ -284,4 +308,20 @@ describe('closing', () => {
     await settle();
     expect(electron.app.exit).toHaveBeenCalledWith(0);
   });
+});
+
+test('Windows shuts down at once with nothing at risk, and otherwise waits for the question', async () => {
+  const { window, engine, status } = await launch();
+  const shutsDown = () => goesThrough(window, 'query-session-end', { reasons: ['shutdown'] });
+  expect(shutsDown()).toBe(true);
+  status({ progress: 0.5 });
+  answerWith('Keep Running');
+  expect(shutsDown()).toBe(false);
+  await settle();
+  expect(window.destroyed).toBe(false);
+  status({ unsaved: true });
+  answerWith('Save');
+  expect([shutsDown(), shutsDown()]).toEqual([false, false]);
+  await settle();
+  expect([engine.save.mock.calls.length, window.destroyed]).toEqual([1, true]);
 });

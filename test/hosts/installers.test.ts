@@ -15,6 +15,17 @@ test('electron-builder accepts the configuration, and finds all that it names', 
   const packed = config.files.flatMap(({ filter }) => filter);
   expect([config.icon, main, ...packed].filter((path) => !existsSync(path))).toEqual([]);
   expect(packed.some((folder) => main.startsWith(`${folder}/`))).toBe(true);
+  const AppImageTarget = builderRequire('app-builder-lib/out/targets/appimage/AppImageTarget').default;
+  const menuCommand = (settings) =>
+    new AppImageTarget(
+      '',
+      { config: settings, platformSpecificBuildOptions: config.linux, appInfo: {} },
+      { computeDesktopEntry: async (_options, command) => command },
+    ).desktopEntry.value;
+  expect([await menuCommand({}), await menuCommand(config)]).toEqual([
+    expect.stringContaining('--no-sandbox'),
+    'AppRun %U',
+  ]);
   expect(desktopName).toBe(`${config.appId}.desktop`);
   expect(['win', 'mac', 'linux'].filter((system) => config[system].target.length > 0)).toHaveLength(3);
 });

@@ -43,3 +43,14 @@ test('any other skip fails it, in either runner', () => {
   );
   expect(status).toBe(1);
 });
+
+test.each([
+  ['a test’s process', `test('dies', () => process.kill(process.pid, 'SIGKILL'));`],
+  [
+    'the runner',
+    `test('dies', () => { process.kill(process.ppid, 'SIGKILL'); process.kill(process.pid, 'SIGKILL'); });`,
+  ],
+])('the last line counts a failure when %s dies', (_, body) => {
+  const { status, stdout } = runTests({ 'test/dying.test.ts': unit(body) }, '');
+  expect([status, stdout.trimEnd().split('\n').at(-1)]).toEqual([1, expect.stringMatching(/ passed, 1 failed, /)]);
+});

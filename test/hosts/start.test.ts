@@ -33,7 +33,7 @@ test('serve refuses a bad port or data folder', () => {
 
 describe.runIf(process.platform === 'linux')('npm start, on Linux with a mock of the electron package', () => {
   /** `binary` is the shell script that the mock's installer "downloads". Without one the installer fails. */
-  function start({ display, binary }) {
+  function start({ display, binary, files = [] }) {
     const checkout = scratchFolder();
     const mock = join(checkout, 'node_modules/electron');
     mkdirSync(join(mock, 'dist'), { recursive: true });
@@ -44,12 +44,18 @@ describe.runIf(process.platform === 'linux')('npm start, on Linux with a mock of
       writeFileSync(__dirname + '/dist/electron', ${JSON.stringify(`#!/bin/sh\n${binary}`)}, { mode: 0o755 });
       writeFileSync(__dirname + '/path.txt', 'electron');`;
     writeFileSync(join(mock, 'install.js'), installer);
-    const env = { ...process.env, DISPLAY: display ? ':mock' : '', WAYLAND_DISPLAY: '', ELECTRON_RUN_AS_NODE: '1' };
-    const starting = background(process.execPath, [resolve('scripts/start.mjs'), '--data-dir', 'data'], {
+    const env = {
+      ...process.env,
+      DISPLAY: display ? ':mock' : '',
+      WAYLAND_DISPLAY: '',
+      ELECTRON_RUN_AS_NODE: '1',
+      INIT_CWD: join(checkout, 'here'),
+    };
+    const starting = background(process.execPath, [resolve('scripts/start.mjs'), '--data-dir', 'data', ...files], {
       cwd: checkout,
       env,
     });
-    return { starting, downloaded: () => existsSync(join(checkout, 'asked-to-download')) };
+    return { starting, here: env.INIT_CWD, downloaded: () => existsSync(join(checkout, 'asked-to-download')) };
   }
 
   test.each([
@@ -63,8 +69,8 @@ describe.runIf(process.platform === 'linux')('npm start, on Linux with a mock of
     expect([downloaded(), await starting.stop()]).toEqual([machine.display, 0]);
   });
 
-  test('with Electron it opens the window and serves nothing', async () => {
-    const { starting } = start({ display: true, binary: 'echo "$@" "$ELECTRON_RUN_AS_NODE"' });
-    expect([await starting.ended, starting.stdout]).toEqual([0, '. --data-dir=data \n']);
+  test('with Electron it opens the window and serves nothing, and paths count from where the user is', async () => {
+    const { starting, here } = start({ display: true, binary: 'echo "$@" "$ELECTRON_RUN_AS_NODE"', files: ['a.m'] });
+    expect([await starting.ended, starting.stdout]).toEqual([0, `. --data-dir=${here}/data ${here}/a.m \n`]);
   });
 });

@@ -72,7 +72,11 @@ export function resetElectron({
     isPackaged: true,
     becomeReady: () => ((app.ready = true), app.emit('ready')),
     whenReady: () => new Promise((resolve) => app.once('ready', resolve)),
-    commandLine: { appendSwitch: onlyWhen(false), getSwitchValue: (name) => switches[name] ?? '' },
+    commandLine: {
+      appendSwitch: onlyWhen(false),
+      getSwitchValue: (name) => switches[name] ?? '',
+      hasSwitch: (name) => name in switches,
+    },
     enableSandbox: onlyWhen(false),
     setPath: onlyWhen(false, (_name, path) => {
       if (!existsSync(path)) throw new Error(`${path} does not exist.`);
