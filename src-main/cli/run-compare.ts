@@ -24,7 +24,12 @@ export interface CompareFlags extends InputPaths, ImportOptions, SettingsFlags {
 const READING_SHARE = 0.05;
 
 async function compareFiles(job: Job, flags: CompareFlags): Promise<Comparison> {
-  const inputs = await readStudyInputs(stepOf(job, 0, READING_SHARE), flags, importOptionsFrom(flags));
+  const inputs = await readStudyInputs(
+    stepOf(job, 0, READING_SHARE),
+    flags,
+    importOptionsFrom(flags),
+    flags.pseudoLoads,
+  );
   try {
     for (const message of inputs.warnings) job.emit({ type: 'warning', message });
     const truth = flags.truth === undefined ? undefined : await readTruth(job, flags.truth, inputs);

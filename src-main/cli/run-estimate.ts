@@ -56,7 +56,7 @@ export async function runEstimate(job: Job, flags: EstimateFlags): Promise<{ mes
       flags.redis === undefined ? undefined : await (await import('../cluster')).connectCluster(flags.redis, job);
     cleanUps.push(() => estimator?.close());
     const inputs = await timeStage(job, opening, 'read', () =>
-      readStudyInputs(stepOf(job, 0, READING_SHARE), flags, importOptions),
+      readStudyInputs(stepOf(job, 0, READING_SHARE), flags, importOptions, flags.pseudoLoads),
     );
     cleanUps.push(() => inputs.history.close());
     for (const message of inputs.warnings) job.emit({ type: 'warning', message });

@@ -24,7 +24,7 @@ export interface Estimate extends Voltages {
 
 /** Cleans the readings and estimates the state, by default for the newest snapshot with the method `auto`. */
 export async function estimate(study: Study, options: EstimateOptions = {}): Promise<Estimate> {
-  const [settings, inputs] = [resolveSettings(options), inputsOf(study)];
+  const [settings, inputs] = [resolveSettings(options), inputsOf(study, options.pseudoLoads)];
   const { meters, network } = inputs;
   const [tagCount, busCount] = [study.tags.length, network.buses.length];
   return withLibraryJob(options, async (job) => {
@@ -64,7 +64,7 @@ export interface CompareOptions extends Omit<EstimateOptions, 'method' | 'partit
 /** Ranks the methods, whole and divided, over the whole history. */
 export async function compare(study: Study, options: CompareOptions = {}): Promise<Comparison> {
   const { methods, truth, seed } = options;
-  const inputs = inputsOf(study);
+  const inputs = inputsOf(study, options.pseudoLoads);
   for (const method of methods ?? []) resolveSettings({ ...options, method });
   if (
     truth &&

@@ -67,23 +67,23 @@ function checkShape({ tags, readings }: Study, timesMs: Float64Array): void {
 
 function rowOf(meter: MeterDescription, index: number): MeterRow {
   const row = { ...blankRow(meter.tag), line: index + 1 };
-  for (const field of ['kind', 'element', 'unit', 'sigma', 'bias', 'scale'] as const)
+  for (const field of ['kind', 'element', 'unit', 'sigma', 'bias', 'scale', 'role'] as const)
     row[field] = String(meter[field] ?? '');
   return row;
 }
 
 /** Ties arrays to the network, with the same rules and messages as for files. */
-export function inputsOf(study: Study): StudyInputs {
+export function inputsOf(study: Study, pseudoLoads = false): StudyInputs {
   const [network, tags, timesMs] = [checkedNetwork(study.network), [...study.tags], Float64Array.from(study.timesMs)];
   checkShape(study, timesMs);
   const elements = new Elements(network);
   const mapping = mapTags(elements, tags, [], matchRows(tags, (study.meters ?? []).map(rowOf), 'meters'));
-  const error = mappingError(elements, mapping, { measurements: ['tags'], meters: 'meters' });
+  const error = mappingError(elements, mapping, { measurements: ['tags'], meters: 'meters' }, pseudoLoads);
   if (error) throw error;
   const history = historyInMemory(tags, timesMs, study.readings);
   const checks = checkReadings({ network, history, ...mapping }).map((result) => checkWarning(result));
   const warnings = [...network.notes, ...mapping.warnings, ...checks];
-  return { network, history, meters: mapping.meters, statusTags: mapping.statusTags, files: [], warnings };
+  return { network, history, meters: mapping.meters, controlTags: mapping.controlTags, files: [], warnings };
 }
 
 export interface Inspection {

@@ -5,13 +5,18 @@ import type { MeterKind } from '../formats/meters/row';
 export interface MeterDescription {
   tag: string;
   kind?: MeterKind;
-  /** A bus's number, or a branch's 1-based row, `from-to` or `from-to-circuit`. */
+  /**
+   * A bus's number, or a branch's 1-based row, `from-to` or `from-to-circuit`; or an identifier or a unique name, of a
+   * generator, load or shunt too. `1+21` is the sum of two powers.
+   */
   element?: number | string;
   unit?: string;
   /** In the meter's unit, or a share of its mean absolute reading. Estimated when absent. */
   sigma?: number | `${number}%`;
   bias?: number;
   scale?: number;
+  /** `pseudo` marks a forecast or a profile. */
+  role?: 'pseudo';
 }
 
 /** A network and its history. Nothing in it is ever changed. */

@@ -54,10 +54,8 @@ export async function writeTable(
   wanted: TableFile,
   write: (content: string | Uint8Array) => Promise<void>,
 ): Promise<void> {
-  const tables = new ResultTables(
-    job,
-    { ...run.record, statusTags: run.record.controlTags.map((one) => ({ ...one, branch: one.element })) },
-    (file, content) => (file === wanted ? write(content) : Promise.resolve()),
+  const tables = new ResultTables(job, run.record, (file, content) =>
+    file === wanted ? write(content) : Promise.resolve(),
   );
   await tables.addHeaders();
   if (wanted === 'findings.csv') return tables.add({ ...(await piece(run, 0, 0)), findings: run.record.findings });

@@ -31,13 +31,15 @@ export class ResultTables {
 
   constructor(
     private readonly job: Job,
-    private readonly inputs: Pick<StudyInputs, 'network' | 'meters' | 'statusTags'>,
+    private readonly inputs: Pick<StudyInputs, 'network' | 'meters' | 'controlTags'>,
     private readonly append: Append,
   ) {
     this.inAscii = csvWording(inputs);
     this.columns = [
       ...inputs.meters.map(({ tag, tagIndex, puPerUnit }, meter) => ({ tag, tagIndex, meter, branch: -1, puPerUnit })),
-      ...inputs.statusTags.map((status) => ({ ...status, meter: -1, puPerUnit: 1 })),
+      ...inputs.controlTags
+        .filter(({ kind }) => kind === 'Status')
+        .map((status) => ({ ...status, branch: status.element, meter: -1, puPerUnit: 1 })),
     ].sort((one, other) => one.tagIndex - other.tagIndex);
   }
 

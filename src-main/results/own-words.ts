@@ -5,8 +5,8 @@ import type { StudyInputs } from '../study/types';
 export function csvWording({
   network,
   meters,
-  statusTags,
-}: Pick<StudyInputs, 'network' | 'meters' | 'statusTags'>): (text: string) => string {
-  const named: object[] = [...network.buses, ...network.branches, ...meters, ...statusTags];
+  controlTags,
+}: Pick<StudyInputs, 'network' | 'meters' | 'controlTags'>): (text: string) => string {
+  const named: object[] = [...network.buses, ...network.branches, ...meters, ...controlTags];
   return asciiSpeller(named.flatMap((one) => Object.values(one).filter((value) => typeof value === 'string')));
 }

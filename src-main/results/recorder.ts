@@ -88,14 +88,7 @@ export class RunRecorder {
   }
 
   finish(totals: RunTotals): Run {
-    const { network, statusTags, files, warnings } = this.inputs;
-    const controlTags = statusTags.map(({ branch, ...tag }) => ({
-      ...tag,
-      kind: 'Status' as const,
-      element: branch,
-      unit: '',
-      scale: 1,
-    }));
+    const { network, controlTags, files, warnings } = this.inputs;
     const meters = this.inputs.meters.map((meter, index) => {
       const { cleaned, removedSquares, residuals, residualSquares } = this.sums[index];
       const residualRms = Math.sqrt(residualSquares / residuals);

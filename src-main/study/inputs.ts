@@ -7,6 +7,7 @@ import { Elements } from '../formats/meters/elements';
 import { tooFewMeters } from '../formats/meters/enough';
 import { type Mapping, mapTags } from '../formats/meters/mapping';
 import { matchRows } from '../formats/meters/match';
+import { isControlKind } from '../formats/meters/meter';
 import { type MetersFile, readMetersFile } from '../formats/meters/read';
 import { kindNamed, type MeterRow } from '../formats/meters/row';
 import { readNetworkFile } from '../formats/network';
@@ -19,9 +20,9 @@ export interface InputPaths {
   meters?: string;
 }
 
-/** A breaker's state holds until it changes, which the reader of the measurements must know. */
+/** A breaker's state, a tap or a shunt holds until it changes, which the reader of the measurements must know. */
 export function withStatusTags(options: ImportOptions, rows: MeterRow[]): ImportOptions {
-  const tags = rows.filter((row) => kindNamed(row.kind) === 'Status').map((row) => row.tag);
+  const tags = rows.filter((row) => isControlKind(kindNamed(row.kind))).map((row) => row.tag);
   return tags.length > 0 ? { ...options, statusTags: [...(options.statusTags ?? []), ...tags] } : options;
 }
 
@@ -44,10 +45,15 @@ export function faultError(faults: Mapping['faults'], paths: TagPaths): InputErr
 }
 
 /** Why no estimate can be made from a mapping, if there is a reason. */
-export function mappingError(elements: Elements, mapping: Mapping, paths: TagPaths): InputError | undefined {
+export function mappingError(
+  elements: Elements,
+  mapping: Mapping,
+  paths: TagPaths,
+  pseudoLoads = false,
+): InputError | undefined {
   if (mapping.faults.length > 0) return faultError(mapping.faults, paths);
   const measurements = someOf(paths.measurements, 2);
-  const scarcity = tooFewMeters(elements.network, mapping.meters, measurements);
+  const scarcity = tooFewMeters(elements.network, mapping.meters, measurements, pseudoLoads);
   if (mapping.meters.length > 0 && (!scarcity || mapping.unmatched.length === 0)) return scarcity;
   if (mapping.unmatched.length === 0)
     return new InputError(measurements, 'too few meters: no tag is in use as one', 'Switch some on in meters.csv.');
@@ -67,26 +73,32 @@ export function assembleInputs(
   { network, file }: ReadNetwork,
   { history, report, files }: ReadMeasurements,
   metersFile: MetersFile | undefined,
+  pseudoLoads = false,
 ): StudyInputs {
   const paths = { measurements: files.map(({ path }) => path), meters: metersFile?.file.path };
   const elements = new Elements(network);
   const matched = matchRows(history.tags, metersFile?.rows ?? [], paths.meters ?? '');
   const mapping = mapTags(elements, history.tags, report.units, matched);
-  const error = mappingError(elements, mapping, paths);
+  const error = mappingError(elements, mapping, paths, pseudoLoads);
   if (error) throw error;
   const checks = checkReadings({ network, history, ...mapping }).map((result) => checkWarning(result));
   return {
     network,
     history,
     meters: mapping.meters,
-    statusTags: mapping.statusTags,
+    controlTags: mapping.controlTags,
     files: [file, ...files, ...(metersFile ? [metersFile.file] : [])],
     warnings: [...network.notes, ...report.warnings, ...(metersFile?.warnings ?? []), ...mapping.warnings, ...checks],
   };
 }
 
 /** Reads a study's files. The caller closes the history. */
-export async function readStudyInputs(job: Job, paths: InputPaths, options: ImportOptions = {}): Promise<StudyInputs> {
+export async function readStudyInputs(
+  job: Job,
+  paths: InputPaths,
+  options: ImportOptions = {},
+  pseudoLoads = false,
+): Promise<StudyInputs> {
   const metersFile = paths.meters === undefined ? undefined : await readMetersFile(paths.meters, options);
   const rows = metersFile?.rows ?? [];
   // The workers read the measurements while this thread reads the network. A fault in the network stops them.
@@ -104,7 +116,7 @@ export async function readStudyInputs(job: Job, paths: InputPaths, options: Impo
     throw networkFault ?? fault;
   });
   try {
-    return assembleInputs(await parsing, measurements, metersFile);
+    return assembleInputs(await parsing, measurements, metersFile, pseudoLoads);
   } catch (error) {
     measurements.history.close();
     throw error;

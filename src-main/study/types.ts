@@ -1,6 +1,6 @@
 import type { FindingKind } from '../../src-workers/findings';
 import type { InputFile } from '../formats/input-file';
-import type { Meter, StatusTag } from '../formats/meters/meter';
+import type { ControlTag, Meter } from '../formats/meters/meter';
 import type { Network } from '../../src-workers/network/model';
 import type { NetworkChange } from '../../src-workers/network/schedule';
 import type { Spectrum } from '../../src-workers/cleaning/cleaner';
@@ -14,7 +14,7 @@ export interface StudyInputs {
   history: History;
   /** Sorted by kind, in the order of MEASUREMENT_KINDS. Every per-meter array of a result follows this order. */
   meters: Meter[];
-  statusTags: StatusTag[];
+  controlTags: ControlTag[];
   /** An earlier run's values, to apply before anything else. Of several for one parameter, the latest counts. */
   calibration?: CalibratedValue[];
   /** Empty when the inputs came as arrays. */

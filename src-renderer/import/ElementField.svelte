@@ -12,15 +12,23 @@
   const MOST_SUGGESTIONS = 40;
   let typed = $state('');
   const kind = $derived(row?.kind ?? '');
-  const isBus = $derived(/^(.b|V.)$/.test(kind));
+  const isBus = $derived(/^([PQ][bgls]|V.|Shunt)$/.test(kind));
 
   /** Every element that suits the kind. A branch is named from the metered end. */
   const elements = $derived.by(() => {
-    const { buses, branches } = network;
-    if (isBus) return buses.map((bus) => ({ value: String(bus.id), label: busName(bus) }));
-    return branches.map(({ fromBus, toBus, circuit }, index) => {
-      const ends = (kind.endsWith('t') ? [toBus, fromBus] : [fromBus, toBus]).map((bus) => busName(buses[bus]));
-      return { value: String(index + 1), label: `${ends.join(' → ')} (${circuit})` };
+    const { buses, branches, generators, loads, shunts } = network;
+    const devices = kind === 'Shunt' ? shunts : kind[1] === 'g' ? generators : kind[1] === 'l' ? loads : [];
+    if (isBus)
+      return [
+        ...buses.map((bus) => ({ value: String(bus.id), label: busName(bus) })),
+        ...devices.flatMap(({ uid, name, bus }) => {
+          const value = uid ?? name;
+          return value ? [{ value, label: `${busName(buses[bus])}: ${name ?? uid}` }] : [];
+        }),
+      ];
+    return branches.map(({ name, fromBus, toBus, circuit }, index) => {
+      const ends = (/(t|To)$/.test(kind) ? [toBus, fromBus] : [fromBus, toBus]).map((bus) => busName(buses[bus]));
+      return { value: String(index + 1), label: `${ends.join(' → ')} (${name ?? circuit})` };
     });
   });
   const suggestions = $derived(
@@ -43,5 +51,5 @@
   onchange={(event) => onchange(event.currentTarget.value)}
 />
 <datalist id="{id}-list">
-  {#each suggestions as { value, label } (value)}<option {value} {label}></option>{/each}
+  {#each suggestions as { value, label }, index (index)}<option {value} {label}></option>{/each}
 </datalist>

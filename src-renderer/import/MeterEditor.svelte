@@ -44,13 +44,15 @@
   }
 </script>
 
-{#snippet menu(field: 'kind' | 'unit', label: string, choices: string[])}
+{#snippet menu(field: 'kind' | 'unit' | 'role', label: string, choices: string[])}
   {@const value = common(field) ?? (rows.length > 0 ? MIXED : '')}
   <div class="field">
     <label for="{id}-{field}">{label}</label>
     <select id="{id}-{field}" {value} onchange={(event) => set(field, event.currentTarget.value)}>
       {#if !choices.includes(value)}<option {value} disabled>{value}</option>{/if}
-      {#each choices as choice (choice)}<option value={choice}>{unitName(choice) || 'none'}</option>{/each}
+      {#each choices as choice (choice)}<option value={choice}>
+          {unitName(choice) || (field === 'role' ? 'meter' : 'none')}
+        </option>{/each}
     </select>
   </div>
 {/snippet}
@@ -98,6 +100,7 @@
       {@render entry('sigma', 'σ (unit or %)', 'estimated')}
       {@render entry('bias', 'Bias', '0')}
       {@render entry('scale', 'Scale', '1')}
+      {@render menu('role', 'Role', ['', 'pseudo'])}
       <button onclick={() => sheet.edit({ rows: targets, reverse: true })}>Reverse</button>
       <button onclick={() => sheet.edit({ rows: targets, set: { enabled: common('enabled') !== true } })}>
         Switch {common('enabled') === true || rows.length === 0 ? 'off' : 'on'}

@@ -6,7 +6,7 @@ import { STATES } from './types';
 const PIXELS_PER_CAPITAL = 7.4;
 const WIDEST_TAG_PX = 300;
 
-/** The meter table's columns, over indices into `rows`. Bias and scale take room only if some meter has one. */
+/** The meter table's columns, over indices into `rows`. Bias, scale and role take room only if some meter has one. */
 export function meterColumns(rows: SheetRow[]): Column<number>[] {
   const number = (field: 'sigma' | 'bias' | 'scale', title: string, width: number, empty: string): Column<number> => ({
     title,
@@ -14,7 +14,7 @@ export function meterColumns(rows: SheetRow[]): Column<number>[] {
     value: (row) => parseFloat(rows[row][field]),
     format: (value, row) => {
       const { kind, [field]: text } = rows[row];
-      if (text === '') return kind === '' || kind === 'Status' ? '' : empty;
+      if (text === '') return /^(|Status.*|Tap|Shunt)$/.test(kind) ? '' : empty;
       return text.length > 6 && Number.isFinite(Number(text)) ? significant(value) : text.replace('-', '−');
     },
     tone: (row) => (rows[row][field] === '' ? 'muted' : undefined),
@@ -35,7 +35,7 @@ export function meterColumns(rows: SheetRow[]): Column<number>[] {
       value: (row) => STATES[rows[row].state].caption,
       tone: (row) => STATES[rows[row].state].tone,
     },
-    { title: 'Kind', width: 60, value: (row) => rows[row].kind },
+    { title: 'Kind', width: rows.some(({ kind }) => kind.length > 6) ? 90 : 60, value: (row) => rows[row].kind },
     { title: 'Element', width: 68, value: (row) => rows[row].element },
     {
       title: 'Where',
@@ -49,5 +49,8 @@ export function meterColumns(rows: SheetRow[]): Column<number>[] {
     number('sigma', 'σ', 68, 'auto'),
     ...(hasBias ? [number('bias', 'Bias', 82, '0')] : []),
     ...(rows.some(({ scale }) => scale !== '') ? [number('scale', 'Scale', 54, '1')] : []),
+    ...(rows.some(({ role }) => role !== '')
+      ? [{ title: 'Role', width: 64, value: (row: number) => rows[row].role }]
+      : []),
   ];
 }

@@ -81,7 +81,7 @@ test('tags are spelled out, matched loosely, switched off or listed', () => {
     ['vm_20', 0, null],
   ]);
   expect(mapping).toMatchObject({
-    statusTags: [{ tag: 'Status_4', tagIndex: 3, branch: 3 }],
+    controlTags: [{ tag: 'Status_4', tagIndex: 3, kind: 'Status', element: 3 }],
     unmatched: ['Ambient', 'Vm_average'],
     switchedOff: ['Pb_99'],
     faults: [],

@@ -10,10 +10,16 @@ const metersOf = (counts) => Object.entries(counts).flatMap(([kind, count]) => A
 
 function plan(counts, snapshots, settings, statuses = []) {
   const timesMs = Float64Array.from({ length: snapshots }, (_, t) => 60_000 * t);
-  const statusTags = statuses.map(({ branch }, tagIndex) => ({ tag: `S${tagIndex}`, tagIndex, branch }));
+  const controlTags = statuses.map(({ branch }, tagIndex) => ({
+    tag: `S${tagIndex}`,
+    tagIndex,
+    kind: 'Status',
+    element: branch,
+    scale: 1,
+  }));
   const readings = [...timesMs.keys()].flatMap((t) => statuses.map(({ values }) => values[t]));
-  const history = historyInMemory(statusTags, timesMs, readings);
-  const inputs = { network: { buses: [], branches }, history, meters: metersOf(counts), statusTags };
+  const history = historyInMemory(controlTags, timesMs, readings);
+  const inputs = { network: { buses: [], branches }, history, meters: metersOf(counts), controlTags };
   return planStudy(inputs, resolveSettings(settings), 2);
 }
 

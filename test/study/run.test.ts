@@ -77,8 +77,12 @@ test('each snapshot is estimated on its own topology', async () => {
     return [...inputs.meters.map(valueOf), 0];
   });
   const history = historyInMemory([...inputs.history.tags, 'breaker'], closed.timesMs, rows.flat());
-  const statusTags = [{ tag: 'breaker', tagIndex: meterCount, branch }];
-  const { vaRad, findings } = await studied(pool, { ...inputs, history, statusTags }, { method: 'optimal', at: 'all' });
+  const controlTags = [{ tag: 'breaker', tagIndex: meterCount, kind: 'Status', element: branch, unit: '', scale: 1 }];
+  const { vaRad, findings } = await studied(
+    pool,
+    { ...inputs, history, controlTags },
+    { method: 'optimal', at: 'all' },
+  );
   const half = vaRad.length / 2;
   const truth = [...closed.truth.vaRad.subarray(0, half), ...open.truth.vaRad.subarray(half)];
   expect(meanError(vaRad, truth)).toBeLessThan(meanError(closed.truth.vaRad, truth) / 5);

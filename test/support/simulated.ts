@@ -34,7 +34,7 @@ export function simulated(networkOrBuses: Network | number = 30, changes: Partia
   const timesMs = Float64Array.from({ length: snapshotCount }, (_, snapshot) => timeOfSnapshot(scenario, snapshot));
   const tags = meters.map(({ tag }) => tag);
   const history = historyInMemory(tags, timesMs, readings);
-  const inputs: StudyInputs = { network, history, meters, statusTags: [], files: [], warnings: [] };
+  const inputs: StudyInputs = { network, history, meters, controlTags: [], files: [], warnings: [] };
 
   /** The whole history as one window in a new arena. The last `outputCount` snapshots are to be estimated. */
   function window(outputCount = snapshotCount): Window {

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { InputError } from '../../../src-workers/errors';
 import { withProposal } from '../../study/draft-meters';
+import { isStatusKind } from '../../formats/meters/meter';
 import { kindNamed, type MeterRow } from '../../formats/meters/row';
 import { unitNamed, unitsOf } from '../../formats/meters/units';
 import { parseNumber, quoted } from '../../formats/text';
@@ -16,7 +17,16 @@ export const editSchema = z.object({
   /** Changes the sign of each row's scale. */
   reverse: z.boolean().optional(),
   set: z
-    .object({ kind: text, element: text, unit: text, sigma: text, bias: text, scale: text, enabled: z.boolean() })
+    .object({
+      kind: text,
+      element: text,
+      unit: text,
+      sigma: text,
+      bias: text,
+      scale: text,
+      role: text,
+      enabled: z.boolean(),
+    })
     .partial()
     .optional(),
 });
@@ -45,7 +55,7 @@ function edited(own: MeterRow, index: number, sheet: Sheet, { accept, reverse, s
   if (set.kind === '') row.element = '';
   if (set.kind !== undefined && set.unit === undefined && !(kind && unitsOf(kind).includes(unitNamed(row.unit) ?? '')))
     row.unit = kind ? unitsOf(kind)[0] : '';
-  if (reverse && kind && kind !== 'Status' && Number.isFinite(Number(row.scale)))
+  if (reverse && kind && !isStatusKind(kind) && Number.isFinite(Number(row.scale)))
     row.scale = row.scale === '-1' ? '' : String(-Number(row.scale || 1));
   // A draft's remark is about a guess that the user has now overruled.
   if ((set.kind ?? set.element) !== undefined && /^(no match|check):/.test(row.note)) row.note = '';

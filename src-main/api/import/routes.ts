@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import { Hono } from 'hono';
 import { z } from 'zod';
+import type { Equipment } from '../../../src-workers/network/model';
 import { networkSummary } from '../../study/inspection/summary';
 import { METER_KINDS } from '../../formats/meters/row';
 import { unitsOf } from '../../formats/meters/units';
@@ -14,6 +15,8 @@ import { firstLines } from './first-lines';
 import { sessionOf } from './session';
 
 const UNITS_OF_KIND = Object.fromEntries(METER_KINDS.map((kind) => [kind, unitsOf(kind)]));
+
+const devices = (list: (Equipment & { bus: number })[] = []) => list.map(({ uid, name, bus }) => ({ uid, name, bus }));
 
 export function importRoutes(services: Services) {
   const { workspace } = services;
@@ -31,7 +34,11 @@ export function importRoutes(services: Services) {
       return c.json({
         summary: networkSummary({ ...network, notes: network.notes.map(withoutFolders) }),
         buses: network.buses.map(({ id, name, baseKv }) => ({ id, name, baseKv })),
-        branches: network.branches.map(({ fromBus, toBus, circuit, inService }) => ({
+        generators: devices(network.generators),
+        loads: devices(network.loads),
+        shunts: devices(network.shunts),
+        branches: network.branches.map(({ name, fromBus, toBus, circuit, inService }) => ({
+          name,
           fromBus,
           toBus,
           circuit,

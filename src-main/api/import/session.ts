@@ -21,7 +21,7 @@ export class ImportSession {
   private readonly networks = new Latest<ReadNetwork>();
   private readonly metersFiles = new Latest<MetersFile>();
   private readonly histories = new Latest<ReadMeasurements>(({ history }) => history.close());
-  private assembled?: { from: ReadFiles; inputs: StudyInputs };
+  private assembled?: { from: ReadFiles; pseudoLoads?: boolean; inputs: StudyInputs };
 
   constructor(private readonly services: Services) {}
 
@@ -71,8 +71,13 @@ export class ImportSession {
 
   async inputs(): Promise<StudyInputs> {
     const from = await this.files();
-    if (!this.assembled || !areSame(this.assembled.from, from))
-      this.assembled = { from, inputs: assembleInputs(from.network, from.measurements, from.metersFile) };
+    const { pseudoLoads } = this.services.workspace.study.choices;
+    if (!this.assembled || !areSame(this.assembled.from, from) || this.assembled.pseudoLoads !== pseudoLoads)
+      this.assembled = {
+        from,
+        pseudoLoads,
+        inputs: assembleInputs(from.network, from.measurements, from.metersFile, pseudoLoads),
+      };
     return this.assembled.inputs;
   }
 

@@ -1,4 +1,3 @@
-import { isBusKind } from '../../../src-workers/network/measurements';
 import type { Network } from '../../../src-workers/network/model';
 import { Elements } from '../../formats/meters/elements';
 import { tooFewMeters } from '../../formats/meters/enough';
@@ -6,8 +5,8 @@ import { mapTags } from '../../formats/meters/mapping';
 import { matchRows } from '../../formats/meters/match';
 import type { Proposal } from '../../formats/meters/propose';
 import { isUnmatched, proposeForTags, rowsInFull, withProposal } from '../../study/draft-meters';
-import { namesAMeter, type ResolvedRow, resolveRow } from '../../formats/meters/resolve';
-import { kindNamed, type MeterRow, RowFault } from '../../formats/meters/row';
+import { DEVICES_OF_KIND, namesAMeter, type ResolvedRow, resolveRow } from '../../formats/meters/resolve';
+import { isAtBus, kindNamed, type MeterRow, RowFault } from '../../formats/meters/row';
 import { checkReadings, type CheckResult } from '../../study/checks';
 import { typicalReadings } from '../../study/checks/sample';
 import type { ReadFiles } from './session';
@@ -25,12 +24,19 @@ export interface SheetRow extends Omit<MeterRow, 'line' | 'note'> {
   remark: string;
 }
 
-function siteOf({ buses, branches }: Network, { kind, element }: ResolvedRow): string {
+function siteOf(network: Network, resolved: ResolvedRow): string {
+  const { buses, branches } = network;
   const named = (bus: number): string => buses[bus].name || `bus ${buses[bus].id}`;
-  if (isBusKind(kind)) return named(element);
-  const { fromBus, toBus, circuit } = branches[element];
-  const ends = kind.endsWith('t') ? [toBus, fromBus] : [fromBus, toBus];
-  return `${ends.map(named).join(kind === 'Status' ? ' – ' : ' → ')}${circuit === '1' ? '' : ` (${circuit})`}`;
+  const words = ({ kind, element, device }: Pick<ResolvedRow, 'kind' | 'element' | 'device'>): string => {
+    const list = DEVICES_OF_KIND[kind];
+    const part = list && device !== undefined ? network[list]?.[device] : undefined;
+    if (isAtBus(kind)) return part ? `${named(element)}: ${part.name ?? part.uid ?? 'shunt'}` : named(element);
+    const { fromBus, toBus, circuit } = branches[element];
+    const ends = /(t|To)$/.test(kind) ? [toBus, fromBus] : [fromBus, toBus];
+    const joint = kind === 'Status' || kind === 'Tap' ? ' – ' : ' → ';
+    return `${ends.map(named).join(joint)}${circuit === '1' ? '' : ` (${circuit})`}`;
+  };
+  return [resolved, ...(resolved.plus ?? [])].map(words).join(' + ');
 }
 
 /** The meter table: a row for each tag of the measurements in their order, then those of meters.csv that are left. */
@@ -85,7 +91,7 @@ export class Sheet {
     const proposal = this.proposalFor(index);
     const row = proposal ? withProposal(own, proposal) : own;
     const resolved = namesAMeter(row) ? resolveRow(row, index, this.elements) : undefined;
-    const { element, unit, sigma, bias, scale, enabled } = row;
+    const { element, unit, sigma, bias, scale, role, enabled } = row;
     const as = (state: RowState, remark: string): SheetRow => ({
       tag: history.tags[index] ?? row.tag,
       kind: kindNamed(row.kind) ?? row.kind,
@@ -94,6 +100,7 @@ export class Sheet {
       sigma,
       bias,
       scale,
+      role: role.toLowerCase(),
       enabled,
       state,
       site: resolved && !(resolved instanceof RowFault) ? siteOf(this.elements.network, resolved) : '',
@@ -108,7 +115,12 @@ export class Sheet {
       );
     if (resolved instanceof RowFault) return as('fault', `${resolved.problem}. ${resolved.remedy}`);
     if (index >= history.tags.length) return as('absent', 'the measurements have no such tag');
-    if (resolved && isBusKind(resolved.kind) && this.elements.network.buses[resolved.element].type === 'isolated')
+    if (
+      resolved &&
+      !resolved.plus &&
+      isAtBus(resolved.kind) &&
+      this.elements.network.buses[resolved.element].type === 'isolated'
+    )
       return as('off', 'its bus is isolated in the network file');
     return suspicion ? as('suspect', suspicion) : as('used', row.note);
   }

@@ -34,7 +34,9 @@ export class TagRegistry {
   }
 
   isStatus(tag: string): boolean {
-    return /^status_/i.test(tag) || (this.statusKeys.size > 0 && this.statusKeys.has(tagKey(tag)));
+    return (
+      /^(status(from|to)?_|(tap|shunt)_\d)/i.test(tag) || (this.statusKeys.size > 0 && this.statusKeys.has(tagKey(tag)))
+    );
   }
 
   hasNameStarting(text: string): boolean {

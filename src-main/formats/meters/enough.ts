@@ -3,16 +3,37 @@ import { isBusKind, type Measurement } from '../../../src-workers/network/measur
 import type { Network } from '../../../src-workers/network/model';
 import { counted } from '../wording';
 
+/** Below this a branch is a switch or a coupler, whose two ends have one voltage. */
+const COUPLER_PU = 1e-5;
+
+/** For each bus, one bus that stands for all those which switches may join it to. */
+function nodesOf({ buses, branches }: Network): number[] {
+  const parent = [...buses.keys()];
+  const root = (bus: number): number => {
+    while (parent[bus] !== bus) bus = parent[bus] = parent[parent[bus]];
+    return bus;
+  };
+  for (const { fromBus, toBus, rPu, xPu } of branches)
+    if (Math.hypot(rPu, xPu) < COUPLER_PU) parent[root(fromBus)] = root(toBus);
+  return parent.map((_, bus) => root(bus));
+}
+
 /**
  * The error to give if the meters are fewer than the unknowns of the buses they reach: a voltage and an angle each,
  * less an angle for each reference. Meters that cover a part of the network well pass; observability names the rest.
+ * @param pseudoLoads whether the file's loads will stand in for the meters that are lacking
  */
-export function tooFewMeters(network: Network, meters: Measurement[], place: string): InputError | undefined {
+export function tooFewMeters(
+  network: Network,
+  meters: Measurement[],
+  place: string,
+  pseudoLoads = false,
+): InputError | undefined {
   const { buses, branches, generators } = network;
-  if (meters.length >= 2 * buses.length) return undefined;
+  if (meters.length >= 2 * buses.length || (pseudoLoads && meters.length > 0)) return undefined;
   const reached = new Set<number>();
   const injecting = new Set<number>();
-  for (const { kind, element } of meters) {
+  for (const { kind, element } of meters.flatMap((meter) => [meter, ...(meter.plus ?? [])])) {
     if (isBusKind(kind)) reached.add(element);
     else reached.add(branches[element].fromBus).add(branches[element].toBus);
     if (kind === 'Pb' || kind === 'Qb') injecting.add(element);
@@ -20,10 +41,12 @@ export function tooFewMeters(network: Network, meters: Measurement[], place: str
   for (const { fromBus, toBus, inService } of branches)
     if (inService && (injecting.has(fromBus) || injecting.has(toBus))) reached.add(fromBus).add(toBus);
 
+  const nodeOf = nodesOf(network);
+  const nodeCount = (some: Iterable<number>): number => new Set(Array.from(some, (bus) => nodeOf[bus])).size;
   const generating = new Set(generators.filter((generator) => generator.inService).map(({ bus }) => bus));
   const references = [...reached].filter((bus) => buses[bus].type === 'reference').length;
-  const unknowns = Math.max(Math.min(3, buses.length), 2 * reached.size - Math.max(1, references));
-  // --zero-injection adds two equations at each of these, so they get the benefit of the doubt.
+  const unknowns = Math.max(Math.min(3, nodeCount(buses.keys())), 2 * nodeCount(reached) - Math.max(1, references));
+  // Internal buses are held at zero, and --zero-injection holds the rest of these, so they get the benefit of the doubt.
   const passive = [...reached].filter((bus) => !generating.has(bus) && !buses[bus].loadPPu && !buses[bus].loadQPu);
   const hasPower = meters.some(({ kind }) => kind !== 'Vm');
   if (meters.length + (hasPower ? 2 * passive.length : 0) >= unknowns) return undefined;

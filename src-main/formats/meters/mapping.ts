@@ -1,17 +1,17 @@
-import { isBusKind, MEASUREMENT_KINDS } from '../../../src-workers/network/measurements';
-import type { Meter, StatusTag } from './meter';
+import { MEASUREMENT_KINDS } from '../../../src-workers/network/measurements';
+import { type ControlTag, isControlKind, type Meter } from './meter';
 import { counted, someOf } from '../wording';
 import type { Elements } from './elements';
 import type { TagRows } from './match';
-import { namesAMeter, type ResolvedRow, resolveRow } from './resolve';
-import { blankRow, type MeterRow, RowFault } from './row';
+import { controlTagOf, namesAMeter, type ResolvedRow, resolveRow } from './resolve';
+import { blankRow, isAtBus, type MeterRow, RowFault } from './row';
 import { unitNamed, unitsOf } from './units';
 
 /** The tags of the measurements, tied to the network. */
 export interface Mapping {
   /** Sorted by kind and element, so that the order of columns and rows in the files does not matter. */
   meters: Meter[];
-  statusTags: StatusTag[];
+  controlTags: ControlTag[];
   /** Tags that neither meters.csv nor their own spelling explains. */
   unmatched: string[];
   switchedOff: string[];
@@ -41,7 +41,7 @@ export function mapTags(
   units: string[],
   { rowOfTag, spareRows }: TagRows,
 ): Mapping {
-  const mapping: Mapping = { meters: [], statusTags: [], unmatched: [], switchedOff: [], faults: [], warnings: [] };
+  const mapping: Mapping = { meters: [], controlTags: [], unmatched: [], switchedOff: [], faults: [], warnings: [] };
   const remarks = new Map<Remark, string[]>([['unmatched', mapping.unmatched]]);
   const remark = (about: Remark, tag: string): unknown => remarks.get(about)?.push(tag) ?? remarks.set(about, [tag]);
   const resolve = (row: MeterRow, tagIndex: number): ResolvedRow | undefined => {
@@ -58,9 +58,9 @@ export function mapTags(
     if (!namesAMeter(row)) return mapping.unmatched.push(tag);
     let resolved = resolve(row, tagIndex);
     if (!resolved) return;
-    const { kind, element } = resolved;
-    if (kind === 'Status') return mapping.statusTags.push({ tag, tagIndex, branch: element });
-    if (isBusKind(kind) && elements.network.buses[element].type === 'isolated') return remark('isolated', tag);
+    const { kind } = resolved;
+    const isIsolated = (term: { element: number }): boolean => elements.network.buses[term.element].type === 'isolated';
+    if (isAtBus(kind) && [resolved, ...(resolved.plus ?? [])].every(isIsolated)) return remark('isolated', tag);
 
     const stated = units[tagIndex] ? unitNamed(units[tagIndex]) : undefined;
     if (stated && stated !== resolved.unit && unitsOf(kind).includes(stated)) {
@@ -68,11 +68,12 @@ export function mapTags(
       if (row.unit === '') resolved = resolve({ ...row, unit: stated }, tagIndex);
       if (!resolved) return;
     }
-    const { unit, puPerUnit, sigma, bias, turned } = resolved;
+    const { turned, ...meter } = resolved;
     if (turned) remark('turned', tag);
+    if (isControlKind(kind)) return mapping.controlTags.push(controlTagOf({ ...resolved, tag }, kind));
     if (hasRows && !rowOfTag[tagIndex]) remark('rowless', tag);
-    if (!unitsOf(kind).includes(unit)) remark('unitOdd', tag);
-    byKind.get(kind)?.push({ kind, element, tag, tagIndex, unit, puPerUnit, sigma, bias });
+    if (!unitsOf(kind).includes(meter.unit)) remark('unitOdd', tag);
+    byKind.get(kind)?.push({ ...meter, kind, tag });
   });
   for (const row of spareRows) if (row.enabled && namesAMeter(row) && resolve(row, -1)) remark('absent', row.tag);
 

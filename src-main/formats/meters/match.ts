@@ -9,7 +9,7 @@ export interface TagRows {
   spareRows: MeterRow[];
 }
 
-const FIELDS = ['kind', 'element', 'unit', 'sigma', 'bias', 'scale', 'enabled'] as const;
+const FIELDS = ['kind', 'element', 'unit', 'sigma', 'bias', 'scale', 'role', 'enabled'] as const;
 
 /** Pairs rows with tags, whatever their case and stray spaces. A row may be repeated, but not contradicted. */
 export function matchRows(tags: string[], rows: MeterRow[], metersPath: string): TagRows {

@@ -31,9 +31,7 @@ export interface ControlTag {
   scale: number;
 }
 
-/** A tag that is 1 while a branch is closed and 0 while it is open. */
-export interface StatusTag {
-  tag: string;
-  tagIndex: number;
-  branch: number;
-}
+export const isControlKind = (kind: string | undefined): kind is ControlTag['kind'] =>
+  CONTROL_KINDS.some((control) => control === kind);
+
+export const isStatusKind = (kind: string): boolean => kind.startsWith('Status');

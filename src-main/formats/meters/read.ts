@@ -23,6 +23,7 @@ const HEADINGS = {
   scale: ['scale', 'factor', 'multiplier'],
   enabled: ['enabled', 'on', 'use', 'active'],
   note: ['note', 'notes', 'comment', 'comments', 'description'],
+  role: ['role'],
 };
 type Column = keyof typeof HEADINGS;
 const COLUMNS = Object.keys(HEADINGS) as Column[];
@@ -165,11 +166,12 @@ export async function readMetersFile(
     const row: MeterRow = {
       tag: unguarded(tag),
       kind,
-      element: cell(at.element),
+      element: unguarded(cell(at.element)),
       unit: cell(at.unit) === '-' ? '' : cell(at.unit),
       sigma: number(at.sigma),
       bias: number(at.bias),
       scale: number(at.scale),
+      role: cell(at.role) === '-' ? '' : cell(at.role),
       enabled: enabled === '' || YES.test(enabled),
       note: unguarded(cell(at.note)),
       line,

@@ -1,6 +1,6 @@
 import { type MeterKind, RowFault } from './row';
 
-type Quantity = 'active' | 'reactive' | 'voltage' | 'angle' | 'current' | 'status';
+type Quantity = 'active' | 'reactive' | 'voltage' | 'angle' | 'current' | 'status' | 'tap' | 'shunt';
 
 const QUANTITY_OF_KIND: Record<MeterKind, Quantity> = {
   Pt: 'active',
@@ -13,12 +13,21 @@ const QUANTITY_OF_KIND: Record<MeterKind, Quantity> = {
   Va: 'angle',
   If: 'current',
   It: 'current',
-  ...({ Pg: 'active', Pl: 'active', Qg: 'reactive', Ql: 'reactive', Qs: 'reactive' } as const),
-  ...({ Iaf: 'angle', Iat: 'angle' } as const),
+  Iaf: 'angle',
+  Iat: 'angle',
+  Pg: 'active',
+  Qg: 'reactive',
+  Pl: 'active',
+  Ql: 'reactive',
+  Qs: 'reactive',
   Status: 'status',
+  StatusFrom: 'status',
+  StatusTo: 'status',
+  Tap: 'tap',
+  Shunt: 'shunt',
 };
 
-/** Each unit's size in MVA, kV, radians or kA; null for per unit. The first of a quantity is its default. */
+/** Each unit's size in MVA, kV, radians or kA; null if it is taken as it is. The first of a quantity is its default. */
 const SIZES: Record<Quantity, Record<string, number | null>> = {
   active: { MW: 1, kW: 1e-3, W: 1e-6, pu: null },
   reactive: { Mvar: 1, kvar: 1e-3, var: 1e-6, pu: null },
@@ -26,6 +35,8 @@ const SIZES: Record<Quantity, Record<string, number | null>> = {
   angle: { deg: Math.PI / 180, rad: 1 },
   current: { pu: null, A: 1e-3, kA: 1 },
   status: { '': null },
+  tap: { ratio: null, deg: null, step: null },
+  shunt: { Mvar: null, step: null },
 };
 /** A Q in MW is read as Mvar, as many systems label it so. */
 const POWER_SIZES = { ...SIZES.active, ...SIZES.reactive };
@@ -44,6 +55,7 @@ const SPELLINGS = new Map<string, string>([
     A: ['amp', 'amps', 'ampere', 'amperes'],
     deg: ['°', 'degree', 'degrees'],
     rad: ['radian', 'radians'],
+    step: ['steps', 'pos', 'position'],
   }).flatMap(([unit, spellings]) => spellings.map((spelling) => [spelling, unit] as const)),
 ]);
 
@@ -63,10 +75,12 @@ export function unitNamed(text: string): string | undefined {
 /** The units that suit a kind, its default first. */
 export const unitsOf = (kind: MeterKind): string[] => UNITS[kind];
 
+export const isPowerKind = (kind: string): boolean => /^[PQ]/.test(kind);
+
 /** What a reading in `unit` is multiplied by to give per unit, or radians. */
 export function puPerUnit(kind: MeterKind, unit: string, baseMva: number, baseKv: number): number | RowFault {
   const quantity = QUANTITY_OF_KIND[kind];
-  const isPower = quantity === 'active' || quantity === 'reactive';
+  const isPower = isPowerKind(kind);
   const sizes = isPower ? POWER_SIZES : SIZES[quantity];
   const size = Object.hasOwn(sizes, unit) ? sizes[unit] : undefined;
   if (size === undefined)

@@ -8,7 +8,7 @@ const NUMBER = /^-?[\d.]+(e[-+]?\d+)?%?$/i;
 
 const cell = (text: string): string => (NUMBER.test(text) ? text : csvCell(text));
 
-/** The text of meters.csv. The columns scale, enabled and note are written only if some row needs them. */
+/** The text of meters.csv. The columns scale, role, enabled and note are written only if some row needs them. */
 export function metersCsv(rows: MeterRow[]): string {
   const columns: [string, (row: MeterRow) => string][] = [
     ...(['tag', 'kind', 'element', 'unit', 'sigma', 'bias'] as const).map(
@@ -16,6 +16,7 @@ export function metersCsv(rows: MeterRow[]): string {
     ),
   ];
   if (rows.some((row) => row.scale)) columns.push(['scale', (row) => row.scale]);
+  if (rows.some((row) => row.role)) columns.push(['role', (row) => row.role]);
   if (rows.some((row) => !row.enabled)) columns.push(['enabled', (row) => (row.enabled ? '1' : '0')]);
   if (rows.some((row) => row.note)) columns.push(['note', (row) => row.note]);
   const lines = rows.map((row) => columns.map(([, text]) => cell(text(row))).join(','));

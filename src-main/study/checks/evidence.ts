@@ -1,10 +1,10 @@
 import { isBusKind, MEASUREMENT_KINDS, type MeasurementKind } from '../../../src-workers/network/measurements';
 import type { Network } from '../../../src-workers/network/model';
-import type { Meter } from '../../formats/meters/meter';
+import { isStatusKind, type Meter } from '../../formats/meters/meter';
 import type { StudyInputs } from '../types';
 import { median, sampleOf } from './sample';
 
-export type CheckedInputs = Pick<StudyInputs, 'network' | 'history' | 'meters' | 'statusTags'>;
+export type CheckedInputs = Pick<StudyInputs, 'network' | 'history' | 'meters' | 'controlTags'>;
 
 /** A sum of readings that should be zero. */
 export interface Balance {
@@ -35,19 +35,22 @@ export class Evidence {
   private readonly rows: Float64Array[];
   private readonly statusColumns = new Map<number, number[]>();
 
-  constructor({ network, history, meters, statusTags }: CheckedInputs) {
+  constructor({ network, history, meters, controlTags }: CheckedInputs) {
+    const statusTags = controlTags.filter(({ kind }) => isStatusKind(kind));
     this.network = network;
     this.meters = meters;
     this.suspect = new Uint8Array(meters.length);
     this.rows = sampleOf(history, new Int32Array([...meters, ...statusTags].map((meter) => meter.tagIndex)));
-    statusTags.forEach(({ branch }, at) =>
+    statusTags.forEach(({ element: branch }, at) =>
       this.statusColumns.set(branch, [...(this.statusColumns.get(branch) ?? []), meters.length + at]),
     );
     const none = (kind: string): Int32Array =>
       new Int32Array(isBusKind(kind) ? network.buses.length : network.branches.length).fill(-1);
     this.meterAt = Object.fromEntries(MEASUREMENT_KINDS.map((kind) => [kind, none(kind)])) as Evidence['meterAt'];
-    for (let meter = meters.length - 1; meter >= 0; meter--)
-      this.meterAt[meters[meter].kind][meters[meter].element] = meter;
+    for (let meter = meters.length - 1; meter >= 0; meter--) {
+      const { kind, element, device, plus, isPseudo } = meters[meter];
+      if (device === undefined && !plus && !isPseudo) this.meterAt[kind][element] = meter;
+    }
 
     const sizes: number[] = [];
     for (let meter = 0; meter < meters.length; meter += 1 + (meters.length >> 9))

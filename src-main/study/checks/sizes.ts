@@ -1,3 +1,4 @@
+import { isAngleKind, isBusKind } from '../../../src-workers/network/measurements';
 import type { Evidence } from './evidence';
 import { rounded, type Suspicion } from './suspicion';
 
@@ -74,11 +75,12 @@ export function tooLarge(evidence: Evidence, meter: number, why: string): Suspic
 export function checkSizes(evidence: Evidence): Suspicion[] {
   const limits = powerLimits(evidence);
   const found: Suspicion[] = [];
-  evidence.meters.forEach(({ kind, element }, meter) => {
+  evidence.meters.forEach(({ kind, element, plus }, meter) => {
     let odd: Suspicion | undefined;
     if (kind === 'Vm') odd = oddVoltage(evidence, meter);
-    else if (kind === 'Va') odd = oddAngle(evidence, meter);
-    else if (kind[0] !== 'I') odd = oddPower(evidence, meter, (kind[1] === 'b' ? limits.bus : limits.branch)[element]);
+    else if (isAngleKind(kind)) odd = oddAngle(evidence, meter);
+    else if (kind[0] !== 'I' && !plus)
+      odd = oddPower(evidence, meter, (isBusKind(kind) ? limits.bus : limits.branch)[element]);
     if (odd) found.push(odd);
   });
   return found;

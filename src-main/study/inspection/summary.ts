@@ -1,4 +1,5 @@
 import type { Network } from '../../../src-workers/network/model';
+import { isStatusKind } from '../../formats/meters/meter';
 import { isoTime } from '../../formats/output/csv';
 import type { Inspection, TagInspection } from '.';
 
@@ -47,7 +48,8 @@ function metersSummary({ mapping, proposals }: TagInspection) {
   return {
     mapped: mapping.meters.length,
     byKind,
-    statusTags: mapping.statusTags.length,
+    statusTags: mapping.controlTags.filter(({ kind }) => isStatusKind(kind)).length,
+    controlTags: mapping.controlTags.length,
     switchedOff: mapping.switchedOff,
     proposed: proposals
       .filter(({ confidence }) => confidence !== 'none')

@@ -122,6 +122,7 @@ function meterLines(meters: NonNullable<Summary['meters']>): string[] {
     ...facts([
       ['mapped', meters.mapped > 0 ? `${grouped(meters.mapped)} (${kinds.join(', ')})` : 'none'],
       ['status tags', meters.statusTags],
+      ['tap and shunt tags', meters.controlTags - meters.statusTags],
       ['switched off', someOf(meters.switchedOff)],
       ['proposed', joined(some(proposals.length, 'from bus names'), some(doubtful.length, 'of them to check'))],
       ['unmatched', meters.unmatched.length > 0 && grouped(meters.unmatched.length)],
