@@ -24,7 +24,7 @@ const tasks = {
 type Tasks = typeof tasks;
 export type TaskName = keyof Tasks;
 export type TaskInput<Name extends TaskName> = Parameters<Tasks[Name]>[0];
-export type TaskOutput<Name extends TaskName> = ReturnType<Tasks[Name]>;
+export type TaskOutput<Name extends TaskName> = Awaited<ReturnType<Tasks[Name]>>;
 
 export interface TaskRequest {
   id: number;
@@ -69,12 +69,12 @@ function supervise({ id, stopFlag }: TaskRequest): TaskContext {
   return { checkpoint, progress };
 }
 
-export default function runTask(request: TaskRequest): TaskReply {
+export default async function runTask(request: TaskRequest): Promise<TaskReply> {
   const task = (tasks as Record<TaskName, (input: unknown, context: TaskContext) => unknown>)[request.name];
   const context = supervise(request);
   try {
     context.progress(0);
-    return { outcome: 'done', output: withoutBlockViews(task(request.input, context)), threadId };
+    return { outcome: 'done', output: withoutBlockViews(await task(request.input, context)), threadId };
   } catch (error) {
     if (error instanceof CancelledError) return { outcome: 'stopped' };
     if (!(error instanceof InputError)) throw error;

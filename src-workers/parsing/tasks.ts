@@ -1,3 +1,4 @@
+import { readWorkbook } from './read-workbook';
 import { splitCells } from './split-cells';
 
-export const parsingTasks = { splitCells };
+export const parsingTasks = { splitCells, readWorkbook };

@@ -128,8 +128,8 @@ async function openText({ job, options, path, warn }: FileContext, source: ByteS
   };
 }
 
-async function openSheet({ options, path, warn }: FileContext, source: ByteSource): Promise<CellSource> {
-  const sheets = await readSheets(source, options.sheet);
+async function openSheet({ job, options, path, warn }: FileContext, source: ByteSource): Promise<CellSource> {
+  const sheets = await readSheets(source, options.sheet, job);
   // Notes, tag lists and cover pages have few rows with a time, if any.
   const timedRows = sheets.map(
     ({ rows }) => rows.slice(0, 100).filter(({ cells }) => cells.slice(0, 8).some((cell) => parseTime(cell))).length,
