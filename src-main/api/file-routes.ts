@@ -2,6 +2,7 @@ import { open } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { Hono } from 'hono';
 import { z } from 'zod';
+import { holdsNetwork } from '../formats/network';
 import { INPUT_ROLES, type InputRole } from '../saved-study/schema';
 import type { FileFilter } from './host';
 import { body } from './requests';
@@ -11,7 +12,10 @@ import type { Services } from './services';
 const TABLES: FileFilter = { name: 'Tables', extensions: ['csv', 'tsv', 'txt', 'xlsx', 'gz'] };
 const CHOICES = {
   study: { title: 'Open a study', filter: STUDY_FILTER },
-  network: { title: 'Choose the network', filter: { name: 'MATPOWER or PSS/E', extensions: ['m', 'raw'] } },
+  network: {
+    title: 'Choose the network',
+    filter: { name: 'Networks', extensions: ['m', 'raw', 'rawx', 'json', 'xml', 'zip', 'gz'] },
+  },
   measurements: { title: 'Choose the measurements', filter: TABLES },
   meters: { title: 'Choose the meter table', filter: TABLES },
   calibration: { title: 'Choose a calibration.csv', filter: TABLES },
@@ -21,7 +25,7 @@ export type FilePurpose = keyof typeof CHOICES;
 
 /** What a dropped file is likely to be, from its name and first lines. Set-up shows the guess. */
 export async function guessRole(path: string): Promise<InputRole> {
-  if (/\.(m|raw)(\.gz)?$/i.test(path)) return 'network';
+  if (await holdsNetwork(path)) return 'network';
   const file = await open(path);
   const { buffer } = await file.read(Buffer.alloc(1024), 0, 1024, 0).finally(() => file.close());
   // Without its zero bytes, UTF-16 reads as ASCII.
@@ -37,7 +41,9 @@ export function fileRoutes({ host, files }: Services) {
       const { purpose } = c.req.valid('json');
       const { title, filter } = CHOICES[purpose];
       const filters = [filter, { name: 'All files', extensions: ['*'] }];
-      const paths = (await host.dialogs?.open({ title, filters, multiple: purpose === 'measurements' })) ?? [];
+      const paths =
+        (await host.dialogs?.open({ title, filters, multiple: purpose === 'measurements' || purpose === 'network' })) ??
+        [];
       return c.json(await Promise.all(paths.map((path) => files.give(path))));
     })
     .post('/upload', async (c) => {

@@ -9,6 +9,7 @@ import { writeSample } from '../study/simulate';
 import { attachment } from './attachment';
 import { guessRole } from './file-routes';
 import { safeFileName } from './given-files';
+import { addOwnReadings } from './import/own-readings';
 import { body } from './requests';
 import { openStudy, saveStudy, sendStudy } from './saving';
 import type { Services } from './services';
@@ -66,6 +67,7 @@ export function studyRoutes(services: Services) {
         const { ids, role } = c.req.valid('json');
         for (const path of ids.map((id) => files.pathOf(id)))
           await workspace.addInput(role ?? (await guessRole(path)), path);
+        await addOwnReadings(services);
         return c.json({});
       },
     )

@@ -2,10 +2,16 @@ import { availableParallelism } from 'node:os';
 import { basename } from 'node:path';
 import { InputError } from '../../src-workers/errors';
 import type { ImportOptions } from '../formats/history/types';
+import { isNetworkPart } from '../formats/network';
 import type { InputRole } from '../saved-study/schema';
 import type { Activity } from './activity';
 import type { GivenFiles } from './given-files';
 import { emptyStudy, isReadable, lookAgain, newInput, type Study, type StudyInput, UNTITLED } from './study';
+
+/** The names of the tables that are made of the readings in a network file. */
+export const OWN_READINGS = { measurements: 'readings in the network.csv', meters: 'meters in the network.csv' };
+
+const isOwnReadings = ({ path }: StudyInput): boolean => Object.values(OWN_READINGS).includes(basename(path));
 
 const closeRuns = (study: Study): Promise<unknown> => Promise.all(study.runs.map((run) => run.table.close()));
 
@@ -51,15 +57,20 @@ export class Workspace {
     });
   }
 
-  /** Measurements are added to those there are, unless one has the same name or content. Other roles have one file. */
+  /** Measurements and CGMES files add to those there are, unless one has the same name or content. Others replace. */
   addInput(role: InputRole, path: string, edited = false): Promise<void> {
     return this.editInputs(async (study) => {
       const added: StudyInput = { ...(await newInput(role, path)), edited };
       const standsIn = (input: StudyInput): boolean =>
         basename(input.path) === basename(path) && (!isReadable(input) || this.files.isCopy(path));
+      const addsTo = (input: StudyInput): boolean =>
+        role === 'measurements' || (role === 'network' && isNetworkPart(path) && isNetworkPart(input.path));
       const isReplaced = (input: StudyInput): boolean =>
         input.role === role &&
-        (role !== 'measurements' || input.path === path || input.sha256 === added.sha256 || standsIn(input));
+        (!addsTo(input) || input.path === path || input.sha256 === added.sha256 || standsIn(input));
+      // What a network file brought goes with it, and gives way to the user's own measurements.
+      if (role === 'network' || role === 'measurements')
+        study.inputs = study.inputs.filter((input) => !isOwnReadings(input));
       const place = study.inputs.findIndex(isReplaced);
       study.inputs = study.inputs.filter((input) => !isReplaced(input));
       study.inputs.splice(place < 0 ? study.inputs.length : place, 0, added);
@@ -85,11 +96,11 @@ export class Workspace {
   }
 
   /** The inputs that may be read. */
-  paths(): { network?: string; measurements: string[]; meters?: string; truth?: string } {
+  paths(): { network?: string[]; measurements: string[]; meters?: string; truth?: string } {
     const of = (role: InputRole): string[] =>
       this.study.inputs.filter((input) => input.role === role && isReadable(input)).map((input) => input.path);
     return {
-      network: of('network')[0],
+      network: of('network').length > 0 ? of('network') : undefined,
       measurements: of('measurements'),
       meters: of('meters')[0],
       truth: of('truth')[0],
@@ -97,7 +108,7 @@ export class Workspace {
   }
 
   /** The inputs of a run, none of which may be lacking. */
-  completePaths(): { network: string; measurements: string[]; meters?: string } {
+  completePaths(): { network: string[]; measurements: string[]; meters?: string } {
     const lost = this.study.inputs.find((input) => input.role !== 'truth' && !isReadable(input));
     if (lost)
       throw new InputError(
@@ -106,7 +117,8 @@ export class Workspace {
         'Choose it again, or remove it.',
       );
     const { network, measurements, meters } = this.paths();
-    if (!network) throw new InputError('Network', 'there is none yet', 'Choose a MATPOWER or PSS/E file.');
+    if (!network)
+      throw new InputError('Network', 'there is none yet', 'Choose a MATPOWER, PSS/E, CGMES or pandapower file.');
     if (measurements.length === 0) throw new InputError('Measurements', 'there are none yet', 'Choose a SCADA export.');
     return { network, measurements, meters };
   }

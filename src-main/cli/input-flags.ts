@@ -1,13 +1,18 @@
 import { type Command, Option } from 'commander';
 import { addImportFlags } from './import-flags';
 
+export const networkOption = (): Option =>
+  new Option(
+    '--network <file...>',
+    'MATPOWER .m, PSS/E .raw or .rawx, pandapower .json, or the files or zips of CGMES',
+  );
+
 /** Adds the flags that name a study's files, which parse to `InputPaths`, and those that say how to read them. */
 export function addInputFlags(command: Command, { required } = { required: true }): Command {
-  const network = new Option('--network <file>', 'a MATPOWER case (.m) or PSS/E RAW data (.raw)');
   const measurements = new Option('--measurements <file...>', 'SCADA exports: CSV, TSV or xlsx, gzipped or not');
   command
-    .addOption(network.makeOptionMandatory(required))
-    .addOption(measurements.makeOptionMandatory(required))
+    .addOption(networkOption().makeOptionMandatory(required))
+    .addOption(measurements)
     .option('--meters <file>', 'meters.csv: what each tag measures, in what unit and how well');
   return addImportFlags(command);
 }

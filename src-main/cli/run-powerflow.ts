@@ -1,15 +1,33 @@
+import { InputError } from '../../src-workers/errors';
 import type { Network } from '../../src-workers/network/model';
 import { solveCase, type SolvedCase } from '../../src-workers/network/solved-case';
 import type { Island } from '../../src-workers/network/topology';
-import { readNetwork } from '../formats/network';
+import { readNetworkFile } from '../formats/network';
+import { hasStoredState, storedCase } from '../formats/network/stored-state';
 import { csvRow } from '../formats/output/csv';
 import { writeFilesAtomically } from '../formats/output/files';
 import { counted, someOf } from '../formats/wording';
 import { EXIT } from './exit-status';
 
+export interface PowerFlowFlags {
+  network: string[];
+  out: string;
+  stored?: boolean;
+}
+
 function tables({ buses, branches, baseMva }: Network, { busesPu, branchesPu }: SolvedCase): Record<string, string> {
+  // As with Pb and Qb, a bus's injection includes those of its nodes.
+  const totalsPu = busesPu.slice();
+  buses.forEach(({ nodeOf }, bus) => {
+    if (nodeOf === undefined || Number.isNaN(busesPu[4 * bus] + busesPu[4 * nodeOf])) return;
+    for (const part of [2, 3])
+      [totalsPu[4 * nodeOf + part], totalsPu[4 * bus + part]] = [
+        totalsPu[4 * nodeOf + part] + busesPu[4 * bus + part],
+        0,
+      ];
+  });
   const busRows = buses.map(({ id }, bus) => {
-    const [vmPu, vaRad, pPu, qPu] = busesPu.subarray(4 * bus, 4 * bus + 4);
+    const [vmPu, vaRad, pPu, qPu] = totalsPu.subarray(4 * bus, 4 * bus + 4);
     return csvRow([id, vmPu, (vaRad * 180) / Math.PI, pPu * baseMva, qPu * baseMva]);
   });
   const branchRows = branches.map((_, branch) =>
@@ -21,40 +39,59 @@ function tables({ buses, branches, baseMva }: Network, { busesPu, branchesPu }: 
   };
 }
 
-function islandWarnings({ buses, baseMva }: Network, { islands, failures }: SolvedCase): string[] {
+/** A spare busbar or a bay that is switched out is dead by design. */
+const isCutOff = ({ buses }: Network, island: Island): boolean =>
+  !island.hasSource && !island.buses.every((bus) => buses[bus].isInternal);
+
+function islandWarnings(network: Network, { islands, failures }: SolvedCase, isStored: boolean): string[] {
+  const { buses, baseMva } = network;
   const named = (island: Island): string =>
     `${island.buses.length === 1 ? 'bus' : 'buses'} ${someOf(island.buses.map((bus) => buses[bus].id))}`;
   return islands.flatMap((island) => {
     const datum = buses[island.datum];
     const failure = failures.find((failed) => failed.island === island)?.result;
-    if (!island.hasSource) return [`No generator in service reaches ${named(island)}. Check the branches' status.`];
+    if (isCutOff(network, island))
+      return [`No generator in service reaches ${named(island)}. Check the branches' status.`];
     if (failure) {
       const left = `${(failure.mismatchPu * baseMva).toPrecision(3)} MW or Mvar at bus ${buses[failure.worstBus].id}`;
       return [
         `The power flow${islands.length > 1 ? ` of ${named(island)}` : ''} did not converge: after ${counted(failure.iterations, 'iteration')} the mismatch is still ${left}. The load may be more than the network can carry: check the loads, impedances and voltage setpoints near that bus.`,
       ];
     }
-    return datum.type === 'reference'
+    return datum.type === 'reference' || isStored || !island.hasSource
       ? []
       : [`Bus ${datum.id} balances ${named(island)}, which have no reference bus.`];
   });
 }
 
 /** Writes bus.csv and branch.csv, unless nothing at all is solved, and gives the exit status. */
-export async function runPowerFlow(networkPath: string, folder: string): Promise<number> {
-  const network = await readNetwork(networkPath);
-  const solved = solveCase(network);
-  for (const warning of [...network.notes, ...islandWarnings(network, solved)]) console.error(`warning: ${warning}`);
+export async function runPowerFlow({ network: paths, out: folder, stored = false }: PowerFlowFlags): Promise<number> {
+  const { network, files } = await readNetworkFile(paths);
+  if (stored && !hasStoredState(network))
+    throw new InputError(
+      someOf(paths, 2),
+      'it stores no solved state',
+      'Leave out --stored, or give a solved case (in CGMES, its SV file).',
+    );
+  const solved = stored ? storedCase(network) : solveCase(network);
+  for (const warning of [...network.notes, ...islandWarnings(network, solved, stored)])
+    console.error(`warning: ${warning}`);
   const solvedCount = network.buses.filter((_, bus) => !Number.isNaN(solved.busesPu[4 * bus])).length;
   if (solvedCount === 0) {
-    console.error(`gridsieve: ${networkPath}: no bus was solved, so nothing was written.`);
+    console.error(`gridsieve: ${someOf(paths, 2)}: no bus was solved, so nothing was written.`);
     return EXIT.partlySolved;
   }
-  await writeFilesAtomically(folder, tables(network, solved), [networkPath].flat());
-  const share = solvedCount < network.buses.length ? `${solvedCount} of ` : '';
-  console.log(
-    `Solved ${share}${counted(network.buses.length, 'bus')} in ${counted(solved.iterations, 'iteration')}. bus.csv and branch.csv are in ${folder}.`,
+  await writeFilesAtomically(
+    folder,
+    tables(network, solved),
+    files.map(({ path }) => path),
   );
-  const isWhole = solved.failures.length === 0 && solved.islands.every(({ hasSource }) => hasSource);
+  const share = solvedCount < network.buses.length ? `${solvedCount} of ` : '';
+  const buses = share + counted(network.buses.length, 'bus');
+  const done = stored
+    ? `Took the stored voltages of ${buses}`
+    : `Solved ${buses} in ${counted(solved.iterations, 'iteration')}`;
+  console.log(`${done}. bus.csv and branch.csv are in ${folder}.`);
+  const isWhole = solved.failures.length === 0 && !solved.islands.some((island) => isCutOff(network, island));
   return isWhole ? EXIT.solved : EXIT.partlySolved;
 }

@@ -23,7 +23,7 @@ export type PaperNetwork = keyof typeof CASE_NAMES;
 /** MATPOWER's data folder, or one network for every study. With neither, networks are generated. */
 export interface NetworkSource {
   cases?: string;
-  network?: string;
+  network?: string | string[];
 }
 
 export interface StudyNetwork {

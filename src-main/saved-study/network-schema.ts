@@ -10,7 +10,7 @@ const bus = z.object({
   ...{ ...equipment, id: z.number(), name: text, station: text.optional(), baseKv: real },
   type: z.enum(['pq', 'pv', 'reference', 'isolated']),
   ...{ loadPPu: real, loadQPu: real, shuntGPu: real, shuntBPu: real },
-  ...{ hasUnmodelledInjection: maybeFlag, isInternal: maybeFlag },
+  ...{ hasUnmodelledInjection: maybeFlag, isInternal: maybeFlag, nodeOf: index.optional() },
   ...{ vmPu: real, vaRad: real, vminPu: maybeReal, vmaxPu: maybeReal },
   position: z.object({ x: real, y: real }).optional(),
 } satisfies EveryField<Bus>);

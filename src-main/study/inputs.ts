@@ -3,6 +3,7 @@ import type { Job } from '../pool/pool';
 import { checkReadings, checkWarning } from './checks';
 import type { StudyInputs } from './types';
 import { type ImportOptions, readHistory } from '../formats/history';
+import { historyInMemory } from '../formats/history/history';
 import { Elements } from '../formats/meters/elements';
 import { tooFewMeters } from '../formats/meters/enough';
 import { type Mapping, mapTags } from '../formats/meters/mapping';
@@ -10,13 +11,14 @@ import { matchRows } from '../formats/meters/match';
 import { isControlKind } from '../formats/meters/meter';
 import { type MetersFile, readMetersFile } from '../formats/meters/read';
 import { kindNamed, type MeterRow } from '../formats/meters/row';
-import { readNetworkFile } from '../formats/network';
-import { quoted } from '../formats/text';
+import { type ReadNetwork, readNetworkFile } from '../formats/network';
+import { quoted, tagKey } from '../formats/text';
 import { counted, someOf } from '../formats/wording';
 
 export interface InputPaths {
-  network: string;
-  measurements: string[];
+  network: string | string[];
+  /** Without them, the readings that the network file holds. */
+  measurements?: string[];
   meters?: string;
 }
 
@@ -26,7 +28,7 @@ export function withStatusTags(options: ImportOptions, rows: MeterRow[]): Import
   return tags.length > 0 ? { ...options, statusTags: [...(options.statusTags ?? []), ...tags] } : options;
 }
 
-type TagPaths = Omit<InputPaths, 'network'>;
+type TagPaths = { measurements: string[]; meters?: string };
 
 /** The first row or tag at fault, with the names of the others. */
 export function faultError(faults: Mapping['faults'], paths: TagPaths): InputError | undefined {
@@ -65,19 +67,27 @@ export function mappingError(
   );
 }
 
-export type ReadNetwork = Awaited<ReturnType<typeof readNetworkFile>>;
+export type { ReadNetwork };
 export type ReadMeasurements = Awaited<ReturnType<typeof readHistory>>;
 
 /** Ties the tags to the network, and checks a sample of their readings. */
 export function assembleInputs(
-  { network, file }: ReadNetwork,
-  { history, report, files }: ReadMeasurements,
+  { network, files: networkFiles }: ReadNetwork,
+  {
+    history,
+    report,
+    files,
+  }: Pick<ReadMeasurements, 'history' | 'files'> & { report: { units: string[]; warnings: string[] } },
   metersFile: MetersFile | undefined,
   pseudoLoads = false,
+  ownRows: MeterRow[] = [],
 ): StudyInputs {
-  const paths = { measurements: files.map(({ path }) => path), meters: metersFile?.file.path };
+  const paths = {
+    measurements: (files.length > 0 ? files : networkFiles).map(({ path }) => path),
+    meters: metersFile?.file.path,
+  };
   const elements = new Elements(network);
-  const matched = matchRows(history.tags, metersFile?.rows ?? [], paths.meters ?? '');
+  const matched = matchRows(history.tags, [...(metersFile?.rows ?? []), ...ownRows], paths.meters ?? '');
   const mapping = mapTags(elements, history.tags, report.units, matched);
   const error = mappingError(elements, mapping, paths, pseudoLoads);
   if (error) throw error;
@@ -87,9 +97,34 @@ export function assembleInputs(
     history,
     meters: mapping.meters,
     controlTags: mapping.controlTags,
-    files: [file, ...files, ...(metersFile ? [metersFile.file] : [])],
+    files: [...networkFiles, ...files, ...(metersFile ? [metersFile.file] : [])],
     warnings: [...network.notes, ...report.warnings, ...(metersFile?.warnings ?? []), ...mapping.warnings, ...checks],
   };
+}
+
+/** The one snapshot that a network file holds, which names no time. A row in meters.csv replaces that of its tag. */
+function inputsFromNetwork(read: ReadNetwork, metersFile: MetersFile | undefined, pseudoLoads: boolean): StudyInputs {
+  if (!read.readings)
+    throw new InputError(
+      '--measurements',
+      `it is not given, and ${read.files[0].path} holds no readings`,
+      'Give the SCADA exports.',
+    );
+  const { rows, values, warnings } = read.readings;
+  const history = historyInMemory(
+    rows.map(({ tag }) => tag),
+    Float64Array.of(0),
+    values,
+  );
+  const replaced = new Set(metersFile?.rows.map(({ tag }) => tagKey(tag)));
+  const ownRows = rows.filter(({ tag }) => !replaced.has(tagKey(tag)));
+  return assembleInputs(
+    read,
+    { history, report: { units: [], warnings }, files: [] },
+    metersFile,
+    pseudoLoads,
+    ownRows,
+  );
 }
 
 /** Reads a study's files. The caller closes the history. */
@@ -100,6 +135,8 @@ export async function readStudyInputs(
   pseudoLoads = false,
 ): Promise<StudyInputs> {
   const metersFile = paths.meters === undefined ? undefined : await readMetersFile(paths.meters, options);
+  if (!paths.measurements?.length)
+    return inputsFromNetwork(await readNetworkFile(paths.network, options.encoding), metersFile, pseudoLoads);
   const rows = metersFile?.rows ?? [];
   // The workers read the measurements while this thread reads the network. A fault in the network stops them.
   let networkFault: Error | undefined;

@@ -85,7 +85,7 @@
   {:else if tab === 'reading' && has('measurements')}
     <Reading report={report.value ?? undefined} problem={report.problem} busy={report.busy} />
   {:else if tab !== 'reading' && !has('network')}
-    <Empty title="Choose a network" hint="A MATPOWER case (.m), or PSS/E RAW data of version 32 to 35." />
+    <Empty title="Choose a network" hint="MATPOWER, PSS/E RAW or RAWX, pandapower JSON, or CGMES files." />
   {:else if !has('measurements')}
     <Empty title="Choose the measurements" hint="One or more SCADA exports: CSV, TSV or xlsx, in any usual layout." />
   {:else if meters.problem}

@@ -20,6 +20,7 @@
     Base: `${significant(summary.baseMva)} MVA`,
     Voltages: summary.levelsKv.length > 0 ? `${summary.levelsKv.join(', ')} kV` : 'no base kV is given',
     'Reference bus': summary.referenceBuses.join(', ') || 'none is marked',
+    'Stored state': summary.storedState ? (summary.storedState.balances ? 'balances' : 'does not balance') : 'none',
   });
 
   const end = (title: string, side: 'fromBus' | 'toBus'): Column<number>[] => [
@@ -39,6 +40,7 @@
   ];
   const columns: Column<number>[] = [
     { title: 'Branch', width: 70, value: (row) => String(row + 1) },
+    { title: 'Name', width: 150, grow: 2, value: (row) => branches[row].name ?? '' },
     ...end('From', 'fromBus'),
     ...end('To', 'toBus'),
     { title: 'Circuit', width: 70, value: (row) => branches[row].circuit },
@@ -48,6 +50,9 @@
 
 <div class="top">
   <Facts {facts} />
+  {#if summary.storedState?.balances === false}
+    <Notice><p>The stored state {summary.storedState.verdict}</p></Notice>
+  {/if}
   {#if summary.notes.length > 0}
     <Notice>
       {#each summary.notes.slice(0, 8) as note, index (index)}<p>{note}</p>{/each}

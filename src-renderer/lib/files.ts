@@ -35,7 +35,7 @@ const unreadable = ({ name }: File): ProblemError =>
 function pickInBrowser(purpose: FilePurpose): Promise<File[]> {
   const input = Object.assign(document.createElement('input'), {
     type: 'file',
-    multiple: purpose === 'measurements',
+    multiple: purpose === 'measurements' || purpose === 'network',
     accept: purpose === 'study' ? '.gridsieve' : '',
   });
   return new Promise((resolve) => {

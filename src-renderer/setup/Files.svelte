@@ -8,7 +8,7 @@
   import { bytes } from '../lib/format';
 
   const SLOTS: { role: InputRole; title: string; hint: string }[] = [
-    { role: 'network', title: 'Network', hint: 'MATPOWER .m or PSS/E .raw' },
+    { role: 'network', title: 'Network', hint: 'MATPOWER, PSS/E, CGMES or pandapower' },
     { role: 'measurements', title: 'Measurements', hint: 'One or more CSV or xlsx exports' },
     { role: 'meters', title: 'Meters', hint: 'Optional: ties tags to the network' },
     { role: 'truth', title: 'Truth', hint: 'Optional: true states, for Compare' },
@@ -25,7 +25,8 @@
 <Panel title="Files">
   {#each SLOTS as { role, title, hint } (role)}
     {@const inputs = [...app.study.inputs.entries()].filter(([, input]) => input.role === role)}
-    {@const verb = inputs.length === 0 ? 'Choose' : role === 'measurements' ? 'Add' : 'Change'}
+    {@const takesMore = role === 'measurements' || inputs.some(([, { name }]) => /\.(xml|zip)$/i.test(name))}
+    {@const verb = inputs.length === 0 ? 'Choose' : takesMore ? 'Add' : 'Change'}
     <div class="slot" role="group" aria-label={title} ondrop={(event) => drop(event, role)}>
       <div class="files">
         <h3>{title}</h3>

@@ -40,6 +40,8 @@ export interface Bus extends Equipment {
   hasUnmodelledInjection?: boolean;
   /** Nothing can be connected here, as at a transformer's star point, so its injection is always held at zero. */
   isInternal?: boolean;
+  /** For a node inside a substation: the index of the file's bus that it is part of, whose Pb and Qb include it. */
+  nodeOf?: number;
   /** The voltage stored in the file. */
   vmPu: number;
   vaRad: number;

@@ -27,7 +27,9 @@ export function importRoutes(services: Services) {
     workspace.study.inputs.reduce((text, { path }) => text.replaceAll(path, () => basename(path)), sentence);
 
   return new Hono()
-    .get('/network-checksum', async (c) => c.json({ sha256: (await session.network())?.file.sha256 }))
+    .get('/network-checksum', async (c) =>
+      c.json({ sha256: (await session.network())?.files.map(({ sha256 }) => sha256).join() }),
+    )
     .get('/network', async (c) => {
       const network = (await session.network())?.network;
       if (!network) return c.json(null);

@@ -46,6 +46,12 @@ export function bareBranch(kind: Branch['kind'], fromBus: number, toBus: number,
   return { kind, fromBus, toBus, circuit, ...section, ratingPu: 0, inService: true };
 }
 
+/** A branch's status from those of its ends. */
+export function statusOf(isFromClosed: boolean, isToClosed: boolean): Pick<Branch, 'inService' | 'openEnd'> {
+  if (isFromClosed === isToClosed) return { inService: isFromClosed };
+  return { inService: true, openEnd: isFromClosed ? 'to' : 'from' };
+}
+
 /** Collects a network from any format, and holds each record to the rules that the model relies on. */
 export class NetworkBuilder {
   readonly network: Network;
@@ -109,6 +115,30 @@ export class NetworkBuilder {
       throw fault(`has a tap ratio of ${branch.tapRatio}`, 'Give a ratio above 0.');
     if (!Number.isFinite(branch.rPu + branch.xPu + branch.chargingPu + branch.shiftRad + (branch.conductancePu ?? 0)))
       throw fault('has no finite impedance', 'Correct its data.');
+  }
+
+  /** A further node of a bus, which switches join to it. Its limits are left to the bus. */
+  addNode(nodeOf: number, identity: Pick<Bus, 'uid' | 'name'>, place: Place): number {
+    const { baseKv, type, vmPu, vaRad, station, position } = this.network.buses[nodeOf];
+    const node = { ...bareBus(this.nextBusId, '', baseKv), ...identity, vmPu, vaRad, nodeOf };
+    return this.addBus(
+      { ...node, ...(type === 'isolated' && { type }), ...(station && { station }), ...(position && { position }) },
+      place,
+    );
+  }
+
+  /** Holds at zero the injection of each node that has no load or generator. */
+  markBareNodes(): void {
+    const { buses, generators, loads = [] } = this.network;
+    const injecting = new Set([...generators, ...loads].map(({ bus }) => bus));
+    buses.forEach(({ nodeOf }, bus) => {
+      if (nodeOf !== undefined && !injecting.has(bus)) buses[bus].isInternal = true;
+    });
+  }
+
+  /** A bus for a branch's end that is connected to nothing. */
+  addLooseEnd(name: string, baseKv: number, place: Place): number {
+    return this.addBus({ ...bareBus(this.nextBusId, `${name} open end`, baseKv), isInternal: true }, place);
   }
 
   addLoad(load: Load): void {

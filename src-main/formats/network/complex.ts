@@ -10,6 +10,22 @@ export const times = (a: Complex, b: Complex): Complex => ({
 
 export const scaled = ({ re, im }: Complex, factor: number): Complex => ({ re: re * factor, im: im * factor });
 
+export const ZERO: Complex = { re: 0, im: 0 };
+export const ONE: Complex = { re: 1, im: 0 };
+
+export const plus = (a: Complex, b: Complex): Complex => ({ re: a.re + b.re, im: a.im + b.im });
+
+export const inverse = ({ re, im }: Complex): Complex => scaled({ re, im: -im }, 1 / (re * re + im * im));
+
+export const polar = (size: number, angleRad: number): Complex => ({
+  re: size * Math.cos(angleRad),
+  im: size * Math.sin(angleRad),
+});
+
+export const magnitude = ({ re, im }: Complex): number => Math.hypot(re, im);
+
+export const angleOf = ({ re, im }: Complex): number => Math.atan2(im, re);
+
 /** The legs of a star from the impedances 1-2, 2-3 and 3-1: z₁ = (z₁₂ + z₃₁ − z₂₃) / 2, and so on round. */
 export function starLegs(pairs: Complex[]): Complex[] {
   return pairs.map((own, at) => {

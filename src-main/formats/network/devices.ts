@@ -2,6 +2,7 @@ import type { Load } from '../../../src-workers/network/model';
 import { topologyOf } from '../../../src-workers/network/topology';
 import { counted, someOf } from '../wording';
 import type { NetworkBuilder } from './builder';
+import { groupedBy } from './groups';
 import { hasStoredState, storedBalance, unbalanced } from './stored-state';
 
 /** Where a device meets the AC network, and what it is scheduled to draw there. */
@@ -12,6 +13,8 @@ export interface Terminal {
   qPu?: number;
   /** Above 0 if it holds the voltage. */
   vmSetpointPu?: number;
+  /** The file stores these powers as results. */
+  isSolved?: boolean;
 }
 
 /** Equipment whose inside is not modelled, so that it is only what it draws: a DC line, a FACTS device, a motor. */
@@ -33,9 +36,11 @@ const MOST_DEPARTURE_SHARE = 0.15;
  * That holds for every kind of control and limit, which the schedule does not. Gives the loads that were so set.
  */
 function settleOnStoredState({ network }: NetworkBuilder, scheduled: Map<Load, Terminal>): Set<Load> {
-  const settled = new Set<Load>();
+  const settled = new Set([...scheduled].filter(([, { isSolved }]) => isSolved).map(([load]) => load));
+  if (settled.size === scheduled.size) return settled;
   const loadsAt = new Map<number, Load[]>();
-  for (const load of scheduled.keys()) loadsAt.set(load.bus, [...(loadsAt.get(load.bus) ?? []), load]);
+  for (const load of scheduled.keys())
+    if (!settled.has(load)) loadsAt.set(load.bus, [...(loadsAt.get(load.bus) ?? []), load]);
   const nodes = storedBalance(network);
   const others = nodes.filter(({ buses }) => !buses.some((bus) => loadsAt.has(bus)));
   const isSolved = unbalanced(network, others).length < MOST_UNBALANCED_SHARE * others.length;
@@ -59,30 +64,34 @@ function settleOnStoredState({ network }: NetworkBuilder, scheduled: Map<Load, T
   return settled;
 }
 
-/** A generator of no power does for a converter that holds its voltage, or that is all that feeds its island. */
-function holdVoltages({ network }: NetworkBuilder, scheduled: Map<Load, Terminal>, settled: Set<Load>): void {
+/** A converter that is all that feeds its island is that island's reference. Gives those converters. */
+function feedIslands({ network }: NetworkBuilder, loads: Load[]): Load[] {
+  const { islands, islandOf } = topologyOf(network);
+  const feeding = loads.filter(
+    ({ kind, bus, pPu }) => kind === 'dc-terminal' && pPu < 0 && !islands[islandOf[bus]].hasSource,
+  );
+  const largest = [
+    ...groupedBy(
+      feeding.sort((one, other) => one.pPu - other.pPu),
+      ({ bus }) => islandOf[bus],
+    ).values(),
+  ].map(([load]) => load);
+  for (const { bus } of largest) network.buses[bus].type = 'reference';
+  return largest;
+}
+
+/** A generator of no power does for a converter that holds its voltage. */
+function holdVoltages({ network }: NetworkBuilder, setpointsPu: Map<Load, number>): void {
   const { buses, generators } = network;
-  const held = new Set(generators.filter(({ inService }) => inService).map(({ bus }) => bus));
-  const hold = ({ bus, name }: Load, vmSetpointPu: number): void => {
-    if (held.has(bus)) return;
+  const { islands, islandOf } = topologyOf(network);
+  const held = new Set(
+    generators.filter(({ inService, vmSetpointPu }) => inService && vmSetpointPu > 0).map(({ bus }) => bus),
+  );
+  for (const [{ bus, name }, vmSetpointPu] of setpointsPu) {
+    if (held.has(bus) || !islands[islandOf[bus]].hasSource) continue;
     held.add(bus);
     generators.push({ name, bus, pPu: 0, qPu: 0, vmSetpointPu, inService: true });
     if (buses[bus].type === 'pq') buses[bus].type = 'pv';
-  };
-  const feeding = [...scheduled.keys()].filter(({ kind, pPu }) => kind === 'dc-terminal' && pPu < 0);
-  const { islands, islandOf } = topologyOf(network);
-  const fed = new Set<number>();
-  for (const load of feeding.sort((one, other) => one.pPu - other.pPu)) {
-    const island = islandOf[load.bus];
-    if (islands[island].hasSource || fed.has(island)) continue;
-    fed.add(island);
-    hold(load, scheduled.get(load)?.vmSetpointPu || buses[load.bus].vmPu);
-    buses[load.bus].type = 'reference';
-  }
-  for (const [load, { vmSetpointPu = 0 }] of scheduled) {
-    const isLive = islands[islandOf[load.bus]].hasSource || fed.has(islandOf[load.bus]);
-    // In a solved file it may have ended at a limit, or be holding another bus.
-    if (vmSetpointPu > 0 && isLive) hold(load, settled.has(load) ? buses[load.bus].vmPu : vmSetpointPu);
   }
 }
 
@@ -102,8 +111,13 @@ export function addDevices(builder: NetworkBuilder, devices: Device[]): void {
     }),
   );
   if (scheduled.size === 0) return;
+  const references = feedIslands(builder, [...scheduled.keys()]);
   const settled = settleOnStoredState(builder, scheduled);
-  holdVoltages(builder, scheduled, settled);
+  const setpointsPu = new Map(references.map((load) => [load, buses[load.bus].vmPu]));
+  // In a solved file it may have ended at a limit, or be holding another bus.
+  for (const [load, { vmSetpointPu = 0 }] of scheduled)
+    if (vmSetpointPu > 0) setpointsPu.set(load, settled.has(load) ? buses[load.bus].vmPu : vmSetpointPu);
+  holdVoltages(builder, setpointsPu);
 
   const powerOf = (load: Load): string => {
     const at = `at bus ${buses[load.bus].id}`;

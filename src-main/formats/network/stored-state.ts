@@ -1,5 +1,10 @@
-import type { Branch, Network } from '../../../src-workers/network/model';
+import { isTie, tiesOf } from '../../../src-workers/network/admittance';
+import { BranchFlows } from '../../../src-workers/network/flows';
+import type { Network } from '../../../src-workers/network/model';
 import { scheduledInjections } from '../../../src-workers/network/power-flow';
+import type { SolvedCase } from '../../../src-workers/network/solved-case';
+import { topologyOf } from '../../../src-workers/network/topology';
+import { DisjointSets, groupedBy } from './groups';
 
 /** What the voltages that a file stores leave over, at a bus or at buses that ties make one. */
 export interface NodeBalance {
@@ -11,77 +16,73 @@ export interface NodeBalance {
   tolerancePu: number;
 }
 
-/** On 100 MVA. PSS/E gives both ends of such a branch one voltage, so the stored state says nothing of its flow. */
-const TIE_PU = 1.0001e-4;
+/** On 100 MVA. PSS/E gives both ends of such a branch one voltage, which then says nothing of its flow. */
+const MERGED_BELOW_PU = 1.0001e-4;
 /** Files store five decimals of a voltage. */
 const VOLTAGE_ROUNDING_PU = 2e-5;
 /** Of the base MVA, which is PSS/E's own tolerance, and of the power that passes. */
 const SOLVER_TOLERANCE = 1e-3;
 
-function isTie({ rPu, xPu, tapRatio, shiftRad }: Branch, baseMva: number): boolean {
-  const impedancePu = Math.hypot(rPu, xPu);
-  return impedancePu === 0 || (impedancePu <= (TIE_PU * baseMva) / 100 && tapRatio === 1 && shiftRad === 0);
+/** A file that was never solved has no angles, but for that of its reference. */
+export function hasStoredState({ buses }: Network): boolean {
+  return buses.some(
+    ({ type, vaRad, nodeOf }) => (type === 'pq' || type === 'pv') && nodeOf === undefined && vaRad !== 0,
+  );
 }
 
-function flowsOf({ buses }: Network, branch: Branch, tie: boolean): number[] {
-  const [from, to] = [buses[branch.fromBus], buses[branch.toBus]];
-  const [u, v, angle] = [from.vmPu / branch.tapRatio, to.vmPu, from.vaRad - branch.shiftRad - to.vaRad];
-  const squared = branch.rPu ** 2 + branch.xPu ** 2;
-  const [g, b] = tie ? [0, 0] : [branch.rPu / squared, -branch.xPu / squared];
-  const [gs, bs, c, s] = [
-    g + (branch.conductancePu ?? 0) / 2,
-    b + branch.chargingPu / 2,
-    u * v * Math.cos(angle),
-    u * v * Math.sin(angle),
-  ];
-  const e = branch.endShunts ?? { fromGPu: 0, fromBPu: 0, toGPu: 0, toBPu: 0 };
-  return [
-    u * u * gs - g * c - b * s + e.fromGPu * from.vmPu ** 2,
-    -u * u * bs + b * c - g * s - e.fromBPu * from.vmPu ** 2,
-    v * v * (gs + e.toGPu) - g * c + b * s,
-    -v * v * (bs + e.toBPu) + b * c + g * s,
-  ];
-}
-
-/** The power balance of every node in service at the stored voltages. */
-export function storedBalance(network: Network): NodeBalance[] {
-  const { buses, branches, baseMva } = network;
-  const parent = buses.map((_, bus) => bus);
-  const rootOf = (bus: number): number => {
-    while (parent[bus] !== bus) bus = parent[bus] = parent[parent[bus]];
-    return bus;
-  };
-  const leftPu = scheduledInjections(network);
+/** The flows at the stored voltages, with none through the ties, and what that leaves over at each bus. */
+function evaluate(given: Network) {
+  const { buses, baseMva } = given;
+  const branches = given.branches.map((branch) => {
+    const [from, to] = [buses[branch.fromBus], buses[branch.toBus]];
+    const isSmall = Math.hypot(branch.rPu, branch.xPu) * 100 <= MERGED_BELOW_PU * baseMva;
+    return isSmall && from.vmPu === to.vmPu && from.vaRad === to.vaRad ? { ...branch, rPu: 0, xPu: 0 } : branch;
+  });
+  const network = { ...given, branches };
+  const { islands, islandOf } = topologyOf(network);
+  const isLive = (bus: number): boolean => islandOf[bus] >= 0 && islands[islandOf[bus]].hasSource;
+  const [vmPu, vaRad] = (['vmPu', 'vaRad'] as const).map((field) =>
+    buses.map((bus, at) => (isLive(at) ? bus[field] : NaN)),
+  );
+  const flowsPu = new BranchFlows(network).at(vmPu, vaRad, new Float64Array(2 * tiesOf(network).length));
+  const scheduledPu = scheduledInjections(network);
+  const leftPu = scheduledPu.slice();
   const tolerancePu = new Float64Array(buses.length);
-  for (const branch of branches) {
+  buses.forEach(({ shuntGPu, shuntBPu }, bus) => {
+    leftPu[2 * bus] -= shuntGPu * vmPu[bus] ** 2;
+    leftPu[2 * bus + 1] += shuntBPu * vmPu[bus] ** 2;
+  });
+  const sets = new DisjointSets<number>();
+  const ties: number[] = [];
+  branches.forEach((branch, index) => {
     const ends = [branch.fromBus, branch.toBus];
-    if (!branch.inService || ends.some((bus) => buses[bus].type === 'isolated')) continue;
-    const tie = isTie(branch, baseMva);
-    if (tie && !branch.openEnd) parent[rootOf(branch.toBus)] = rootOf(branch.fromBus);
-    const flowsPu = flowsOf(network, branch, tie);
+    const isJoined = branch.inService && !branch.openEnd && ends.every(isLive);
+    if (isJoined && isTie(branch, baseMva)) {
+      sets.join(branch.fromBus, branch.toBus);
+      ties.push(index);
+    }
+    const roundingPu =
+      isJoined && !isTie(branch, baseMva) ? VOLTAGE_ROUNDING_PU / Math.hypot(branch.rPu, branch.xPu) : 0;
     ends.forEach((bus, end) => {
-      const [pPu, qPu] = [flowsPu[2 * end], flowsPu[2 * end + 1]];
+      const [pPu, qPu] = flowsPu.subarray(4 * index + 2 * end);
       leftPu[2 * bus] -= pPu;
       leftPu[2 * bus + 1] -= qPu;
-      if (!tie)
-        tolerancePu[bus] +=
-          VOLTAGE_ROUNDING_PU / Math.hypot(branch.rPu, branch.xPu) + (SOLVER_TOLERANCE * Math.hypot(pPu, qPu)) / 2;
+      tolerancePu[bus] += roundingPu + (SOLVER_TOLERANCE * Math.hypot(pPu, qPu)) / 2;
     });
-  }
-  const nodes = new Map<number, NodeBalance>();
-  buses.forEach(({ type, vmPu, shuntGPu, shuntBPu }, bus) => {
-    if (type === 'isolated') return;
-    const node = nodes.get(rootOf(bus)) ?? { buses: [], pPu: 0, qPu: 0, tolerancePu: SOLVER_TOLERANCE };
-    nodes.set(rootOf(bus), node);
-    node.buses.push(bus);
-    node.pPu += leftPu[2 * bus] - shuntGPu * vmPu ** 2;
-    node.qPu += leftPu[2 * bus + 1] + shuntBPu * vmPu ** 2;
-    node.tolerancePu += tolerancePu[bus];
   });
-  return [...nodes.values()];
+  const groups = groupedBy([...buses.keys()].filter(isLive), (bus) => sets.rootOf(bus));
+  const nodes = [...groups.values()].map((members): NodeBalance => {
+    const sum = (of: (bus: number) => number): number => members.reduce((total, bus) => total + of(bus), 0);
+    const [pPu, qPu] = [0, 1].map((part) => sum((bus) => leftPu[2 * bus + part]));
+    return { buses: members, pPu, qPu, tolerancePu: SOLVER_TOLERANCE + sum((bus) => tolerancePu[bus]) };
+  });
+  return { islands, vmPu, vaRad, flowsPu, scheduledPu, leftPu, ties, nodes };
 }
 
-/** The nodes that do not balance, the worst first. As in a power flow, P is free at a reference, and Q where a voltage is held. */
+/** The power balance of every energised node at the stored voltages. */
+export const storedBalance = (network: Network): NodeBalance[] => evaluate(network).nodes;
+
+/** The nodes that do not balance, the worst first. As in a power flow, a reference is free, and so is Q at a held voltage. */
 export function unbalanced({ buses, generators }: Network, nodes: NodeBalance[]): NodeBalance[] {
   const holding = new Set(
     generators.filter(({ bus, inService }) => inService && buses[bus].type === 'pv').map(({ bus }) => bus),
@@ -93,8 +94,41 @@ export function unbalanced({ buses, generators }: Network, nodes: NodeBalance[])
     .sort((one, other) => Math.hypot(other.pPu, other.qPu) - Math.hypot(one.pPu, one.qPu));
 }
 
-/** A file that was never solved has no angles, but for that of its reference. */
-export function hasStoredState({ buses }: Network): boolean {
-  const live = buses.filter(({ type }) => type === 'pq' || type === 'pv');
-  return live.some(({ vaRad }) => vaRad !== 0);
+/**
+ * The flows and injections at the stored voltages, with no solve. Voltages tell only the sum over buses that ties join,
+ * so those keep their scheduled injections, and the largest takes the difference. A tie in a loop of ties is NaN.
+ */
+export function storedCase(network: Network): SolvedCase {
+  const { buses, branches } = network;
+  const { islands, vmPu, vaRad, flowsPu, scheduledPu, leftPu, ties, nodes } = evaluate(network);
+  const busesPu = new Float64Array(4 * buses.length).fill(NaN);
+  const sizeOf = (bus: number): number => Math.hypot(scheduledPu[2 * bus], scheduledPu[2 * bus + 1]);
+  for (const node of nodes) {
+    const largest = node.buses.reduce((best, bus) => (sizeOf(bus) > sizeOf(best) ? bus : best));
+    for (const values of [scheduledPu, leftPu]) {
+      values[2 * largest] -= node.pPu;
+      values[2 * largest + 1] -= node.qPu;
+    }
+    for (const bus of node.buses)
+      busesPu.set([vmPu[bus], vaRad[bus], scheduledPu[2 * bus], scheduledPu[2 * bus + 1]], 4 * bus);
+  }
+  // A bus with one unknown tie sends it what it has left over.
+  const unknownAt = buses.map(() => new Set<number>());
+  for (const tie of ties) for (const bus of [branches[tie].fromBus, branches[tie].toBus]) unknownAt[bus].add(tie);
+  const queue = [...buses.keys()];
+  for (const bus of queue) {
+    if (unknownAt[bus].size !== 1) continue;
+    const [tie] = unknownAt[bus];
+    const end = Number(branches[tie].toBus === bus);
+    const far = end ? branches[tie].fromBus : branches[tie].toBus;
+    for (const part of [0, 1]) {
+      flowsPu[4 * tie + 2 * end + part] += leftPu[2 * bus + part];
+      flowsPu[4 * tie + 2 * (1 - end) + part] -= leftPu[2 * bus + part];
+      leftPu[2 * far + part] += leftPu[2 * bus + part];
+    }
+    for (const each of [bus, far]) unknownAt[each].delete(tie);
+    queue.push(far);
+  }
+  for (const tie of unknownAt.flatMap((left) => [...left])) flowsPu.fill(NaN, 4 * tie, 4 * tie + 4);
+  return { iterations: 0, busesPu, branchesPu: flowsPu, islands, failures: [] };
 }

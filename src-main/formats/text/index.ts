@@ -43,7 +43,7 @@ export function tidyName(name: string): string {
     .trim();
 }
 
-async function decodeWhole(source: ByteSource, given?: string): Promise<TextFile> {
+export async function decodeWhole(source: ByteSource, given?: string): Promise<TextFile> {
   const { read, encoding = 'utf-8' } = await openUtf8(source, given);
   const bytes = await readWhole({ path: source.path, read });
   const repaired = await repairUtf8(bytes);

@@ -27,6 +27,8 @@ export interface TagInspection {
 /** How files would be read, with whichever of them were given. */
 export interface Inspection {
   network?: Network;
+  /** How many readings the network file holds. */
+  readings?: number;
   measurements?: ImportReport & { tagNames: string[] };
   meters?: TagInspection;
   warnings: string[];
@@ -61,13 +63,18 @@ function inspectTags(
 }
 
 export async function inspect(job: Job, paths: Partial<InputPaths>, options: ImportOptions): Promise<Inspection> {
-  const network = paths.network ? (await readNetworkFile(paths.network, options.encoding)).network : undefined;
+  const { network, readings } = paths.network ? await readNetworkFile(paths.network, options.encoding) : {};
   const { rows, warnings } = paths.meters ? await readMetersFile(paths.meters, options) : { rows: [], warnings: [] };
   const elements = network && new Elements(network);
   const { measurements = [], meters: metersPath = '' } = paths;
   if (measurements.length === 0) {
     const faults = elements ? mapTags(elements, [], [], { rowOfTag: [], spareRows: rows }).faults : [];
-    return { network, warnings, error: faultError(faults, { measurements, meters: metersPath }) };
+    return {
+      network,
+      readings: readings?.rows.length,
+      warnings: [...(readings?.warnings ?? []), ...warnings],
+      error: faultError(faults, { measurements, meters: metersPath }),
+    };
   }
   const { history, report } = await readHistory(job, measurements, withStatusTags(options, rows));
   try {

@@ -1,6 +1,6 @@
 import { grouped } from '../../formats/text/limits';
 import { counted, someOf } from '../../formats/wording';
-import type { NetworkSummary, Summary } from './summary';
+import type { Summary } from './summary';
 
 type Measurements = NonNullable<Summary['measurements']>;
 type Fact = [label: string, text: string | number | false | undefined];
@@ -29,19 +29,29 @@ function listing(title: string, rows: string[][]): string[] {
   return ['', title, ...lines, ...rest];
 }
 
-function networkLines(network: NetworkSummary): string[] {
+function networkLines(network: NonNullable<Summary['network']>): string[] {
   const megas = (value: number): number => Number(value.toPrecision(6));
   return [
     '',
     `Network ${network.name}`,
     ...facts([
       ['buses', joined(grouped(network.buses), some(network.isolatedBuses, 'isolated'))],
+      ['stations', network.stations > 0 && grouped(network.stations)],
       ['reference', network.referenceBuses.length > 0 ? `bus ${someOf(network.referenceBuses)}` : 'none is marked'],
-      ['branches', joined(grouped(network.branches), some(network.branchesOutOfService, 'out of service'))],
+      [
+        'branches',
+        joined(
+          grouped(network.branches),
+          some(network.switches, 'of them switches'),
+          some(network.branchesOutOfService, 'out of service'),
+        ),
+      ],
       ['generators', joined(grouped(network.generators), some(network.generatorsOutOfService, 'out of service'))],
       ['load', `${megas(network.loadMw)} MW, ${megas(network.loadMvar)} Mvar`],
       ['voltages', network.levelsKv.length > 0 ? `${someOf(network.levelsKv)} kV` : 'no base kV is given'],
       ['base', `${megas(network.baseMva)} MVA`],
+      ['stored state', network.storedState?.verdict ?? 'none'],
+      ['readings', network.readings && `${grouped(network.readings)}, used when --measurements is left out`],
       ...network.notes.map((note): Fact => ['note', note]),
     ]),
   ];
