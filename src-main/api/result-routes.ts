@@ -1,9 +1,9 @@
 import { Hono } from 'hono';
 import { z } from 'zod';
 import { InputError } from '../../src-workers/errors';
-import { TABLE_FILES } from '../results/folder-tables';
+import { fileOf } from '../results/outputs';
 import { commandLine } from '../results/command';
-import { replay, SNAPSHOT_FILES, snapshotCsv, writeTable } from '../results/csv-export';
+import { replay, SNAPSHOT_FILES, snapshotCsv, tablesOf, writeTable } from '../results/csv-export';
 import { differenceOf } from '../results/difference';
 import { overviewOf } from '../results/overview';
 import { WORKBOOK } from '../results/result-folder';
@@ -134,12 +134,14 @@ export function resultRoutes({ workspace, activity, preferences }: Services) {
       const run = runOf(c.req.param('id'));
       const { name } = workspace.study;
       const isAsked = (file: string): boolean => file === c.req.param('file');
-      const [table, atOneTime] = [TABLE_FILES.find(isAsked), SNAPSHOT_FILES.find(isAsked)];
-      if (table) return attachment(table, (write) => activity.quietly((job) => writeTable(job, run, table, write)));
+      const atOneTime = c.req.query('snapshot') !== undefined && SNAPSHOT_FILES.find(isAsked);
       if (atOneTime) {
         const snapshot = within(Number(c.req.query('snapshot')), run.record.timesMs, 'snapshot');
         return attachment(atOneTime, async (write) => write(await snapshotCsv(run, snapshot, atOneTime)));
       }
+      const table = tablesOf(run).find((one) => isAsked(fileOf(one)));
+      if (table)
+        return attachment(fileOf(table), (write) => activity.quietly((job) => writeTable(job, run, table, write)));
       if (isAsked(WORKBOOK)) {
         const fileName = safeFileName(`${name} run ${run.number}.xlsx`);
         return attachment(fileName, (write) => activity.quietly((job) => writeWorkbook(job, run, write)));

@@ -4,20 +4,24 @@ import type { ImportOptions } from '../formats/history/types';
 import { type InputPaths, readStudyInputs } from '../study/inputs';
 import { writeFilesAtomically } from '../formats/output/files';
 import { firstAmong, refuseToReplaceInputs } from '../formats/output/identity';
-import { REPORT, ResultFolder, type Tally } from '../results/result-folder';
-import { counted } from '../formats/wording';
+import { withCalibration } from '../results/calibration-file';
+import type { Output } from '../results/outputs';
+import { REPORT, ResultFolder } from '../results/result-folder';
 import type { Job } from '../pool/pool';
 import { stepOf } from '../pool/sub-job';
 import { runStudy } from '../study/run';
 import { resolveSettings } from '../study/settings';
 import { noSeconds, timeStage } from '../study/stage-clock';
 import type { WindowResult } from '../study/types';
+import { closingLines } from './closing-lines';
 import { EXIT } from './exit-status';
 import { importOptionsFrom } from './import-flags';
 import type { SettingsFlags } from './settings-flags';
 
 export interface EstimateFlags extends InputPaths, ImportOptions, SettingsFlags {
   out: string;
+  outputs?: Output[];
+  calibration?: string;
   resume?: boolean;
   report?: string | true;
   xlsx?: boolean;
@@ -26,18 +30,6 @@ export interface EstimateFlags extends InputPaths, ImportOptions, SettingsFlags 
 
 /** The share of the progress bar that reading the files gets. */
 const READING_SHARE = 0.15;
-
-function verdictOf({ snapshots, unsolved, failedChiSquare, findings }: Tally, folder: string): string {
-  const kinds = Object.entries(findings).map(([kind, count]) => `${count} ${kind}`);
-  return [
-    `Solved ${snapshots - unsolved} of ${counted(snapshots, 'snapshot')}.`,
-    failedChiSquare > 0 && `The raw readings fail the chi-square test in ${failedChiSquare}.`,
-    kinds.length > 0 && `Findings: ${kinds.join(', ')}.`,
-    `The results are in ${folder}`,
-  ]
-    .filter(Boolean)
-    .join('\n');
-}
 
 function reportPathOf({ report, out }: EstimateFlags): string | undefined {
   if (report === true) return join(out, REPORT);
@@ -55,15 +47,17 @@ export async function runEstimate(job: Job, flags: EstimateFlags): Promise<{ mes
     const estimator =
       flags.redis === undefined ? undefined : await (await import('../cluster')).connectCluster(flags.redis, job);
     cleanUps.push(() => estimator?.close());
-    const inputs = await timeStage(job, opening, 'read', () =>
+    const read = await timeStage(job, opening, 'read', () =>
       readStudyInputs(stepOf(job, 0, READING_SHARE), flags, importOptions, flags.pseudoLoads),
     );
-    cleanUps.push(() => inputs.history.close());
+    cleanUps.push(() => read.history.close());
+    const inputs = await withCalibration(read, flags.calibration);
     for (const message of inputs.warnings) job.emit({ type: 'warning', message });
     const inputPaths = inputs.files.map(({ path }) => path);
     if (reportPath) await refuseToReplaceInputs(inputPaths, [resolve(reportPath)], 'Give --report another name.');
     const folder = new ResultFolder(job, inputs, settings, {
       folder: flags.out,
+      outputs: flags.outputs,
       resume: flags.resume,
       xlsx: flags.xlsx,
       importOptions,
@@ -85,9 +79,10 @@ export async function runEstimate(job: Job, flags: EstimateFlags): Promise<{ mes
     const page = report && reportPath ? { [basename(reportPath)]: await report.html(totals) } : {};
     const pageFolder = resolve(reportPath ? dirname(reportPath) : flags.out);
     const isWithTables = (await firstAmong([pageFolder], [resolve(flags.out)])) !== undefined;
-    const tally = await folder.finish(totals, isWithTables ? page : {});
+    const outcome = await folder.finish(totals, isWithTables ? page : {});
     if (!isWithTables) await writeFilesAtomically(pageFolder, page);
-    return { message: verdictOf(tally, flags.out), status: tally.unsolved > 0 ? EXIT.partlySolved : EXIT.solved };
+    const status = outcome.tally.unsolved > 0 ? EXIT.partlySolved : EXIT.solved;
+    return { message: closingLines(inputs, outcome, flags.out), status };
   } finally {
     for (const cleanUp of cleanUps.reverse()) await cleanUp();
   }

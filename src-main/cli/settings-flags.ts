@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { BAD_DATA_RULES, METHODS, PARTITIONS, type Settings } from '../study/settings';
+import { BAD_DATA_RULES, CALIBRATE_RULES, ESTIMATORS, METHODS, PARTITIONS, type Settings } from '../study/settings';
 import { positiveNumber, wholeNumber } from './flag-values';
 
 /** What the flags below give. Pass it to `resolveSettings`. */
@@ -41,13 +41,21 @@ async function settleAt(command: Command): Promise<void> {
 export function addSettingsFlags(command: Command, without: string[] = []): Command {
   const flags = [
     new Option('--method <name>', 'none is plain WLS (default: auto)').choices(METHODS),
-    new Option('--partition <how>', 'groups are Pt, Pf, Pb, Qt, Qf, Qb and Vm (default: whole)').choices(PARTITIONS),
+    new Option(
+      '--partition <how>',
+      'groups: Pt, Pf, Pb, Qt, Qf, Qb, Vm; auto is the same either way (default: whole)',
+    ).choices(PARTITIONS),
     new Option('--max-rows <count>', 'split any matrix with more meters into even parts').argParser(wholeNumber(1)),
     new Option('--window <snapshots>', 'snapshots a matrix').argParser(wholeNumber(1)).conflicts('ratio'),
     new Option('--ratio <ratio>', "snapshots a meter (default for the paper's methods: 1.2)").argParser(positiveNumber),
     new Option('--at <when>', 'newest (the default), all, or a time; only all uses later data').argParser(parseAt),
+    new Option('--calibrate <rule>', 'fit meters and network to the history (default: on with auto)').choices(
+      CALIBRATE_RULES,
+    ),
+    new Option('--estimator <name>', 'huber and lav give way to outliers (default: wls)').choices(ESTIMATORS),
     new Option('--bad-data <rule>', '(default: remove with auto, flag otherwise)').choices(BAD_DATA_RULES),
     new Option('--zero-injection', 'hold buses with no load or generator at zero'),
+    new Option('--pseudo-loads', "let the file's loads, scaled, stand in where meters do not reach"),
     new Option('--workers <count>', '(default: one a core)').argParser(wholeNumber(1)),
   ];
   for (const flag of flags) if (!without.includes(flag.name())) command.addOption(flag.helpGroup('Estimating:'));

@@ -46,7 +46,9 @@ export function commandWords({
   const pathsOf = (role: string): string[] => files.filter((file) => file.role === role).map((file) => file.path);
   const { delimiter, decimal } = importOptions;
   const flags = {
-    ...Object.fromEntries(['network', 'measurements', 'meters', 'truth'].map((role) => [role, pathsOf(role)])),
+    ...Object.fromEntries(
+      ['network', 'measurements', 'meters', 'calibration', 'truth'].map((role) => [role, pathsOf(role)]),
+    ),
     ...importOptions,
     delimiter: delimiter && MARK_NAMES[delimiter],
     decimal: decimal && MARK_NAMES[decimal],

@@ -1,9 +1,12 @@
 import { changesWithin, networkAt } from '../../src-workers/network/schedule';
 import { csvRow, isoTime } from '../formats/output/csv';
-import { ResultTables, type TableFile } from './folder-tables';
 import type { Job } from '../pool/pool';
 import type { WindowResult } from '../study/types';
-import { branchName, elementName, readSnapshot, type Run, type Snapshot } from './run';
+import { elementName, namesOf } from './names';
+import { isSnapshotOutput, type Table, TABLES } from './outputs';
+import { type KeptWindow, readSnapshot, type Run, type Snapshot } from './run';
+import { runTable } from './run-tables';
+import { type Append, SnapshotTables } from './snapshot-tables';
 import { viewSnapshot } from './snapshot-view';
 
 const CELLS_AT_ONCE = 2 ** 18;
@@ -15,7 +18,7 @@ function stacked(snapshots: Snapshot[], part: keyof Snapshot): Float64Array {
   return matrix;
 }
 
-async function piece(run: Run, first: number, count: number, window = run.record.windows[0]): Promise<WindowResult> {
+async function piece(run: Run, first: number, count: number, window: KeptWindow): Promise<WindowResult> {
   const snapshots: Snapshot[] = [];
   for (let row = first; row < first + count; row++) snapshots.push(await readSnapshot(run, row));
   const changes = changesWithin(window.changes, first - window.first, count);
@@ -47,19 +50,21 @@ export async function* replay(run: Run): AsyncGenerator<WindowResult> {
       yield await piece(run, window.first + done, Math.min(step, window.count - done), window);
 }
 
-/** One of the command's four tables, by the command's own writer, so the bytes are the same. */
-export async function writeTable(
-  job: Job,
-  run: Run,
-  wanted: TableFile,
-  write: (content: string | Uint8Array) => Promise<void>,
-): Promise<void> {
-  const tables = new ResultTables(job, run.record, (file, content) =>
-    file === wanted ? write(content) : Promise.resolve(),
-  );
-  await tables.addHeaders();
-  if (wanted === 'findings.csv') return tables.add({ ...(await piece(run, 0, 0)), findings: run.record.findings });
-  for await (const result of replay(run)) await tables.add(result);
+/** The command's tables that a kept run can give. */
+export function tablesOf({ record }: Run): Table[] {
+  const lacking: Table[] = record.assessment ? [] : ['uncertainty', 'violations', 'calibration'];
+  return TABLES.filter((table) => !lacking.includes(table));
+}
+
+/** One of the command's tables, by the command's own writer, so the bytes are the same. */
+export async function writeTable(job: Job, run: Run, table: Table, write: Append): Promise<void> {
+  const { record } = run;
+  const { violations = [], calibration = [] } = record.assessment ?? {};
+  if (!isSnapshotOutput(table))
+    return write(runTable(table, record, { findings: record.findings, violations, calibration }));
+  const tables = new SnapshotTables(job, record);
+  await write(tables.header(table));
+  for await (const result of replay(run)) await tables.writeRows(table, result, write);
 }
 
 export const SNAPSHOT_FILES = ['buses.csv', 'branches.csv', 'residuals.csv'] as const;
@@ -76,8 +81,7 @@ export async function snapshotCsv(run: Run, snapshot: number, file: (typeof SNAP
     }),
     'branches.csv': () => ({
       branch: network.branches.map((_, index) => index + 1),
-      // With a word in front, a spreadsheet does not take 1-2 for a date.
-      name: network.branches.map((_, index) => `branch ${branchName(network, index)}`),
+      name: namesOf(network).branches,
       ...{ closed: view.closed, pf_mw: view.pfMw, qf_mvar: view.qfMvar, pt_mw: view.ptMw, qt_mvar: view.qtMvar },
       loading_percent: view.loadingPercent,
     }),

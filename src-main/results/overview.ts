@@ -1,6 +1,7 @@
 import { isBusKind } from '../../src-workers/network/measurements';
 import { findingConcern, rankFindings } from './findings';
-import { branchName, type RunRecord } from './run';
+import { branchNumbers as branchName } from './names';
+import { type RunRecord } from './run';
 import { snapshotAt } from './trend';
 import { groupFigures, verdictOf } from './verdict';
 

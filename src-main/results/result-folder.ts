@@ -1,34 +1,58 @@
-import { createHash } from 'node:crypto';
 import { createReadStream, existsSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { version } from '../../package.json';
+import { InputError } from '../../src-workers/errors';
 import type { Job } from '../pool/pool';
+import { planStudy } from '../study/plan';
 import type { Settings } from '../study/settings';
-import type { RunTotals, StudyInputs, WindowResult } from '../study/types';
+import type { CalibratedValue, RunTotals, StudyInputs, WindowResult } from '../study/types';
 import { isoTime } from '../formats/output/csv';
 import { explainingWriteFaults, type FileContent } from '../formats/output/files';
 import { firstAmong, refuseToReplaceInputs } from '../formats/output/identity';
 import { Journal } from '../formats/output/journal';
-import { ResultTables, TABLE_FILES } from './folder-tables';
+import { joinFindings, type WindowFindings, windowFindings } from './findings';
+import { fileOf, isSnapshotOutput, type Output, OUTPUTS, type Table, TABLES } from './outputs';
+import { FIRST_RELEASE_OUTPUTS, resumeKeys } from './resume-key';
+import { type Conclusions, findingRows, FINDINGS_HEADER, runTable } from './run-tables';
+import { SnapshotTables } from './snapshot-tables';
+import { joinViolations, type Scan, scanWindow } from './violations';
 
 const SUMMARY_FORMAT_VERSION = 1;
 const SUMMARY = 'summary.json';
 export const [REPORT, WORKBOOK] = ['report.html', 'results.xlsx'];
 /** The summary's verdicts are gathered on disk, so that memory does not grow with the history. */
 const VERDICTS = 'verdicts.part';
+/** A `WindowNotes` a line. They become tables only at the end, since a finding or a violation can go on in the next window. */
+const NOTES = 'notes.part';
+
+interface WindowNotes extends WindowFindings {
+  scans: Omit<Scan, 'lossesPu'>[];
+  calibration: CalibratedValue[];
+}
 
 /** What the finished windows add up to, those of an interrupted run included. */
 export interface Tally {
   windows: number;
   snapshots: number;
   unsolved: number;
+  /** Snapshots that fail χ² as read, and χ² as accepted. */
   failedChiSquare: number;
+  failedChiSquareAccepted?: number;
   findings: Record<string, number>;
   warnings: string[];
 }
 
+export interface Outcome {
+  tally: Tally;
+  outputs: readonly Output[];
+  conclusions: Conclusions;
+}
+
 export interface FolderOptions {
   folder: string;
+  /** All by default. */
+  outputs?: readonly Output[];
   resume?: boolean;
   /** Also write the tables as one workbook. */
   xlsx?: boolean;
@@ -36,15 +60,21 @@ export interface FolderOptions {
   importOptions?: object;
 }
 
-function withWindow(tally: Tally, { verdicts, findings, warnings }: WindowResult): Tally {
-  const counts = { ...tally.findings };
-  for (const { kind } of findings) counts[kind] = (counts[kind] ?? 0) + 1;
+/** Whether a table's file is begun with the run, and added to. */
+const grows = (table: Table): boolean => table === 'findings' || isSnapshotOutput(table);
+
+function withWindow(tally: Tally, { verdicts, warnings }: WindowResult): Tally {
+  const failing = (test: 'chiSquare' | 'chiSquareAccepted'): number =>
+    verdicts.filter((verdict) => verdict[test]?.passed === false).length;
   return {
     windows: tally.windows + 1,
     snapshots: tally.snapshots + verdicts.length,
     unsolved: tally.unsolved + verdicts.filter(({ status }) => status !== 'solved').length,
-    failedChiSquare: tally.failedChiSquare + verdicts.filter(({ chiSquare }) => chiSquare?.passed === false).length,
-    findings: counts,
+    failedChiSquare: tally.failedChiSquare + failing('chiSquare'),
+    failedChiSquareAccepted: verdicts.some(({ chiSquareAccepted }) => chiSquareAccepted)
+      ? (tally.failedChiSquareAccepted ?? 0) + failing('chiSquareAccepted')
+      : tally.failedChiSquareAccepted,
+    findings: tally.findings,
     warnings: [...new Set([...tally.warnings, ...warnings])],
   };
 }
@@ -52,7 +82,8 @@ function withWindow(tally: Tally, { verdicts, findings, warnings }: WindowResult
 /** The files of `estimate`. Earlier results in the folder stay whole until the new ones are complete. */
 export class ResultFolder {
   private readonly journal: Journal<Tally>;
-  private readonly tables: ResultTables;
+  private readonly tables: SnapshotTables;
+  private outputs: readonly Output[];
 
   constructor(
     private readonly job: Job,
@@ -60,12 +91,10 @@ export class ResultFolder {
     private readonly settings: Settings,
     private readonly options: FolderOptions,
   ) {
-    const identity = [version, settings, options.importOptions, inputs.files.map(({ role, sha256 }) => role + sha256)];
-    this.journal = new Journal(
-      resolve(options.folder),
-      createHash('sha256').update(JSON.stringify(identity)).digest('hex'),
-    );
-    this.tables = new ResultTables(job, inputs, (file, content) => this.journal.append(file, content));
+    this.outputs = OUTPUTS.filter((output) => options.outputs?.includes(output) ?? true);
+    const keys = resumeKeys(inputs.files, settings, options.importOptions, this.outputs);
+    this.journal = new Journal(resolve(options.folder), ...keys);
+    this.tables = new SnapshotTables(job, inputs);
   }
 
   get tally(): Tally {
@@ -75,20 +104,31 @@ export class ResultFolder {
 
   async open(): Promise<void> {
     const { folder, resume = false } = this.options;
-    const names = [...TABLE_FILES, SUMMARY, ...(this.options.xlsx ? [WORKBOOK] : [])];
+    const names = [...this.written.map(fileOf), SUMMARY, ...(this.options.xlsx ? [WORKBOOK] : [])];
     const outputs = names.flatMap((name) => [resolve(folder, name), this.journal.path(name)]);
     await refuseToReplaceInputs(this.inputPaths, outputs);
-    if (await this.writing(() => this.journal.open([...TABLE_FILES, VERDICTS], resume))) {
-      const message = `${folder} held an interrupted run, which starts again. --resume would have continued it.`;
-      this.job.emit({ type: 'warning', message });
-    }
+    const growing = [...this.outputs.filter(grows).map(fileOf), VERDICTS, NOTES];
+    if (await this.writing(() => this.journal.open(growing, resume)))
+      this.warn(`${folder} held an interrupted run, which starts again. --resume would have continued it.`);
+    if (this.journal.isOfEarlierRelease) this.continueEarlierRelease();
   }
 
   add(result: WindowResult): Promise<void> {
     return this.writing(async () => {
-      const { tally } = this;
-      if (tally.windows === 0) await this.tables.addHeaders();
-      await this.tables.add(result);
+      const { tally, journal, outputs } = this;
+      if (tally.windows === 0 && outputs.includes('findings'))
+        await journal.append(fileOf('findings'), FINDINGS_HEADER);
+      for (const table of outputs.filter(isSnapshotOutput)) {
+        if (tally.windows === 0) await journal.append(fileOf(table), this.tables.header(table));
+        await this.tables.writeRows(table, result, (content) => journal.append(fileOf(table), content));
+      }
+      const scans = outputs.includes('violations') ? await scanWindow(this.job, this.inputs.network, result) : [];
+      const notes: WindowNotes = {
+        ...windowFindings(result),
+        scans: scans.map(({ firstMs, lastMs, violations }) => ({ firstMs, lastMs, violations })),
+        calibration: outputs.includes('calibration') ? result.calibration : [],
+      };
+      await journal.append(NOTES, `${JSON.stringify(notes)}\n`);
       const lines = result.verdicts.map((verdict, row) =>
         JSON.stringify({ time: isoTime(result.timesMs[row]), ...verdict }),
       );
@@ -98,18 +138,26 @@ export class ResultFolder {
   }
 
   /** Writes the summary, and moves everything into place together, with any other files that belong to this run. */
-  finish(totals: RunTotals, others: Record<string, FileContent> = {}): Promise<Tally> {
+  finish(totals: RunTotals, others: Record<string, FileContent> = {}): Promise<Outcome> {
     return this.writing(async () => {
-      const { tally } = this;
-      if (!this.journal.complete) {
-        const workbook: typeof others = this.options.xlsx ? { [WORKBOOK]: this.workbook(TABLE_FILES) } : {};
-        await this.journal.seal(TABLE_FILES, { ...others, ...workbook, [SUMMARY]: this.summary(totals) });
+      const { journal, inputs, outputs, written } = this;
+      const conclusions = await this.conclusions();
+      const tally = { ...this.tally, findings: { ...this.tally.findings } };
+      for (const { kind } of conclusions.findings) tally.findings[kind] = (tally.findings[kind] ?? 0) + 1;
+      if (!journal.complete) {
+        const last: typeof others = {};
+        for (const table of written) {
+          if (table === 'findings') await journal.append(fileOf(table), findingRows(inputs, conclusions.findings));
+          else if (!isSnapshotOutput(table)) last[fileOf(table)] = runTable(table, inputs, conclusions);
+        }
+        Object.assign(last, others, this.options.xlsx && { [WORKBOOK]: this.workbook(written.map(fileOf)) });
+        await journal.seal(outputs.filter(grows).map(fileOf), { ...last, [SUMMARY]: this.summary(tally, totals) });
       }
       const outdated = await this.outdated();
-      await this.journal.publish(outdated);
+      await journal.publish(outdated);
       for (const [name, now] of Object.entries(outdated))
-        this.job.emit({ type: 'warning', message: `${name} is not of this run, and is now called ${now}.` });
-      return tally;
+        this.warn(`${name} is not of this run, and is now called ${now}.`);
+      return { tally, outputs, conclusions };
     });
   }
 
@@ -121,11 +169,44 @@ export class ResultFolder {
     return this.inputs.files.map(({ path }) => path);
   }
 
+  private get written(): Table[] {
+    return [...this.outputs, 'buses', 'branches'];
+  }
+
+  private warn(message: string): void {
+    this.job.emit({ type: 'warning', message });
+  }
+
+  private continueEarlierRelease(): void {
+    const { folder } = this.options;
+    const done = planStudy(this.inputs, this.settings, this.job.workers).windows.slice(0, this.tally.windows);
+    if (!this.journal.complete && done.reduce((sum, { output }) => sum + output.count, 0) !== this.tally.snapshots) {
+      const problem = 'an earlier gridsieve began this run, and cut its history into other windows';
+      throw new InputError(folder, problem, 'Finish it with that version, or run without --resume to start again.');
+    }
+    this.outputs = this.outputs.filter((output) => FIRST_RELEASE_OUTPUTS.includes(output));
+    this.warn(
+      `An earlier gridsieve began the run in ${folder}. Its windows are kept, so it gets only the tables that it had.`,
+    );
+  }
+
+  private async conclusions(): Promise<Conclusions> {
+    const path = this.journal.path(NOTES);
+    const lines = existsSync(path) ? (await readFile(path, 'utf8')).split('\n').slice(0, -1) : [];
+    // JSON writes NaN as null.
+    const notes = lines.map((line) => JSON.parse(line, (_, value: unknown) => value ?? NaN) as WindowNotes);
+    return {
+      findings: joinFindings(notes),
+      violations: joinViolations(notes.flatMap(({ scans }) => scans)),
+      calibration: notes.flatMap(({ calibration }) => calibration),
+    };
+  }
+
   /** New names for the files of an earlier run that this one does not replace, which would pass for its own. */
   private async outdated(): Promise<Record<string, string>> {
     const inFolder = (name: string): string => resolve(this.options.folder, name);
     const renamed: Record<string, string> = {};
-    for (const name of existsSync(inFolder(SUMMARY)) ? [...TABLE_FILES, REPORT, WORKBOOK] : []) {
+    for (const name of existsSync(inFolder(SUMMARY)) ? [...TABLES.map(fileOf), REPORT, WORKBOOK] : []) {
       if (this.journal.sealed.includes(name) || !existsSync(inFolder(name))) continue;
       const now = `earlier-${name}`;
       if (!(await firstAmong([name, now].map(inFolder), this.inputPaths))) renamed[name] = now;
@@ -145,14 +226,15 @@ export class ResultFolder {
     );
   }
 
-  private async *summary({ seconds, sharedMemoryBytes }: RunTotals): AsyncIterable<string | Uint8Array> {
+  private async *summary(tally: Tally, { seconds, sharedMemoryBytes }: RunTotals): AsyncIterable<string | Uint8Array> {
     const { at } = this.settings;
     const head = {
       formatVersion: SUMMARY_FORMAT_VERSION,
       gridsieve: version,
       settings: { ...this.settings, at: typeof at === 'number' ? isoTime(at) : at, ...this.options.importOptions },
       inputs: this.inputs.files,
-      ...this.tally,
+      outputs: this.outputs,
+      ...tally,
       workers: this.job.workers,
       seconds: Object.fromEntries(Object.entries(seconds).map(([stage, time]) => [stage, Number(time.toFixed(3))])),
       sharedMemoryBytes,

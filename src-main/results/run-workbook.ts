@@ -1,13 +1,13 @@
 import type { Job } from '../pool/pool';
-import { writeTable } from './csv-export';
-import { TABLE_FILES } from './folder-tables';
+import { tablesOf, writeTable } from './csv-export';
+import { fileOf } from './outputs';
 import type { Run } from './run';
 import { tablesWorkbook } from './tables-workbook';
 
 /** A kept run as the workbook that the command writes with --xlsx. */
 export async function writeWorkbook(job: Job, run: Run, write: (bytes: Uint8Array) => Promise<void>): Promise<void> {
   const workbook = tablesWorkbook(
-    TABLE_FILES.map((file) => ({ file, write: (append) => writeTable(job, run, file, append) })),
+    tablesOf(run).map((table) => ({ file: fileOf(table), write: (append) => writeTable(job, run, table, append) })),
   );
   for await (const bytes of workbook) await write(bytes);
 }

@@ -1,11 +1,10 @@
 import type { Spectrum } from '../../src-workers/cleaning/cleaner';
 import { seriesAdmittance, tiesOf } from '../../src-workers/network/admittance';
-import { isBusKind } from '../../src-workers/network/measurements';
 import type { Branch, Network } from '../../src-workers/network/model';
 import type { NetworkChange } from '../../src-workers/network/schedule';
 import type { Violation } from '../../src-workers/units/limits';
 import type { SnapshotVerdict } from '../../src-workers/window';
-import type { Settings } from '../study/settings';
+import type { Method, Settings } from '../study/settings';
 import type { CalibratedValue, Finding, RunTotals } from '../study/types';
 import type { InputFile } from '../formats/input-file';
 import type { ControlTag, Meter } from '../formats/meters/meter';
@@ -92,19 +91,15 @@ export function windowAt({ windows }: RunRecord, snapshot: number): KeptWindow {
   return windows.findLast((window) => window.first <= snapshot) ?? windows[0];
 }
 
-export function branchName({ buses, branches }: Network, branch: number): string {
-  const { fromBus, toBus, circuit } = branches[branch];
-  return `${buses[fromBus].id}-${buses[toBus].id}${circuit === '1' ? '' : `-${circuit}`}`;
-}
+/** Only the spectral methods have matrices to divide. `auto` and `mean` give the same result however they are set. */
+export const canBeDivided = (method: Method): boolean => !['auto', 'mean', 'none'].includes(method);
 
-export function elementName(network: Network, { kind, element }: Pick<Meter, 'kind' | 'element'>): string {
-  return isBusKind(kind) ? `bus ${network.buses[element].id}` : `branch ${branchName(network, element)}`;
-}
-
-/** "auto, whole", "rbec, divided", "plain WLS". */
-export function methodName({ method, partition, maxRows }: Pick<Settings, 'method' | 'partition' | 'maxRows'>): string {
-  if (method === 'none') return 'plain WLS';
-  return `${method}, ${partition === 'groups' || maxRows !== undefined ? 'divided' : 'whole'}`;
+/** "auto", "rbec, divided", "plain WLS". */
+export function methodName({ method, partition, maxRows, estimator = 'wls' }: Omit<Settings, 'badData'>): string {
+  const solver = { wls: 'WLS', huber: 'Huber', lav: 'LAV' }[estimator];
+  if (method === 'none') return `plain ${solver}`;
+  const division = partition === 'groups' || maxRows !== undefined ? 'divided' : 'whole';
+  return [method, canBeDivided(method) && division, estimator !== 'wls' && solver].filter(Boolean).join(', ');
 }
 
 export interface Snapshot {

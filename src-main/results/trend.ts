@@ -2,7 +2,8 @@ import { isBusKind, type Measurement } from '../../src-workers/network/measureme
 import type { Network } from '../../src-workers/network/model';
 import type { Finding } from '../study/types';
 import { findingConcern } from './findings';
-import { busColumn, elementName, meterColumn, type Run } from './run';
+import { elementName } from './names';
+import { busColumn, meterColumn, type Run } from './run';
 
 /** A time and a value, which is null where the line breaks. */
 export type Point = [timeMs: number, value: number | null];

@@ -2,6 +2,7 @@ import type { Network } from '../../src-workers/network/model';
 import { excessPu, LIMITS, type Violation, ViolationList } from '../../src-workers/units/limits';
 import { evenRanges, type Job } from '../pool/pool';
 import type { WindowResult } from '../study/types';
+import { namesOf } from './names';
 import { rowsOf, stateRows } from './window-rows';
 
 /** What consecutive snapshots show when they are held against the limits. */
@@ -56,3 +57,42 @@ export function joinViolations(inOrder: Omit<Scan, 'lossesPu'>[]): Violation[] {
 export function hasLimits({ buses, branches }: Network): boolean {
   return branches.some(({ ratingPu }) => ratingPu > 0) || buses.some(({ vminPu, vmaxPu }) => vminPu || vmaxPu);
 }
+
+/** A violation in engineering units, as the files, the command, the app and the report all give it. */
+export function describeViolation(network: Network, violation: Violation) {
+  const { limit, element, fromMs, toMs, worstMs } = violation;
+  const isRating = limit === 'rating';
+  const perPu = isRating ? network.baseMva : 1;
+  const [worst, bound, sigma] = [violation.worstPu, violation.boundPu, violation.sigmaPu].map((pu) => pu * perPu);
+  const baseKv = isRating ? 0 : network.buses[element].baseKv;
+  const decimals = bound < 10 ? 3 : 1;
+  return {
+    ...{ limit, element, fromMs, toMs, worstMs, worst, bound },
+    number: isRating ? element + 1 : network.buses[element].id,
+    name: namesOf(network)[isRating ? 'branches' : 'buses'][element],
+    unit: isRating ? 'MVA' : 'pu',
+    certain: isCertain(violation),
+    fault: { rating: 'Overload', vmin: 'Low voltage', vmax: 'High voltage' }[limit],
+    /** The worst value, its margin of two standard deviations, and the limit. */
+    words: {
+      worst: isRating
+        ? `${worst.toFixed(decimals)} MVA (${((100 * worst) / bound).toFixed(1)}%)`
+        : `${worst.toFixed(4)} p.u.${baseKv > 0 ? ` (${(worst * baseKv).toPrecision(4)} kV)` : ''}`,
+      margin: Number.isNaN(sigma) ? '' : `±${Number((CERTAIN_SIGMAS * sigma).toPrecision(2))}`,
+      bound: `${Number(bound.toPrecision(5))} ${isRating ? 'MVA' : 'p.u.'}`,
+    },
+  };
+}
+
+/** Each limit that is passed, once: its worst violation, how many it has, and the span from the first to the last. */
+export function passedLimits(network: Network, violations: Violation[]) {
+  const limits = new Map<string, Violation & { times: number }>();
+  for (const one of violations) {
+    const key = `${one.limit} ${one.element}`;
+    const known = limits.get(key) ?? { ...one, times: 0 };
+    const [fromMs, toMs] = [Math.min(known.fromMs, one.fromMs), Math.max(known.toMs, one.toMs)];
+    limits.set(key, { ...(excessPu(one) > excessPu(known) ? one : known), fromMs, toMs, times: known.times + 1 });
+  }
+  return [...limits.values()].map((worst) => ({ ...describeViolation(network, worst), times: worst.times }));
+}
+export type PassedLimit = ReturnType<typeof passedLimits>[number];

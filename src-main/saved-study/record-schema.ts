@@ -3,8 +3,8 @@ import { isBusKind, MEASUREMENT_KINDS } from '../../src-workers/network/measurem
 import { NETWORK_PARAMETERS } from '../../src-workers/network/schedule';
 import { LIMITS, type Violation } from '../../src-workers/units/limits';
 import type { SnapshotVerdict } from '../../src-workers/window';
-import { CALIBRATED_PARAMETERS } from '../formats/calibration';
 import { CONTROL_KINDS, type ControlTag } from '../formats/meters/meter';
+import { CALIBRATED_PARAMETERS } from '../results/calibration-file';
 import { FINDING_KINDS } from '../results/findings';
 import type { Assessment, KeptMeter, RunRecord } from '../results/run';
 import { BAD_DATA_RULES, CALIBRATE_RULES, ESTIMATORS, METHODS, PARTITIONS, type Settings } from '../study/settings';

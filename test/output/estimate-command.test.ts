@@ -1,4 +1,5 @@
 import { spawn, spawnSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import {
   existsSync,
@@ -16,7 +17,8 @@ import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { CLI, gridsieve, scratchFolder } from '../support/cli';
 import { background } from '../support/process';
 
-const TABLES = ['state.csv', 'cleaned.csv', 'estimated.csv', 'findings.csv'];
+const FIRST_TABLES = ['state.csv', 'cleaned.csv', 'estimated.csv', 'findings.csv'];
+const TABLES = [...FIRST_TABLES, 'flows.csv', 'uncertainty.csv', 'violations.csv', 'calibration.csv'];
 const PARTIAL = '.gridsieve-partial';
 const data = mkdtempSync(join(tmpdir(), 'gridsieve-test-'));
 const file = (name) => join(data, name);
@@ -106,6 +108,34 @@ test('a killed run leaves earlier results whole, and --resume gives the same fil
   expect(text(out, 'findings.csv')).toMatch(/^FROM/);
   writeFileSync(join(out, 'findings.csv'), text(out, 'findings.csv').replace('FROM', 'from'));
   expectSameResults(out);
+});
+
+test('a run that the first release began is finished, with the tables that it had', async () => {
+  const out = scratchFolder();
+  await interrupted(out, 'SIGKILL');
+  const { lengths, state } = JSON.parse(text(out, PARTIAL, 'checkpoint.json'));
+  const settings = {
+    method: 'optimal',
+    partition: 'whole',
+    window: 800,
+    at: 'all',
+    badData: 'flag',
+    zeroInjection: false,
+  };
+  const contents = JSON.parse(text(file('whole'), 'summary.json')).inputs.map(({ role, sha256 }) => role + sha256);
+  const checkpoint = {
+    formatVersion: 1,
+    fingerprint: createHash('sha256')
+      .update(JSON.stringify(['0.1.0', settings, {}, contents]))
+      .digest('hex'),
+    lengths: Object.fromEntries([...FIRST_TABLES, 'verdicts.part'].map((name) => [name, lengths[name]])),
+    state: { ...state, failedChiSquareAccepted: undefined },
+  };
+  writeFileSync(join(out, PARTIAL, 'checkpoint.json'), JSON.stringify(checkpoint));
+  const { status, stderr } = gridsieve(...long(out), '--resume');
+  expect([status, stderr]).toEqual([0, expect.stringMatching(/An earlier gridsieve began the run/)]);
+  expect(text(out, 'state.csv') === text(file('whole'), 'state.csv')).toBe(true);
+  expect(readdirSync(out).sort()).toEqual([...FIRST_TABLES, 'branches.csv', 'buses.csv', 'summary.json'].sort());
 });
 
 test.skipIf(process.platform === 'win32')('Ctrl-C exits 130, and the run resumes (not on Windows)', async () => {

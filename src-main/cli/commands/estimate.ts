@@ -1,14 +1,31 @@
-import { type Command, Option } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type Output, OUTPUTS } from '../../results/outputs';
 import type { EstimateFlags } from '../run-estimate';
 import { examples } from '../flag-values';
 import { addInputFlags } from '../input-flags';
 import { addSettingsFlags } from '../settings-flags';
 
+function parseOutputs(list: string, earlier: Output[] = []): Output[] {
+  const named = list
+    .split(/[\s,]+/)
+    .filter(Boolean)
+    .flatMap((word) => {
+      const name = word.toLowerCase().replace(/\.csv$/, '');
+      if (name === 'all' || OUTPUTS.some((output) => output === name))
+        return name === 'all' ? OUTPUTS : [name as Output];
+      throw new InvalidArgumentError(`There is no table "${word}". Choose among ${OUTPUTS.join(', ')}.`);
+    });
+  if (named.length === 0) throw new InvalidArgumentError(`Name at least one of ${OUTPUTS.join(', ')}.`);
+  return [...earlier, ...named];
+}
+
 export function register(program: Command): void {
   const command = program
     .command('estimate')
     .description('clean a SCADA history and estimate the state of the network')
-    .requiredOption('--out <folder>', 'for state.csv, cleaned.csv, estimated.csv, findings.csv and summary.json')
+    .requiredOption('--out <folder>', 'for the result tables and summary.json')
+    .option('--outputs <list...>', `which tables to make, of ${OUTPUTS.join(', ')} (default: all)`, parseOutputs)
+    .option('--calibration <file>', 'apply the calibration.csv of an earlier run')
     .option('--resume', 'continue the run that was interrupted in that folder')
     .addOption(
       new Option('--report [file]', 'also write an HTML report (default: report.html in --out)').conflicts('resume'),

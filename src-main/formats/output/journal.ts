@@ -37,6 +37,8 @@ export class Journal<State> {
   constructor(
     private readonly folder: string,
     private readonly fingerprint: string,
+    /** What an earlier release made of the same inputs and settings. */
+    private readonly earlierFingerprint?: string,
   ) {
     this.work = join(folder, FOLDER);
   }
@@ -44,6 +46,11 @@ export class Journal<State> {
   /** The state at the last checkpoint. */
   get state(): State | undefined {
     return this.saved?.state;
+  }
+
+  /** Whether the work that is resumed was begun by an earlier release. */
+  get isOfEarlierRelease(): boolean {
+    return this.saved !== undefined && this.saved.fingerprint !== this.fingerprint;
   }
 
   /** Whether only `publish` is left to do. */
@@ -89,11 +96,13 @@ export class Journal<State> {
       lengths[name] = (await file.stat()).size;
     };
     await Promise.all([...this.files].map(flush));
-    await this.save({ formatVersion: FORMAT_VERSION, fingerprint: this.fingerprint, lengths, state });
+    const { fingerprint = this.fingerprint } = this.saved ?? {};
+    await this.save({ formatVersion: FORMAT_VERSION, fingerprint, lengths, state });
   }
 
   /** Adds the last files, and settles which are to be published, in order. */
   async seal(names: readonly string[], lastFiles: Record<string, FileContent>): Promise<void> {
+    await Promise.all([...this.files.values()].map((file) => file.datasync()));
     for (const [name, content] of Object.entries(lastFiles)) await writeDurably(this.path(name), content);
     await this.save({ ...(this.saved as Checkpoint<State>), publishing: [...names, ...Object.keys(lastFiles)] });
   }
@@ -147,7 +156,8 @@ export class Journal<State> {
       .then((text) => JSON.parse(text) as Checkpoint<State> | null)
       .catch(() => null);
     if (!checkpoint?.lengths) throw refusal('the record of the interrupted run is damaged');
-    if (checkpoint.formatVersion !== FORMAT_VERSION || checkpoint.fingerprint !== this.fingerprint) {
+    const fingerprints = [this.fingerprint, this.earlierFingerprint ?? this.fingerprint];
+    if (checkpoint.formatVersion !== FORMAT_VERSION || !fingerprints.includes(checkpoint.fingerprint)) {
       const remedy = 'Repeat its command with --resume, or run without --resume to start again.';
       throw refusal('the interrupted run had other files, other settings or another version of gridsieve', remedy);
     }

@@ -1,0 +1,61 @@
+import type { FindingKind } from '../../src-workers/findings';
+import type { Finding } from '../study/types';
+import { type Metering, type Place, placeFinder } from './places';
+
+/** The findings that someone can go and mend, in the order that holds where their effect is not known. */
+const FAULTS = {
+  status: 'Breaker differs from the model',
+  tap: 'Tap differs from the model',
+  shunt: 'Shunt differs from the model',
+  impedance: 'Impedance differs from the model',
+  reversed: 'Meter has the wrong sign',
+  'mis-scaled': 'Meter has the wrong ratio',
+  frozen: 'Meter is frozen',
+  silent: 'Meter gives no readings',
+  bias: 'Meter has an offset',
+  'zero-injection': 'Load that the model lacks',
+} satisfies Partial<Record<FindingKind, string>>;
+type Fault = keyof typeof FAULTS;
+
+/** All the findings of one kind on one tag, in the words of the one that mattered most. */
+export interface WorkItem extends Place, Pick<Finding, 'tag' | 'fromMs' | 'toMs' | 'detail'> {
+  kind: Fault;
+  fault: string;
+  findings: number;
+  effectPu: number | null;
+}
+
+/** What to mend, with the greatest effect on the state first. */
+export function workList(metering: Metering, findings: Finding[]): WorkItem[] {
+  const placeOf = placeFinder(metering);
+  const items = new Map<string, WorkItem>();
+  for (const finding of findings) {
+    if (!(finding.kind in FAULTS)) continue;
+    const { tag, fromMs, toMs, detail } = finding;
+    const effectPu = Number.isFinite(finding.effectPu) ? (finding.effectPu as number) : null;
+    const [kind, place] = [finding.kind as Fault, placeOf(finding)];
+    const key = `${kind} ${tag || place.name}`;
+    const item = items.get(key) ?? {
+      ...place,
+      kind,
+      fault: FAULTS[kind],
+      tag,
+      fromMs,
+      toMs,
+      detail,
+      effectPu,
+      findings: 0,
+    };
+    items.set(key, {
+      ...item,
+      ...((effectPu ?? -1) > (item.effectPu ?? -1) && { detail, effectPu }),
+      fromMs: Math.min(item.fromMs, fromMs),
+      toMs: Math.max(item.toMs, toMs),
+      findings: item.findings + 1,
+    });
+  }
+  const order = Object.keys(FAULTS);
+  return [...items.values()].sort(
+    (a, b) => (b.effectPu ?? -1) - (a.effectPu ?? -1) || order.indexOf(a.kind) - order.indexOf(b.kind),
+  );
+}
