@@ -10,13 +10,14 @@ import { STUDY_FILTER } from './saving';
 import type { Services } from './services';
 
 const TABLES: FileFilter = { name: 'Tables', extensions: ['csv', 'tsv', 'txt', 'xlsx', 'gz'] };
+const EXPORTS: FileFilter = { name: 'Exports', extensions: [...TABLES.extensions, 'parquet', 'zip', 'dat'] };
 const CHOICES = {
   study: { title: 'Open a study', filter: STUDY_FILTER },
   network: {
     title: 'Choose the network',
     filter: { name: 'Networks', extensions: ['m', 'raw', 'rawx', 'json', 'xml', 'zip', 'gz'] },
   },
-  measurements: { title: 'Choose the measurements', filter: TABLES },
+  measurements: { title: 'Choose the measurements', filter: EXPORTS },
   meters: { title: 'Choose the meter table', filter: TABLES },
   calibration: { title: 'Choose a calibration.csv', filter: TABLES },
   truth: { title: 'Choose the true states', filter: TABLES },

@@ -9,7 +9,10 @@ export const networkOption = (): Option =>
 
 /** Adds the flags that name a study's files, which parse to `InputPaths`, and those that say how to read them. */
 export function addInputFlags(command: Command, { required } = { required: true }): Command {
-  const measurements = new Option('--measurements <file...>', 'SCADA exports: CSV, TSV or xlsx, gzipped or not');
+  const measurements = new Option(
+    '--measurements <file...>',
+    'SCADA exports: CSV, xlsx, Parquet or NEM12, or a zip of them',
+  );
   command
     .addOption(networkOption().makeOptionMandatory(required))
     .addOption(measurements)

@@ -4,6 +4,7 @@ import {
   CONFLICT_RULES,
   DATE_ORDERS,
   type ImportOptions,
+  INTERVAL_ENDS,
   LAYOUTS,
   REPEATED_HOUR_RULES,
   TIME_UNITS,
@@ -21,6 +22,9 @@ export const importOptionsSchema = z
     timezone: text,
     dateOrder: z.enum(DATE_ORDERS),
     timeUnit: z.enum(TIME_UNITS),
+    timeFormat: text,
+    period: text,
+    stampAt: z.enum(INTERVAL_ENDS),
     repeatedHour: z.enum(REPEATED_HOUR_RULES),
     step: text,
     maxAge: text,
@@ -36,8 +40,10 @@ export const importOptionsSchema = z
     valueColumn: text.array(),
     qualityColumn: text,
     goodQuality: text.array(),
+    missingValue: text.array(),
     allowShortRows: z.boolean(),
     statusTags: text.array(),
+    angleTags: z.record(text, z.number().positive()),
   } satisfies Record<keyof ImportOptions, z.ZodType>)
   .partial() satisfies z.ZodType<ImportOptions>;
 

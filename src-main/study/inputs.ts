@@ -11,6 +11,7 @@ import { matchRows } from '../formats/meters/match';
 import { isControlKind } from '../formats/meters/meter';
 import { type MetersFile, readMetersFile } from '../formats/meters/read';
 import { kindNamed, type MeterRow } from '../formats/meters/row';
+import { unitNamed } from '../formats/meters/units';
 import { type ReadNetwork, readNetworkFile } from '../formats/network';
 import { quoted, tagKey } from '../formats/text';
 import { counted, someOf } from '../formats/wording';
@@ -22,9 +23,17 @@ export interface InputPaths {
   meters?: string;
 }
 
-/** A breaker's state, a tap or a shunt holds until it changes, which the reader of the measurements must know. */
+/** The full turn of each angle. A row that names no unit is in degrees. */
+function angleTurns(rows: MeterRow[]): Record<string, number> {
+  const angles = rows.filter(({ kind }) => /^(?:Va|Iaf|Iat)$/i.test(kind));
+  return Object.fromEntries(angles.map(({ tag, unit }) => [tag, unitNamed(unit) === 'rad' ? 2 * Math.PI : 360]));
+}
+
+/** A breaker's state, a tap or a shunt holds until it changes, and an angle wraps, which the reader must know. */
 export function withStatusTags(options: ImportOptions, rows: MeterRow[]): ImportOptions {
   const tags = rows.filter((row) => isControlKind(kindNamed(row.kind))).map((row) => row.tag);
+  const angleTags = { ...options.angleTags, ...angleTurns(rows) };
+  if (Object.keys(angleTags).length > 0) options = { ...options, angleTags };
   return tags.length > 0 ? { ...options, statusTags: [...(options.statusTags ?? []), ...tags] } : options;
 }
 

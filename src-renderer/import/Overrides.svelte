@@ -39,7 +39,7 @@
         class="field"
         class:overridden={value !== ''}
         class:wanted={remedy.includes(flagOf(override))}
-        title={flagOf(override)}
+        title={[override.hint, flagOf(override)].filter(Boolean).join(': ')}
       >
         <label for="{id}-{override.option}-field">{override.label}</label>
         {#if override.choices}

@@ -5,6 +5,7 @@ import type { FileView, ReportView } from './types';
 export interface Override {
   option: keyof ImportOptions;
   label: string;
+  hint?: string;
   choices?: Record<string, string>;
   type?: 'list' | 'number' | 'flag';
   suggestions?: (file?: FileView) => string[];
@@ -24,7 +25,8 @@ export const OVERRIDES: Record<string, Override[]> = {
     { option: 'delimiter', label: 'Separator', choices: { ',': 'comma', ';': 'semicolon', '\t': 'tab', '|': 'pipe' } },
     { option: 'decimal', label: 'Decimal mark', choices: { '.': 'point', ',': 'comma' } },
     { option: 'headerLine', label: 'Header line', type: 'number' },
-    { option: 'sheet', label: 'Sheet' },
+    { option: 'sheet', label: 'Sheet or table' },
+    { option: 'missingValue', label: 'No-reading codes', type: 'list', suggestions: () => ['none', '-9999'] },
     {
       option: 'allowShortRows',
       label: 'Short rows',
@@ -34,21 +36,60 @@ export const OVERRIDES: Record<string, Override[]> = {
     },
   ],
   Columns: [
-    { option: 'layout', label: 'Layout', choices: { wide: 'wide', long: 'long', pairs: 'time-value pairs' } },
-    { option: 'timeColumn', label: 'Time column', type: 'list', suggestions: headers },
+    {
+      option: 'layout',
+      label: 'Layout',
+      choices: { wide: 'wide', long: 'long', pairs: 'time-value pairs', daily: 'a row a day' },
+    },
     { option: 'tagColumn', label: 'Tag column', type: 'list', suggestions: headers },
     { option: 'valueColumn', label: 'Value column', type: 'list', suggestions: headers },
     { option: 'qualityColumn', label: 'Quality column', suggestions: (file) => ['none', ...headers(file)] },
     { option: 'goodQuality', label: 'Good quality', type: 'list' },
   ],
   Times: [
+    {
+      option: 'timeColumn',
+      label: 'Time columns',
+      type: 'list',
+      suggestions: headers,
+      hint: 'Headers or numbers, with commas between',
+    },
+    {
+      option: 'timeFormat',
+      label: 'Time format',
+      suggestions: () => ['dd.MM.yyyy HH:mm', 'MM/dd/yyyy hh:mm:ss a', 'yyyy MM dd HH mm', 'yyMMddHHmm'],
+      hint: 'How the time columns are written, with a space between columns',
+    },
     { option: 'timezone', label: 'Time zone', suggestions: () => ['UTC', ...Intl.supportedValuesOf('timeZone')] },
     { option: 'dateOrder', label: 'Date order', choices: { dmy: 'day first', mdy: 'month first', ymd: 'year first' } },
     {
       option: 'timeUnit',
       label: 'Numeric times',
-      choices: { excel: 'Excel days', s: 'epoch s', ms: 'epoch ms', us: 'epoch µs', ns: 'epoch ns' },
+      choices: {
+        excel: 'Excel days',
+        s: 'epoch s',
+        ms: 'epoch ms',
+        us: 'epoch µs',
+        ns: 'epoch ns',
+        ticks: '.NET ticks',
+        filetime: 'Windows FILETIME',
+        labview: 'LabVIEW s',
+      },
     },
+    {
+      option: 'period',
+      label: 'Period length',
+      suggestions: () => ['5m', '15m', '30m', '1h'],
+      hint: 'Where the last time column numbers periods',
+    },
+    {
+      option: 'stampAt',
+      label: 'Intervals count at',
+      choices: { start: 'their start', end: 'their end' },
+      otherwise: 'their start',
+    },
+  ],
+  Snapshots: [
     {
       option: 'repeatedHour',
       label: 'Repeated hour',

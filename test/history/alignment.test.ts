@@ -84,3 +84,16 @@ test('each snapshot holds the latest reading at or before its time', async () =>
     { seed: 2, numRuns: 50 },
   );
 });
+
+test('a tag that holds until it changes may have any number', async () => {
+  const rows = ['10:00,1,-7,0.975', '10:05,2,,', '12:00,3,12,', '12:05,4,,'].map((row) => `2026-03-02 ${row}`);
+  const { values } = await read(lines('time,x,position,Tap_4', ...rows), { statusTags: ['Position'] });
+  expect(values).toEqual({ x: [1, 2, 3, 4], position: [-7, -7, 12, 12], Tap_4: [0.975, 0.975, 0.975, 0.975] });
+});
+
+test('an angle is held as it was read across its wrap, and repeats itself a turn later', async () => {
+  const rows = ['10:00,179', '10:02,-178', '10:02,182'].map((row) => `2026-03-02 ${row}`);
+  const angles = (options) => read(lines('time,pmu', ...rows), { step: '1m', ...options });
+  expect((await angles({ angleTags: { PMU: 360 } })).values.pmu).toEqual([179, 179, -178]);
+  expect((await angles({})).values.pmu).toEqual([179, 179, NaN]);
+});

@@ -1,3 +1,4 @@
+import { readdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { sharedFile, sharedFolder } from '../support/shared';
 import { readPaths } from './support';
@@ -16,6 +17,17 @@ describe.skipIf(!sharedFolder)('historians’ exports', () => {
     expect(other.times).toEqual(clean.times);
     expect(other.values).toEqual(clean.values);
     expect(other.report).toMatchObject({ tags: 122, snapshots: 36, missing: 42, warnings: [], files: [detected] });
+  });
+
+  test('every layout holds the readings of clean.csv', async () => {
+    const { times, values } = await readExport('clean.csv');
+    const names = readdirSync(sharedFile('layouts'));
+    expect(names.length).toBeGreaterThanOrEqual(14);
+    for (const name of names) {
+      const options = name.includes('dst') ? { timezone: 'Europe/Berlin' } : {};
+      const other = await readPaths([sharedFile('layouts', name)], options);
+      expect({ name, times: other.times, values: other.values }).toEqual({ name, times, values });
+    }
   });
 
   test('local times with no zone are refused where the hour repeats', async () => {

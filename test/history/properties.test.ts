@@ -1,22 +1,12 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { readTable } from '../../src-main/formats/text';
-import { InputError } from '../../src-workers/errors';
 import { scratchFolder } from '../support/cli';
 import { forms, reading, TAGS, TIMES_MS, writeForm } from './forms';
-import { readPaths, writeFiles } from './support';
+import { orRefusal, readPaths, runs, writeFiles } from './support';
 
-/** GRIDSIEVE_FUZZ=20 runs twenty times as many cases. */
-const runs = (count) => ({ seed: 5, numRuns: count * Number(process.env.GRIDSIEVE_FUZZ ?? 1) });
 const TIMES = TIMES_MS.map((ms) => new Date(ms).toISOString().replace('.000', ''));
 const VALUES = Object.fromEntries(TAGS.map((name, tag) => [name, TIMES_MS.map((_, row) => reading(row, tag))]));
-
-/** Undefined for a clear refusal. Any other error fails the test. */
-const orRefusal = (reading) =>
-  reading.catch((error) => {
-    if (!(error instanceof InputError)) throw error;
-    expect(error.message).not.toMatch(/undefined|NaN/);
-  });
 
 test('one history reads back equal from any combination of forms, and from its own report', async () => {
   const folder = scratchFolder();

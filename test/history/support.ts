@@ -1,6 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { expect } from 'vitest';
 import { readHistory } from '../../src-main/formats/history';
+import { InputError } from '../../src-workers/errors';
 import { parsingTasks } from '../../src-workers/parsing/tasks';
 import { scratchFolder } from '../support/cli';
 
@@ -47,5 +49,15 @@ export function writeFiles(contents, folder = scratchFolder()) {
 
 /** Reads the text or bytes of one file, or of several. */
 export const read = (contents, options = {}) => readPaths(writeFiles([contents].flat()), options);
+
+/** GRIDSIEVE_FUZZ=20 runs twenty times as many cases. */
+export const runs = (count) => ({ seed: 5, numRuns: count * Number(process.env.GRIDSIEVE_FUZZ ?? 1) });
+
+/** Undefined for a clear refusal. Any other error fails the test. */
+export const orRefusal = (reading) =>
+  reading.catch((error) => {
+    if (!(error instanceof InputError)) throw error;
+    expect(error.message).not.toMatch(/undefined|NaN/);
+  });
 
 export const lines = (...rows) => `${rows.join('\n')}\n`;

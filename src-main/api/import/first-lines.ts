@@ -1,25 +1,22 @@
 import { basename } from 'node:path';
 import { InputError } from '../../../src-workers/errors';
 import type { ImportOptions } from '../../formats/history';
-import { openBytes } from '../../formats/text/byte-source';
+import { eachExport } from '../../formats/history/sources/zip';
+import type { ByteSource } from '../../formats/text/byte-source';
 import { openUtf8 } from '../../formats/text/encoding';
 
 const MOST_BYTES = 2 ** 18;
+const MOST_OF_A_ZIP = 3;
 const MOST_LINES = 12;
 const MOST_CHARACTERS = 300;
 
-async function startOf(path: string, encoding?: string): Promise<string[]> {
-  const source = await openBytes(path);
-  try {
-    const bytes = Buffer.alloc(MOST_BYTES);
-    const count = await (await openUtf8(source, encoding)).read(bytes);
-    return bytes
-      .toString('utf8', 0, count)
-      .split(/\r\n?|\n/, MOST_LINES)
-      .map((line) => line.slice(0, MOST_CHARACTERS));
-  } finally {
-    await source.close();
-  }
+async function startOf(source: ByteSource, encoding?: string): Promise<string[]> {
+  const bytes = Buffer.alloc(MOST_BYTES);
+  const count = await (await openUtf8(source, encoding)).read(bytes);
+  return bytes
+    .toString('utf8', 0, count)
+    .split(/\r\n?|\n/, MOST_LINES)
+    .map((line) => line.slice(0, MOST_CHARACTERS));
 }
 
 /** How text files begin, to help choose the overrides for one that could not be read. */
@@ -27,13 +24,21 @@ export async function firstLines(
   paths: string[],
   options: ImportOptions,
 ): Promise<{ name: string; lines: string[] }[]> {
-  const files = paths.map(async (path) => {
-    try {
-      return [{ name: basename(path), lines: await startOf(path, options.encoding) }];
-    } catch (error) {
-      if (error instanceof InputError) return [];
-      throw error;
-    }
-  });
-  return (await Promise.all(files)).flat();
+  const starts: { name: string; lines: string[] }[] = [];
+  const passOver = (error: unknown): void => {
+    if (!(error instanceof InputError)) throw error;
+  };
+  for (const path of paths) {
+    let shown = 0;
+    const show = async (source: ByteSource): Promise<void> => {
+      if (shown++ < MOST_OF_A_ZIP)
+        starts.push({ name: basename(source.path), lines: await startOf(source, options.encoding) });
+    };
+    await eachExport(
+      path,
+      () => {},
+      (source) => show(source).catch(passOver),
+    ).catch(passOver);
+  }
+  return starts;
 }

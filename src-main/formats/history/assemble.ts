@@ -1,4 +1,7 @@
 import { InputError } from '../../../src-workers/errors';
+import { quoted } from '../text/limits';
+import { someOf } from '../wording';
+import { Cause } from './cells/missing';
 import type { History } from './history';
 import { type ImportContext, Pacer } from './context';
 import type { ReadFile } from './read-file';
@@ -11,7 +14,7 @@ import { WideTable } from './store/wide-table';
 import type { TagList } from './tags';
 import { durationText } from './time/duration';
 import { DAY_MS, HOUR_MS } from './time/parse';
-import { wallText } from './time/stamps';
+import { wallText } from './time/instants';
 import type { ImportReport } from './types';
 
 export interface Assembly extends Pick<
@@ -22,6 +25,8 @@ export interface Assembly extends Pick<
   /** By cause. */
   missing: ArrayLike<number>;
 }
+
+const FEW_CONFLICTS = 10;
 
 /** Summer time ends in the small hours of a Sunday: October's last in Europe, November's first in America, April's in Australia. */
 function isNightOfClockChange(wallMs: number): boolean {
@@ -42,6 +47,23 @@ function checkForLocalTime({ options }: ImportContext, files: ReadFile[], aligne
     unzoned.context.path,
     `times from ${wallText(atChange[0])} occur twice with different readings, as local times do when summer time ends`,
     'Give the zone of its clock with --timezone, such as Europe/Berlin, or --timezone UTC if it has no summer time.',
+  );
+}
+
+/** Where nearly every reading conflicts with another, a column that tells the rows apart was missed. */
+function checkRowsDiffer({ options }: ImportContext, files: ReadFile[], aligner: Aligner, tagCount: number): void {
+  const { missing, conflicts, conflictExamples, timesMs } = aligner;
+  const absent = missing.reduce((sum, count) => sum + count);
+  const usable = tagCount * timesMs.length - absent;
+  if (options.conflicts !== undefined || conflicts < FEW_CONFLICTS || missing[Cause.conflict] < 9 * usable) return;
+  const [{ tag, timeMs }] = conflictExamples;
+  throw new InputError(
+    someOf(
+      files.map(({ context }) => context.path),
+      2,
+    ),
+    `nearly all readings share their tag and time with a different one, as those of ${quoted(tag)} do at ${wallText(timeMs)} UTC`,
+    'Name all the columns of the time with --time-column, or of the tag with --tag-column; or give --conflicts first or last.',
   );
 }
 
@@ -81,6 +103,7 @@ export async function assemble(context: ImportContext, files: ReadFile[], tags: 
     await walk(cursors(), pacer, aligner);
     const rows = await aligner.finish();
     checkForLocalTime(context, files, aligner, tags.tags.length);
+    checkRowsDiffer(context, files, aligner, tags.tags.length);
     context.spool.close();
     const { missing, held, duplicates, conflicts, conflictExamples } = aligner;
     return {

@@ -3,12 +3,15 @@ import type { Job } from '../../pool/pool';
 import type { Causes } from './cells/missing';
 import type { Spool } from './store/spool';
 import type { TagRegistry } from './tags';
+import type { TimePattern } from './time/pattern';
 import type { ImportOptions } from './types';
 
 /** What the readers of all the files of one import share. */
 export interface ImportContext {
   job: Job;
   options: ImportOptions;
+  /** That of `options.timeFormat`. */
+  pattern?: TimePattern;
   spool: Spool;
   tags: TagRegistry;
   causes: Causes;
@@ -21,6 +24,15 @@ export interface FileContext extends ImportContext {
   path: string;
   /** Puts the file's name before a sentence that starts in lower case. */
   warn: (sentence: string) => void;
+}
+
+/** One sentence about many files is said once. */
+export function warnerOf({ fileWarnings }: ImportContext, path: string): FileContext['warn'] {
+  return (sentence) => {
+    const paths = fileWarnings.get(sentence) ?? [];
+    if (paths.at(-1) !== path) paths.push(path);
+    fileWarnings.set(sentence, paths);
+  };
 }
 
 const BUSY_MS = 30;

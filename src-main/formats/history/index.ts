@@ -5,22 +5,27 @@ import type { InputFile } from '../input-file';
 import { quoted } from '../text/limits';
 import { assemble } from './assemble';
 import { Causes } from './cells/missing';
-import type { ImportContext } from './context';
+import { givenCodes } from './cells/sentinels';
+import { type ImportContext, warnerOf } from './context';
 import { placeInTime, type ReadFile, readFile } from './read-file';
 import { reportOf } from './report';
+import { eachExport } from './sources/zip';
 import { Spool } from './store/spool';
 import { TagRegistry } from './tags';
 import { provenOrder } from './time/date-order';
 import { durationMs } from './time/duration';
+import { compilePattern } from './time/pattern';
 import { givenZone } from './time/zones';
 import type { FileReport, ImportOptions, ImportReport } from './types';
 
 export type { FileReport, ImportOptions, ImportReport } from './types';
 
 /** So that a mistyped flag is refused before a long file is read. */
-async function checkOptions({ timezone, step, maxAge }: ImportOptions): Promise<void> {
+async function checkOptions({ timezone, step, maxAge, period, missingValue }: ImportOptions): Promise<void> {
   if (step !== undefined && step !== 'none') durationMs('--step', step);
   if (maxAge !== undefined) durationMs('--max-age', maxAge);
+  if (period !== undefined) durationMs('--period', period);
+  givenCodes(missingValue ?? []);
   if (timezone !== undefined && !(await givenZone(timezone)))
     throw new InputError(
       '--timezone',
@@ -40,15 +45,22 @@ export async function readHistory(
   const context: ImportContext = {
     job,
     options,
+    pattern: options.timeFormat === undefined ? undefined : await compilePattern(options.timeFormat),
     spool: new Spool(),
-    tags: new TagRegistry(options.statusTags),
+    tags: new TagRegistry(options),
     causes: new Causes(),
     warnings: [],
     fileWarnings: new Map(),
   };
   try {
     const files: ReadFile[] = [];
-    for (const path of paths) files.push(await readFile(context, path));
+    const given: InputFile[] = [];
+    for (const path of paths) {
+      const sha256 = await eachExport(path, warnerOf(context, path), async (source, nameInZip) => {
+        files.push(await readFile(context, source, nameInZip));
+      });
+      given.push({ role: 'measurements', path, sha256 });
+    }
     const commonOrder = provenOrder(files.flatMap(({ stamps }) => stamps.openDays));
     const reports: FileReport[] = [];
     for (const file of files) reports.push(await placeInTime(file, commonOrder));
@@ -66,7 +78,7 @@ export async function readHistory(
     return {
       history,
       report: reportOf(context, reports, tags.units, assembly),
-      files: files.map(({ context: { path }, sha256 }) => ({ role: 'measurements', path, sha256 })),
+      files: given,
     };
   } catch (error) {
     context.spool.close();

@@ -1,16 +1,19 @@
-import { openBytes } from '../text/byte-source';
+import type { ByteSource } from '../text/byte-source';
 import { quoted } from '../text/limits';
 import { detectDecimal } from '../text/numbers';
 import { RowGuard } from './cells/row-guard';
-import { openCells } from './cells/source';
+import { openCells } from './sources';
 import { ValueReader } from './cells/values';
-import { type FileContext, type ImportContext, Pacer } from './context';
+import { type FileContext, type ImportContext, Pacer, warnerOf } from './context';
 import { detectLayout, type Layout } from './layout';
-import { columnsOf } from './layout/times';
+import { isName, stemOfFile } from './layout/names';
 import { SampleLog } from './store/sample-log';
 import type { FileStore } from './store/source';
 import { WideTable } from './store/wide-table';
 import { settleDateOrder } from './time/date-order';
+import { durationText } from './time/duration';
+import { instantsOf } from './time/instants';
+import { columnsOf } from './time/parts';
 import { Placement } from './time/placement';
 import { Stamps } from './time/stamps';
 import type { DateOrder, FileReport } from './types';
@@ -20,7 +23,6 @@ export interface ReadFile {
   context: FileContext;
   store: FileStore;
   stamps: Stamps;
-  sha256: string;
   report: Omit<FileReport, 'rowOrder'>;
 }
 
@@ -46,68 +48,73 @@ function describeLayout(layout: Layout) {
   };
 }
 
-export async function readFile(shared: ImportContext, path: string): Promise<ReadFile> {
-  const { fileWarnings } = shared;
-  const warn = (sentence: string): void =>
-    void fileWarnings.set(sentence, [...(fileWarnings.get(sentence) ?? []), path]);
-  const context = { ...shared, path, warn };
-  const source = await openBytes(path);
-  try {
-    shared.spool.expect(source.size);
-    const cells = await openCells(context, source);
-    const layout = detectLayout(context, cells.head);
-    // A sheet's own numbers come as numbers, and say nothing of those typed in as text.
-    const { delimiter = '' } = cells.form;
-    const decimal =
-      shared.options.decimal ?? (delimiter ? detectDecimal(sampledValues(layout), delimiter).mark : undefined);
-    const values = new ValueReader(context, delimiter, decimal);
-    const stamps = new Stamps(context);
-    const guard = new RowGuard(context, layout);
-    const isTable = layout.kind === 'wide' && layout.channels.every(({ quality }) => quality.length === 0);
-    const store: FileStore = new (isTable ? WideTable : SampleLog)(context, layout, stamps, guard, values);
+/** In a zip, each tag often has a file of its own, and is named only by that. */
+function nameByFile({ warn }: FileContext, { kind, channels }: Layout, nameInZip: string): void {
+  if (kind !== 'wide' || channels.length > 1 || !isName('value', channels[0].name)) return;
+  warn(`its column ${quoted(channels[0].name)} names no tag, so the name of the file does.`);
+  channels[0].name = stemOfFile(nameInZip);
+}
 
-    const pacer = new Pacer(shared.job);
-    const firstLine = cells.head[layout.preamble.length].line;
-    for await (const block of cells.blocks({
-      firstLine,
-      textColumns: layout.textColumns,
-      decimal: () => values.decimal,
-    })) {
-      values.startBlock(block);
-      store.add(block);
-      if (pacer.due) await pacer.rest();
-    }
-    guard.finish();
-    const found = store.finish();
-    const columnsLeftOut = [...layout.leftOut, ...found.columnsLeftOut];
-    if (columnsLeftOut.length > 0 && layout.kind !== 'long' && !shared.options.valueColumn?.length) {
-      const listed = columnsLeftOut
-        .slice(0, NAMES_IN_WARNING)
-        .map(({ column, reason }) => `${quoted(column)} (${reason})`);
-      const more = columnsLeftOut.length - listed.length;
-      context.warn(`columns left out: ${listed.join(', ')}${more > 0 ? ` and ${more} more` : ''}.`);
-    }
-    const report = {
-      path,
-      gzip: source.gzip,
-      ...cells.form,
-      decimal: values.decimal ?? '.',
-      ...describeLayout(layout),
-      ...found,
-      columnsLeftOut,
-      timezone: stamps.needsZone ? (shared.options.timezone ?? 'UTC') : undefined,
-      timeExample: stamps.example,
-      dataRows: guard.dataRows,
-      skippedRows: guard.skippedRows,
-      preview: cells.head.slice(0, PREVIEW_ROWS).map(({ line, cells }) => ({
-        line,
-        cells: cells.slice(0, PREVIEW_COLUMNS).map((cell) => cell.slice(0, PREVIEW_CHARACTERS)),
-      })),
-    };
-    return { context, store, stamps, sha256: source.sha256(), report };
-  } finally {
-    await source.close();
+export async function readFile(shared: ImportContext, source: ByteSource, nameInZip?: string): Promise<ReadFile> {
+  const { path } = source;
+  const warn = warnerOf(shared, path);
+  shared.spool.expect(source.size);
+  const cells = await openCells({ ...shared, path, warn }, source);
+  const context = { ...shared, ...(cells.options && { options: cells.options, pattern: undefined }), path, warn };
+  const layout = detectLayout(context, cells.head);
+  if (nameInZip !== undefined) nameByFile(context, layout, nameInZip);
+  // A sheet's own numbers come as numbers, and say nothing of those typed in as text.
+  const { delimiter = '' } = cells.form;
+  const decimal =
+    context.options.decimal ?? (delimiter ? detectDecimal(sampledValues(layout), delimiter).mark : undefined);
+  const values = new ValueReader(context, delimiter, decimal);
+  const stamps = new Stamps(context, layout.channels[0].time);
+  const guard = new RowGuard(context, layout);
+  const isTable = layout.kind === 'wide' && layout.channels.every(({ quality }) => quality.length === 0);
+  const store: FileStore = new (isTable ? WideTable : SampleLog)(context, layout, stamps, guard, values);
+
+  const pacer = new Pacer(shared.job);
+  const firstLine = cells.head[layout.preamble.length].line;
+  for await (const block of cells.blocks({
+    firstLine,
+    textColumns: layout.textColumns,
+    decimal: () => values.decimal,
+  })) {
+    values.startBlock(block);
+    store.add(block);
+    if (pacer.due) await pacer.rest();
   }
+  guard.finish();
+  stamps.finish();
+  await values.sentinels.settle((visit) => store.revise(visit, pacer));
+  const found = store.finish();
+  const columnsLeftOut = [...layout.leftOut, ...found.columnsLeftOut];
+  if (columnsLeftOut.length > 0 && layout.kind !== 'long' && !shared.options.valueColumn?.length) {
+    const listed = columnsLeftOut
+      .slice(0, NAMES_IN_WARNING)
+      .map(({ column, reason }) => `${quoted(column)} (${reason})`);
+    const more = columnsLeftOut.length - listed.length;
+    context.warn(`columns left out: ${listed.join(', ')}${more > 0 ? ` and ${more} more` : ''}.`);
+  }
+  const report = {
+    path,
+    gzip: source.gzip,
+    ...cells.form,
+    decimal: values.decimal ?? '.',
+    ...describeLayout(layout),
+    ...found,
+    columnsLeftOut,
+    timezone: stamps.needsZone ? (shared.options.timezone ?? 'UTC') : undefined,
+    period: stamps.periodMs === undefined ? undefined : durationText(stamps.periodMs),
+    timeExample: stamps.example,
+    dataRows: guard.dataRows,
+    skippedRows: guard.skippedRows,
+    preview: (cells.preview ?? cells.head).slice(0, PREVIEW_ROWS).map(({ line, cells }) => ({
+      line,
+      cells: cells.slice(0, PREVIEW_COLUMNS).map((cell) => cell.slice(0, PREVIEW_CHARACTERS)),
+    })),
+  };
+  return { context, store, stamps, report };
 }
 
 /** Turns the file's times into instants. `orderOfOthers` is the date order that the files of the import prove. */
@@ -116,7 +123,8 @@ export async function placeInTime(
   orderOfOthers?: DateOrder,
 ): Promise<FileReport> {
   const { openDays } = stamps;
-  const dateOrder = openDays.length > 0 ? await settleDateOrder(context, openDays, orderOfOthers) : undefined;
-  const placement = new Placement(context, await stamps.instants(dateOrder), stamps.lines.values);
+  const dateOrder =
+    openDays.length > 0 ? await settleDateOrder(context, openDays, stamps.time.stated.order, orderOfOthers) : undefined;
+  const placement = new Placement(context, await instantsOf(stamps, dateOrder), stamps.lines.values);
   return { ...report, dateOrder, rowOrder: await store.place(placement, new Pacer(context.job)) };
 }

@@ -1,5 +1,6 @@
 import { tagKey, tidyName } from '../text';
 import { quoted } from '../text/limits';
+import type { ImportOptions } from './types';
 
 interface Series {
   /** In a long layout with several value columns, the site or bay that the row is about. */
@@ -14,15 +15,19 @@ export interface TagList {
   /** For each series, its index in `tags`. */
   indexOf: Int32Array;
   isStatus: Uint8Array;
+  /** The full turn of an angle, and 0 for other tags. */
+  turns: Float64Array;
 }
 
 /** The series of all files. They get their tags at the end, when it is known which names need more to differ. */
 export class TagRegistry {
   private readonly series: Series[] = [];
   private readonly statusKeys: Set<string>;
+  private readonly turns: Map<string, number>;
 
-  constructor(statusTags: string[] = []) {
+  constructor({ statusTags = [], angleTags = {} }: ImportOptions) {
     this.statusKeys = new Set(statusTags.map(tagKey));
+    this.turns = new Map(Object.entries(angleTags).map(([tag, turn]) => [tagKey(tag), turn]));
   }
 
   get count(): number {
@@ -68,6 +73,11 @@ export class TagRegistry {
       units[index] ||= unit;
       return index;
     });
-    return { tags, units, indexOf, isStatus: Uint8Array.from(tags, (tag) => Number(this.isStatus(tag))) };
+    const isStatus = Uint8Array.from(tags, (tag) => Number(this.isStatus(tag)));
+    // A tag like Va_4 needs no row in meters.csv, and is in degrees unless its file says otherwise.
+    const spelledTurn = (tag: string, index: number): number =>
+      /^(?:va|ia[ft])_\d/i.test(tag) ? (/^rad/i.test(units[index]) ? 2 * Math.PI : 360) : 0;
+    const turns = Float64Array.from(tags, (tag, index) => this.turns.get(tagKey(tag)) ?? spelledTurn(tag, index));
+    return { tags, units, indexOf, isStatus, turns };
   }
 }

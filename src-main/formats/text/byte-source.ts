@@ -116,6 +116,16 @@ export async function sourceOf(stored: Omit<ByteSource, 'gzip' | 'start' | 'sha2
   }
 }
 
+export function sourceOfBytes(path: string, bytes: Buffer): Promise<ByteSource> {
+  let at = 0;
+  const read: ReadBytes = (into) => {
+    const count = bytes.copy(into, 0, at);
+    at += count;
+    return Promise.resolve(count);
+  };
+  return sourceOf({ path, read, size: bytes.length, close: () => Promise.resolve() });
+}
+
 export async function openBytes(path: string): Promise<ByteSource> {
   const fail = (error: unknown): never => {
     throw fileError(path, error);

@@ -7,6 +7,8 @@ export const LIMITS = {
   /** A file that is read whole: a network, meters.csv, or a workbook once it is unpacked. */
   wholeFileBytes: 500 * 2 ** 20,
   sheetCells: 30_000_000,
+  /** One page of each column, unpacked. */
+  parquetPageBytes: 2 ** 30,
   unpackedBytes: 64 * 2 ** 30,
   /** Unpacked over packed size. Real exports pack 3 to 50 times, and gzip's most is about 1,030. */
   packingRatio: 400,
@@ -30,9 +32,14 @@ export const quoted = (text: string): string => JSON.stringify(text.length > 60 
 const RATIO_CHECKED_FROM_BYTES = 64 * 2 ** 20;
 
 /** Refuses packed data that swells beyond the limits. */
-export function checkUnpacked(path: string, unpackedBytes: number, packedBytes: number): void {
+export function checkUnpacked(
+  path: string,
+  unpackedBytes: number,
+  packedBytes: number,
+  remedy = 'If it is the right file, unpack it first.',
+): void {
   const swollen = unpackedBytes > RATIO_CHECKED_FROM_BYTES && unpackedBytes > LIMITS.packingRatio * packedBytes;
   if (!swollen && unpackedBytes <= LIMITS.unpackedBytes) return;
   const limit = swollen ? `${LIMITS.packingRatio} times its size` : `${LIMITS.unpackedBytes / 2 ** 30} GB`;
-  throw new InputError(path, `it unpacks to more than ${limit}`, 'If it is the right file, unpack it first.');
+  throw new InputError(path, `it unpacks to more than ${limit}`, remedy);
 }

@@ -11,6 +11,7 @@ const LAYOUTS = {
   wide: 'wide: a column a tag',
   long: 'long: a row a reading',
   pairs: 'pairs: a time and a value a tag',
+  daily: 'daily: a row a day',
 };
 
 const facts = (list: Fact[]): string[] =>
@@ -63,7 +64,12 @@ function fileLines(file: Measurements['files'][number]): string[] {
   const format =
     file.format === 'xlsx'
       ? `xlsx, sheet ${file.sheet}`
-      : joined(file.encoding, file.delimiter && `${MARKS[file.delimiter]}-separated`);
+      : joined(
+          file.format !== 'text' && file.format,
+          file.sheet,
+          file.encoding,
+          file.delimiter && `${MARKS[file.delimiter]}-separated`,
+        );
   return [
     '',
     `File ${file.path}`,
@@ -86,6 +92,7 @@ function fileLines(file: Measurements['files'][number]): string[] {
           `like ${file.timeExample}`,
           file.dateOrder,
           file.timeUnit && `in ${file.timeUnit}`,
+          file.period && `periods of ${file.period}`,
           file.timezone && `zone ${file.timezone}`,
         ),
       ],

@@ -1,6 +1,11 @@
 import { labelAt, setLabel, wordsOf } from '../../../../src-workers/parsing/labelled-nan';
 import type { SplitRows } from '../../../../src-workers/parsing/split-cells';
-import type { Row } from '../../text/delimited';
+
+/** A row of a format that stores numbers as such. */
+export interface ValueRow {
+  line: number;
+  cells: (string | number)[];
+}
 
 /** Consecutive rows of a file, split into cells. Its memory is reused once the next block is asked for. */
 export class Block {
@@ -38,13 +43,20 @@ export class Block {
     return column < this.width(row) ? this.cells[this.rows.rowStarts[row] + column] : NaN;
   }
 
+  /** Some of its rows, in the same memory. */
+  slice(from: number, to: number): Block {
+    const { rowStarts, lines } = this.rows;
+    const rows = { ...this.rows, rowStarts: rowStarts.subarray(from, to + 1), lines: lines.subarray(from, to) };
+    return new Block(this.cells, rows, this.firstLine, to === this.rowCount ? this.openEnd : undefined);
+  }
+
   texts(row: number): string[] {
     return Array.from({ length: this.width(row) }, (_, column) => this.text(row, column));
   }
 }
 
-/** A block of a sheet's rows. */
-export function blockOfRows(rows: Row[], textColumns: number[]): Block {
+/** A block of rows that were not read as text. */
+export function blockOfRows(rows: ValueRow[], textColumns: number[]): Block {
   const cells = new Float64Array(rows.reduce((count, row) => count + row.cells.length, 0));
   const words = wordsOf(cells);
   const staysText = new Set(textColumns);
@@ -52,10 +64,12 @@ export function blockOfRows(rows: Row[], textColumns: number[]): Block {
   const [rowStarts, textCells]: number[][] = [[0], []];
   let cell = 0;
   for (const row of rows) {
-    row.cells.forEach((text, column) => {
-      const value = Number(text);
-      if (Number.isFinite(value) && String(value) === text && !staysText.has(column)) cells[cell] = value;
+    row.cells.forEach((given, column) => {
+      const value = Number(given);
+      const isNumber = typeof given === 'number' || (Number.isFinite(value) && String(value) === given);
+      if (isNumber && !staysText.has(column)) cells[cell] = value;
       else {
+        const text = String(given);
         if (!labels.has(text)) labels.set(text, labels.size);
         setLabel(words, cell, labels.get(text) ?? 0);
         textCells.push(cell);

@@ -89,7 +89,7 @@ export class QualityCodes {
     // OPC UA marks uncertain and bad in its top two bits.
     if (codes.some((code) => code >= 2 ** 30)) return (code) => code >= 0 && code < 2 ** 30;
     if (name.includes('opc') && codes.some((code) => code !== 0)) return isOpcGood;
-    if (name.includes('questionable')) return (code) => code === 0;
+    if (name.includes('questionable') || name === 'error') return (code) => code === 0;
     if (name === 'quality' && (has(/^(opcquality|qualitydetail)$/) || (has(/^tagname$/) && has(/^datetime$/))))
       return (code) => code === AVEVA_GOOD || code === AVEVA_INITIAL_VALUE;
 

@@ -4,12 +4,12 @@ import { grouped, quoted } from '../../text/limits';
 import { looksNumeric } from '../../text/numbers';
 import type { FileContext } from '../context';
 import type { Layout } from '../layout';
-import { isName } from '../layout/names';
+import { namesTime } from '../layout/names';
 import type { Block } from './block';
 
 const MARKER_ROW = /^(?:#(?!N\/A|[A-Z/0]+[!?]|#)|\/\/|\$\w+\$$|\[.*\]$|sep=|[-=_]{3,}$)/;
 const SUMMARY =
-  /^(?:(?:grand |sub)?totals?|sum|summe|gesamt|average|avg|mean|mittel\w*|median|min(?:imum)?|max(?:imum)?|count|std\w*|rows?|records?)\b/i;
+  /^(?:(?:grand |sub)?totals?|sum|summe|gesamt|average|avg|mean|mittel\w*|median|min(?:imum)?|max(?:imum)?|count|std\w*|rows?|records?|ftr|trailer)\b/i;
 const FIXED_DECIMALS_ROWS = 5;
 
 const decimalsOf = (text: string): number => /[.,](\d+)$/.exec(text)?.[1].length ?? 0;
@@ -65,7 +65,7 @@ export class RowGuard {
     this.skippedRows++;
     this.preambleKeys ??= new Set(this.layout.preamble.map((other) => rowKey(other.cells)));
     if (MARKER_ROW.test(first) || this.preambleKeys.has(rowKey(cells))) return;
-    if (isName('time', cells[timeColumn] ?? '') && cells.filter(Boolean).length > 1)
+    if (namesTime(cells[timeColumn] ?? '') && cells.filter(Boolean).length > 1)
       throw this.fault(
         block,
         row,
@@ -86,7 +86,7 @@ export class RowGuard {
     return new InputError(
       `${this.context.path}, line ${block.line(row)}, column ${column + 1}`,
       text === '' ? 'the row has readings but no time' : `${quoted(text)} is not a valid time`,
-      'Correct or remove the row. If the times are in another column, give --time-column.',
+      'Correct or remove the row. If the times are in another column, give --time-column; if they are written in a rare way, --time-format or --period.',
     );
   }
 

@@ -4,6 +4,7 @@ import { type DecimalMark, detectDecimal, parseNumber } from '../../text/numbers
 import type { FileContext } from '../context';
 import type { Block } from './block';
 import { Cause } from './missing';
+import { Sentinels } from './sentinels';
 
 const STATES = new Map(Object.entries({ closed: 1, close: 1, true: 1, open: 0, opened: 0, false: 0 }));
 /** A meter may be "off" without reading zero, so these count for Status tags alone. */
@@ -18,6 +19,7 @@ interface Reading {
 
 /** Reads the cells of value columns that were no plain numbers. */
 export class ValueReader {
+  readonly sentinels: Sentinels;
   private known = new Map<string, Reading>();
 
   constructor(
@@ -25,11 +27,16 @@ export class ValueReader {
     private readonly delimiter: string,
     /** Undefined until the file has shown it. */
     public decimal: DecimalMark | undefined,
-  ) {}
+  ) {
+    this.sentinels = new Sentinels(context);
+  }
 
   startBlock(block: Block): void {
     this.decimal ??= detectDecimal(block.rows.texts, this.delimiter).mark;
     this.known = new Map([['', { value: NaN, cause: Cause.blank }]]);
+    const { cells, rows, rowCount } = block;
+    for (let cell = rows.rowStarts[0], end = rows.rowStarts[rowCount]; cell < end; cell++)
+      this.sentinels.notice(cells[cell]);
   }
 
   read(text: string, isStatus: boolean, line: number, column: number): Reading {
@@ -40,6 +47,7 @@ export class ValueReader {
       const value = STATES.get(text.toLowerCase()) ?? this.number(text, line, column);
       reading = { value, cause: Number.isNaN(value) ? this.context.causes.ofText(text) : Cause.none };
       this.known.set(text, reading);
+      this.sentinels.notice(value);
     }
     return reading;
   }

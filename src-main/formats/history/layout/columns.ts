@@ -4,7 +4,8 @@ import { looksNumeric } from '../../text/numbers';
 import { isMissingMarker } from '../cells/missing';
 import { isOpcGood, isQualityWord } from '../cells/quality';
 import { isStateWord } from '../cells/values';
-import { parseClock } from '../time/parse';
+import { parseClock, spacedInterval } from '../time/parse';
+import type { TimePattern } from '../time/pattern';
 import { looksLikeZone } from '../time/zones';
 import { findColumn, type Head, isTimeText, mostCommon } from './head';
 import { isName, isUnit } from './names';
@@ -14,12 +15,13 @@ export type Content = 'number' | 'time' | 'clock' | 'zone' | 'text' | 'empty';
 
 const CELLS_JUDGED = 200;
 
-function contentOfCell(text: string): Content {
+function contentOfCell(text: string, pattern?: TimePattern): Content {
+  if (pattern?.(text)) return 'time';
   if (looksNumeric(text) || isStateWord(text)) return 'number';
   if (text === '' || isMissingMarker(text)) return 'empty';
   if (isTimeText(text)) return 'time';
   if (looksLikeZone(text)) return 'zone';
-  return /:|m$/i.test(text) && parseClock(text) ? 'clock' : 'text';
+  return /:|m$/i.test(text) && parseClock(spacedInterval(text)) ? 'clock' : 'text';
 }
 
 /** The columns of a file, as its first rows show them. */
@@ -32,6 +34,7 @@ export class Columns {
   constructor(
     readonly path: string,
     readonly head: Head,
+    private readonly pattern?: TimePattern,
   ) {
     const { header, sample } = head;
     const width = mostCommon(sample.map(({ cells }) => cells.length)) ?? 0;
@@ -86,7 +89,7 @@ export class Columns {
     const counts = { number: 0, time: 0, clock: 0, zone: 0, text: 0, empty: 0 };
     const stride = Math.ceil(sample.length / CELLS_JUDGED);
     for (let row = 0; row < sample.length; row += stride) {
-      counts[contentOfCell(sample[row].cells[column] ?? '')]++;
+      counts[contentOfCell(sample[row].cells[column] ?? '', this.pattern)]++;
       if (row === stride && counts.number === 2 && this.names.length > CELLS_JUDGED) return 'number';
     }
     const filled = counts.number + counts.time + counts.clock + counts.zone + counts.text;

@@ -4,8 +4,9 @@ import type { Row } from '../../text/delimited';
 import { quoted } from '../../text/limits';
 import { looksNumeric } from '../../text/numbers';
 import type { FileContext } from '../context';
-import { parseTime, unitOfTimeNumber } from '../time/parse';
-import { isName, isUnit } from './names';
+import { unitOfTimeNumber } from '../time/counts';
+import { parseTime, spacedInterval } from '../time/parse';
+import { calendarColumns, isName, isUnit, namesTime } from './names';
 
 /** The first rows of a file, sorted into what comes before the readings and the readings. */
 export interface Head {
@@ -25,7 +26,8 @@ const COLUMNS_SEARCHED = 64;
 const ABOUT_TAGS =
   /^# |id$|:$|^(?:desc|unit|min|max|low|high|lim|range|span|zero|scale|offset|gain|nom|rat|chan|addr|bus|type|dec)/i;
 
-export const isTimeText = (text: string): boolean => !looksNumeric(text) && parseTime(text) !== undefined;
+export const isTimeText = (text: string): boolean =>
+  !looksNumeric(text) && (parseTime(text) ?? parseTime(spacedInterval(text))) !== undefined;
 
 const filledCount = ({ cells }: Row): number => cells.reduce((count, cell) => count + Number(cell !== ''), 0);
 
@@ -40,7 +42,9 @@ export function mostCommon(values: number[]): number | undefined {
 
 /** The column of a header or a number from 1, or -1. */
 export function findColumn(cells: string[], wanted: string): number {
-  const named = cells.findIndex((cell) => tagKey(cell) === tagKey(wanted));
+  const named = cells.includes(wanted)
+    ? cells.indexOf(wanted)
+    : cells.findIndex((cell) => tagKey(cell) === tagKey(wanted));
   return named < 0 && /^\d+$/.test(wanted) && Number(wanted) <= cells.length ? Number(wanted) - 1 : named;
 }
 
@@ -48,28 +52,89 @@ function firstColumnWith({ cells }: Row, test: (text: string) => boolean): numbe
   return cells.findIndex((cell, column) => (column < COLUMNS_SEARCHED || column >= cells.length - 3) && test(cell));
 }
 
-function findTimes({ path, options }: FileContext, rows: Row[]): { column: number; isTime: (text: string) => boolean } {
+/** A column that holds times or a part of them, and a test for the rows that have one. */
+interface TimeTest {
+  column: number;
+  hasTime: (cells: string[]) => boolean;
+}
+
+const cellTest = (column: number, test: (text: string) => boolean): TimeTest => ({
+  column,
+  hasTime: (cells) => test(cells[column] ?? ''),
+});
+
+/** For a date in several columns. A wrong day or month is refused later, with its line. */
+const calendarTest = (columns: number[]): TimeTest => ({
+  column: columns[0],
+  hasTime: (cells) =>
+    columns.length > 1 &&
+    columns.every((column) => /^(?:\d{1,4}(?:[.,]0+)?|\p{L}{3,9})$/u.test(cells[column] ?? '')) &&
+    columns.filter((column) => /^\d/.test(cells[column])).length >= 2,
+});
+
+/** Of the columns that the user names, those that --time-format describes: all but a number of the period. */
+export const patternColumns = ({ options }: FileContext, given: number[]): number[] =>
+  options.period !== undefined && given.length > 1 ? given.slice(0, -1) : given;
+
+function givenTimes(context: FileContext, rows: Row[], isTime: (text: string) => boolean): TimeTest {
+  const { path, options, pattern } = context;
+  const { timeColumn: wanted = [], timeFormat = '' } = options;
+  const headers = rows.filter(({ line }, index) => index < 50 || line === options.headerLine);
+  const places = headers.map(({ cells }) => wanted.map((name) => findColumn(cells, name)));
+  const found =
+    wanted.length > 0
+      ? places.filter(([first]) => first >= 0)
+      : Array.from({ length: COLUMNS_SEARCHED }, (_, column) => [column]);
+  const textOf = (cells: string[], columns: number[]): string =>
+    patternColumns(context, columns)
+      .map((column) => cells[column] ?? '')
+      .join(' ');
+  const tests = [...new Map(found.map((columns) => [columns.join(), columns])).values()].flatMap(
+    (columns): TimeTest[] =>
+      pattern
+        ? [{ column: columns[0], hasTime: (cells) => pattern(textOf(cells, columns)) !== undefined }]
+        : [cellTest(columns[0], isTime), calendarTest(columns.slice(0, 3))],
+  );
+  const test = tests.find(({ hasTime }) => rows.some(({ cells }) => hasTime(cells)));
+  if (test) return test;
+  const absent = wanted.find((_, index) => places.every((columns) => columns[index] < 0));
+  if (pattern && absent === undefined) {
+    const { line, cells } = rows[Math.min(rows.length - 1, 50)];
+    const problem = `${quoted(textOf(cells, found.find((columns) => !columns.includes(-1)) ?? [0]))} is not written like ${quoted(timeFormat)}`;
+    throw new InputError(
+      `${path}, line ${line}`,
+      problem,
+      'Check --time-format, and name its columns with --time-column.',
+    );
+  }
+  const remedy = 'Check --time-column, and give --time-format or --time-unit if the times are written in a rare way.';
+  throw new InputError(path, `it has no column ${quoted(absent ?? wanted[0])} that holds times`, remedy);
+}
+
+function findTimes(context: FileContext, rows: Row[]): TimeTest {
+  const { path, options, pattern } = context;
   const isTimeNumber = (text: string): boolean =>
     looksNumeric(text) &&
     (options.timeUnit !== undefined || unitOfTimeNumber(text) !== undefined || parseTime(text) !== undefined);
   const isTime = (text: string): boolean => isTimeText(text) || isTimeNumber(text);
+  if (options.timeColumn?.length || pattern) return givenTimes(context, rows, isTime);
   const timesIn = (column: number): number => rows.filter(({ cells }) => isTime(cells[column] ?? '')).length;
   const top = rows.slice(0, 50);
-  if (options.timeColumn?.length) {
-    const [wanted] = options.timeColumn;
-    const column = top.map(({ cells }) => findColumn(cells, wanted)).find((found) => found >= 0 && timesIn(found) > 0);
-    if (column !== undefined) return { column, isTime };
-    const remedy = 'Check --time-column, and give --time-unit if the times are numbers.';
-    throw new InputError(path, `it has no column ${quoted(wanted)} that holds times`, remedy);
-  }
+  const calendar = top
+    .map(({ cells }) => calendarTest(calendarColumns(cells)))
+    .find(({ column }) => column !== undefined);
+  const dated = calendar ? rows.filter(({ cells }) => calendar.hasTime(cells)).length : 0;
   // A reading may well be 46000, so numbers are times only under a fitting header or near the start of the row.
   const named = top.map((row) => firstColumnWith(row, (cell) => isName('time', cell))).filter((column) => column >= 0);
-  const numbered = [...named, 0, 1, 2, 3, 4].find((column) => timesIn(column) > rows.length / 2) ?? named.find(timesIn);
+  const numbered =
+    [...named, ...(dated > 0 ? [] : [0, 1, 2, 3, 4])].find((column) => timesIn(column) > rows.length / 2) ??
+    (dated > 0 ? undefined : named.find(timesIn));
   const textColumns = rows.map((row) => firstColumnWith(row, isTimeText)).filter((column) => column >= 0);
   const written = mostCommon(textColumns);
-  if (written !== undefined && (numbered === undefined || textColumns.length >= timesIn(numbered) / 2))
-    return { column: written, isTime: isTimeText };
-  if (numbered !== undefined) return { column: numbered, isTime };
+  if (written !== undefined && textColumns.length >= (numbered === undefined ? dated : timesIn(numbered) / 2))
+    return cellTest(written, isTimeText);
+  if (numbered !== undefined) return cellTest(numbered, isTime);
+  if (calendar && dated > 0) return calendar;
 
   const example = rows.find(({ cells }) => /\d/.test(cells[named[0] ?? 0] ?? '') && cells.length > 1);
   if (!example && named.length > 0 && !rows.some(({ cells }) => cells.some(looksNumeric)))
@@ -77,7 +142,7 @@ function findTimes({ path, options }: FileContext, rows: Row[]): { column: numbe
   throw new InputError(
     example ? `${path}, line ${example.line}` : path,
     `no column holds times${example ? `: ${quoted(example.cells[named[0] ?? 0])} is not a date and time` : ''}`,
-    'Write them like 2026-03-02 14:30:00, or give --time-column, --time-unit or --delimiter.',
+    'Name them with --time-column and --time-format, or check --time-unit and --delimiter.',
   );
 }
 
@@ -103,7 +168,7 @@ function pickHeader(preamble: Row[], timeColumn: number, width: number): Row | u
   if (candidates.length < 2) return candidates[0];
   const fits = candidates.map(({ cells }) => {
     const label = cells[timeColumn] ?? '';
-    return isName('time', label) || isName('tag', label) ? 0.6 : label === '' ? 0.3 : 0;
+    return namesTime(label) || isName('tag', label) ? 0.6 : label === '' ? 0.3 : 0;
   });
   const firstFitting = fits.findIndex((fit) => fit > 0);
   const scores = candidates.map((row, index) => {
@@ -123,19 +188,16 @@ function startsLikeReadings({ cells }: Row, timeColumn: number): boolean {
 export function readHead(context: FileContext, rows: Row[]): Head {
   const { path, options } = context;
   if (rows.length === 0) throw new InputError(path, 'the file is empty', 'Check that it is the right file.');
-  const { column: timeColumn, isTime } = findTimes(context, rows);
+  const { column: timeColumn, hasTime } = findTimes(context, rows);
   const isTimed = (row?: Row): boolean =>
-    row !== undefined &&
-    row.line > (options.headerLine ?? 0) &&
-    isTime(row.cells[timeColumn] ?? '') &&
-    !row.cells[0].startsWith('#');
+    row !== undefined && row.line > (options.headerLine ?? 0) && hasTime(row.cells) && !row.cells[0].startsWith('#');
   const hasNumber = ({ cells }: Row): boolean =>
     cells.some((cell, column) => column !== timeColumn && looksNumeric(cell));
 
   // Title rows may hold times too, so the readings start below the first row that calls the column a time.
   const titled = rows
     .slice(0, 50)
-    .findIndex((row) => isName('time', row.cells[timeColumn] ?? '') && !hasNumber(row) && filledCount(row) > 1);
+    .findIndex((row) => namesTime(row.cells[timeColumn] ?? '') && !hasNumber(row) && filledCount(row) > 1);
   const above = rows.slice(0, Math.max(0, titled)).filter((row) => isTimed(row) && hasNumber(row));
   const from = above.length <= 2 && above.every((row) => filledCount(row) !== filledCount(rows[titled])) ? titled : -1;
   let first = rows.findIndex((row, index) => index > from && isTimed(row) && hasNumber(row));

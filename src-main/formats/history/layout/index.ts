@@ -3,19 +3,20 @@ import { tagKey } from '../../text';
 import type { Row } from '../../text/delimited';
 import { quoted } from '../../text/limits';
 import type { FileContext } from '../context';
+import { columnsOf, type TimeColumns } from '../time/parts';
 import type { FileReport, LayoutKind } from '../types';
 import { Columns } from './columns';
+import { dailyChannels } from './daily';
 import { readHead } from './head';
 import { longChannels } from './long';
 import { bareUnit, isName, stemOf, unitInName } from './names';
-import { columnsOf, findTimeColumns, type TimeColumns } from './times';
-
-export type { TimeColumns } from './times';
+import { warnOfGuesses } from './time-parts';
+import { findTimeColumns } from './times';
 
 /** A column of readings, with the columns that say when and what they are. */
 export interface Channel {
   time: TimeColumns;
-  /** The columns that name the tag, in a long layout. */
+  /** The columns that name the tag, in a long or daily layout. */
   tag: number[];
   /** The tag; or in a long layout with several channels, its last part. */
   name: string;
@@ -65,6 +66,8 @@ function wideChannels({ path, options }: FileContext, columns: Columns, time: Ti
       /qual|valid|status/i.test(names[column]) &&
       (isName('quality', names[column]) || (isName('status', names[column]) && columns.holdsQuality(column))),
   );
+  // Schneider's gateways start each row with an error code.
+  if (/^error$/i.test(names[0]) && columns.cells(0).every((cell) => /^\d+$/.test(cell))) qualities.push(0);
   const shared = qualities.length === 1 ? qualities : [];
   const isReadings = (column: number): boolean =>
     names[column] !== '' &&
@@ -72,6 +75,7 @@ function wideChannels({ path, options }: FileContext, columns: Columns, time: Ti
     !shared.includes(column) &&
     !['time', 'clock', 'zone'].includes(contents[column]) &&
     !isName('bookkeeping', names[column]) &&
+    !isName('calendar', names[column]) &&
     !(column < 8 && names[column].length > 1 && isName('time', names[column]));
   const given = options.valueColumn?.length
     ? new Set(options.valueColumn.map((name) => columns.find('--value-column', name)))
@@ -97,7 +101,7 @@ function pairChannels({ path }: FileContext, columns: Columns, times: TimeColumn
   const specific = (name = ''): string => (isName('time', name) || isName('value', name) ? '' : name);
   return times.flatMap((time, index) => {
     const own = columns.all
-      .slice(time.date + 1, times[index + 1]?.date)
+      .slice(time.dates[0] + 1, times[index + 1]?.dates[0])
       .filter((column) => !columnsOf(time).includes(column));
     const quality = own
       .slice(1)
@@ -113,11 +117,12 @@ function pairChannels({ path }: FileContext, columns: Columns, times: TimeColumn
     );
     return values.map((value) => {
       // The tag stands over its values or over its times, in the header or in a row of its own.
-      const timeStem = stemOf(names[time.date]);
+      const timeStem = stemOf(names[time.dates[0]]);
       const inHeader =
         timeStem !== '' && timeStem === stemOf(names[value]) ? timeStem : specific(names[value]) || specific(timeStem);
       const name =
-        inHeader || upperRows.map(({ cells }) => specific(cells[value]) || specific(cells[time.date])).find(Boolean);
+        inHeader ||
+        upperRows.map(({ cells }) => specific(cells[value]) || specific(cells[time.dates[0]])).find(Boolean);
       if (!name)
         throw new InputError(
           `${path}, column ${value + 1}`,
@@ -130,16 +135,28 @@ function pairChannels({ path }: FileContext, columns: Columns, times: TimeColumn
 }
 
 function reasonLeftOut(columns: Columns, column: number, kind: LayoutKind): string {
-  if (['time', 'clock', 'zone'].includes(columns.contents[column]) || isName('time', columns.names[column]))
+  if (
+    ['time', 'clock', 'zone'].includes(columns.contents[column]) ||
+    isName('time', columns.names[column]) ||
+    isName('calendar', columns.names[column])
+  )
     return 'another column gives the time';
   if (columns.names[column] === '' && kind === 'wide') return 'it has no header';
   return 'it does not hold readings';
 }
 
+function findChannels(context: FileContext, columns: Columns, times: TimeColumns[]): [LayoutKind, Channel[]] {
+  if (times.length > 1 || context.options.layout === 'pairs') return ['pairs', pairChannels(context, columns, times)];
+  const daily = dailyChannels(context, columns, times[0]);
+  if (daily) return ['daily', daily];
+  const long = longChannels(context, columns, times[0]);
+  return long ? ['long', long] : ['wide', wideChannels(context, columns, times[0])];
+}
+
 export function detectLayout(context: FileContext, rows: Row[]): Layout {
   const { path, options } = context;
   const head = readHead(context, rows);
-  const columns = new Columns(path, head);
+  const columns = new Columns(path, head, context.pattern);
   const { names } = columns;
   if (head.timeColumn >= names.length)
     throw new InputError(
@@ -148,23 +165,12 @@ export function detectLayout(context: FileContext, rows: Row[]): Layout {
       'Give --header-line.',
     );
   const times = findTimeColumns(context, columns);
-  const [{ date, unit }] = times;
-  if (
-    unit &&
-    !options.timeColumn?.length &&
-    !options.timeUnit &&
-    !/time|date|zeit/i.test(names[date]) &&
-    !isName('time', names[date])
-  )
-    context.warn(`the numbers in column ${date + 1} were taken for times. If that is wrong, give --time-column.`);
-  const inPairs = times.length > 1 || options.layout === 'pairs';
-  const long = inPairs ? undefined : longChannels(context, columns, times[0]);
-  const kind = inPairs ? 'pairs' : long ? 'long' : 'wide';
-  const channels = long ?? (inPairs ? pairChannels(context, columns, times) : wideChannels(context, columns, times[0]));
+  warnOfGuesses(context, columns, times[0]);
+  const [kind, channels] = findChannels(context, columns, times);
   if (channels.length === 0)
     throw new InputError(
       path,
-      `it has no column of readings beside ${quoted(columns.label(times[0].date))}`,
+      `it has no column of readings beside ${quoted(columns.label(times[0].dates[0]))}`,
       'Check the file, or give --delimiter.',
     );
 
@@ -172,7 +178,7 @@ export function detectLayout(context: FileContext, rows: Row[]): Layout {
   const wanted = options.qualityColumn;
   const givenQuality =
     wanted === undefined ? undefined : wanted === 'none' ? [] : [columns.find('--quality-column', wanted)];
-  const textColumns = new Set(times.flatMap(columnsOf));
+  const textColumns = new Set([...times, channels[0].time].flatMap(columnsOf));
   const used = new Uint8Array(names.length);
   const kept = channels.filter(({ value }) => value !== givenQuality?.[0]);
   for (const channel of kept) {

@@ -1,17 +1,17 @@
 import { InputError } from '../../../../src-workers/errors';
 import { quoted } from '../../text/limits';
 import type { FileContext } from '../context';
+import { columnsOf, type TimeColumns } from '../time/parts';
 import type { Columns } from './columns';
 import type { Channel } from './index';
 import { isName, unitInName } from './names';
-import { columnsOf, type TimeColumns } from './times';
 
 /** A long layout has few columns. With more, a column of text is a note beside a wide table. */
 const MOST_COLUMNS = 40;
 /** With this many first rows the file may go on, and if it is sorted by tag they show only its first. */
 const ROWS_OF_A_PARTIAL_HEAD = 1000;
 
-function findTagColumns(columns: Columns, free: number[], time: TimeColumns, hasValueColumn: boolean): number[] {
+export function findTagColumns(columns: Columns, free: number[], time: TimeColumns, hasValueColumn: boolean): number[] {
   const { names, contents, head } = columns;
   const timeColumns = columnsOf(time);
   const texts = free.filter((column) => contents[column] === 'text');
@@ -105,7 +105,9 @@ export function longChannels(
   );
   let tag = givenTags ?? findTagColumns(columns, free, time, namedValues.length > 0);
   if (tag.length === 0 && unit !== undefined && namedValues.length > 0) tag = [unit];
-  const mayBeReadings = free.filter((column) => !tag.includes(column) && !isName('bookkeeping', names[column]));
+  const mayBeReadings = free.filter(
+    (column) => !tag.includes(column) && !isName('bookkeeping', names[column]) && !isName('calendar', names[column]),
+  );
   const numbers = mayBeReadings.filter((column) => contents[column] === 'number');
   // Beside several quantities, a column that starts empty is one more.
   const quantities =

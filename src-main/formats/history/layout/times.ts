@@ -1,75 +1,29 @@
 import type { FileContext } from '../context';
-import { DAY_MS, parseTime, unitOfTimeNumber } from '../time/parse';
-import type { TimeUnit } from '../types';
+import { parseTime } from '../time/parse';
+import { columnsOf, hasPart, readTime, type TimeColumns } from '../time/parts';
 import type { Columns } from './columns';
-import { isTimeText } from './head';
-import { isName, stemOf } from './names';
-
-/** Where a row's time is. */
-export interface TimeColumns {
-  /** The whole time, or its date when there is a `clock`. */
-  date: number;
-  clock?: number;
-  clockInHours?: boolean;
-  zone?: number;
-  /** The zone in a header like "Time (UTC)". */
-  headerZone?: string;
-  /** Present when the date is a number. */
-  unit?: TimeUnit;
-}
+import { patternColumns } from './head';
+import { calendarColumns, isName, plainName, stemOf } from './names';
+import { isUniversal, zoneInTitle } from './stated';
+import { describeTime, holdsDatesOnly } from './time-parts';
 
 /** Times written as numbers belong to one period when they are this close, as a share of their size. */
 const SAME_PERIOD = 0.01;
 
-/** A fraction of a day, or hhmm or hhmmss. */
-const CLOCK_NUMBER = /^(?:[01]|0?[.,]\d+|\d{4}|\d{6})$/;
-
-export const columnsOf = ({ date, clock, zone }: TimeColumns): number[] =>
-  [date, clock, zone].filter((column) => column !== undefined);
-
 const firstNumber = (columns: Columns, column: number): number => Number(columns.cells(column)[0]?.replace(',', '.'));
 
-function holdsDatesOnly(columns: Columns, column: number): boolean {
-  return columns
-    .cells(column)
-    .every((cell) => /^\d{5}$/.test(cell) || (parseTime(cell)?.wallMs ?? NaN) % DAY_MS === 0 || !/\d/.test(cell));
-}
-
-function describe(
-  { options }: FileContext,
-  columns: Columns,
-  date: number,
-  companions: number[],
-  given = false,
-): TimeColumns {
-  const { names, contents } = columns;
-  const [example = ''] = columns.cells(date);
-  const nearest = companions.toSorted((a, b) => Math.abs(a - date - 0.1) - Math.abs(b - date - 0.1));
-  const zone = nearest.find(
-    (column) => contents[column] === 'zone' || (contents[column] === 'text' && /time ?zone|^tz$/i.test(names[column])),
+/** Whether columns of times each belong to the readings on their right, or are more times of the same row. */
+function arePairs({ names }: Columns, starts: number[]): boolean {
+  const headers = starts.map((column) => names[column]);
+  if (headers.some((header) => isName('recorded', header))) return false;
+  const widths = starts.map((start, index) => (starts[index + 1] ?? names.findLastIndex(Boolean) + 1) - start);
+  const isRegular = widths.slice(0, -1).every((width) => width === widths[0]) && (widths.at(-1) ?? 0) <= widths[0];
+  const firstWords = headers.map((header) => plainName(header.split(/[ ._]/)[0]).replace(/\d+$/, ''));
+  return (
+    (isRegular && (starts.length > 2 || widths[0] <= 3)) ||
+    new Set(firstWords).size === 1 ||
+    starts.every((column) => names[column + 1] === '' || stemOf(names[column]) !== names[column])
   );
-  const holdsOnly = (column: number, pattern: RegExp): boolean =>
-    contents[column] === 'number' && columns.cells(column).every((cell) => pattern.test(cell));
-  const isHours = (column: number): boolean =>
-    isName('hour', names[column]) && holdsOnly(column, /^(?:[01]?\d|2[0-4])$/);
-  const isClock = (column: number): boolean =>
-    contents[column] === 'clock' ||
-    isHours(column) ||
-    ((given || isName('time', names[column])) && holdsOnly(column, CLOCK_NUMBER));
-  const clock = holdsDatesOnly(columns, date)
-    ? nearest.find((column) => column !== date && isClock(column))
-    : undefined;
-  const isNumber = example !== '' && !isTimeText(example) && (options.timeUnit !== undefined || !parseTime(example));
-  return {
-    date,
-    clock,
-    clockInHours: clock !== undefined && isHours(clock),
-    zone,
-    headerZone: /(?:^|[^a-z])((?:UTC|GMT)(?: ?[+-]\d\d?(?::?\d\d)?)?)(?![a-z])/i.exec(
-      `${names[date]} ${names[clock ?? date]}`,
-    )?.[1],
-    unit: isNumber ? (options.timeUnit ?? unitOfTimeNumber(example)) : undefined,
-  };
 }
 
 /** The columns at which a tag's own times start, if there are several with values between them. */
@@ -100,32 +54,72 @@ function pairStarts({ options }: FileContext, columns: Columns): number[] {
   const starts = all.filter((column) => isTime(column) || isUnused(column));
   const hasValue = (start: number, index: number): boolean =>
     contents.slice(start + 1, starts[index + 1]).some((content) => content !== 'clock' && content !== 'zone');
-  return starts.every(hasValue) || options.layout === 'pairs' ? starts : [];
+  return (starts.every(hasValue) && arePairs(columns, starts)) || options.layout === 'pairs' ? starts : [];
 }
 
-/** One entry for a wide or long layout, and one a tag for pairs. */
-export function findTimeColumns(context: FileContext, columns: Columns): TimeColumns[] {
-  const { layout, timeColumn } = context.options;
-  const { all, contents, head } = columns;
-  if (timeColumn?.length && layout !== 'pairs') {
-    const [date, ...rest] = timeColumn.map((wanted) => columns.find('--time-column', wanted));
-    // Naming the date is enough: its time of day and zone are still looked for.
-    const named = describe(context, columns, date, rest, true);
-    const found = describe(context, columns, date, all);
-    return [{ ...(named.clock === undefined ? found : named), zone: named.zone ?? found.zone }];
-  }
-  const starts = layout === undefined || layout === 'pairs' ? pairStarts(context, columns) : [];
-  if (starts.length > 0)
-    return starts.map((start, index) => describe(context, columns, start, all.slice(start + 1, starts[index + 1])));
+function givenTime(context: FileContext, columns: Columns, wanted: string[]): TimeColumns {
+  const given = wanted.map((name) => columns.find('--time-column', name));
+  const byName = calendarColumns(given.map((column) => columns.names[column])).map((index) => given[index]);
+  const isWhole =
+    columns.contents[given[0]] === 'time' || !/^\d{1,4}(?:[.,]0+)?$|^\p{L}+$/u.test(columns.cells(given[0])[0]);
+  let dates = byName.length > 0 ? byName : given.slice(0, isWhole || context.options.timeUnit ? 1 : 3);
+  if (context.pattern) dates = patternColumns(context, given);
+  // Naming the date is enough: its time of day and zone are still looked for.
+  return describeTime(context, columns, dates, {
+    among: columns.all,
+    given: given.filter((column) => !dates.includes(column)),
+  });
+}
 
-  // Of several columns of times, one that names its zone is safest, and one with only dates least use.
+/** Of several columns of times, one that names its zone is safest, and one with only dates least use. */
+function bestTime(context: FileContext, columns: Columns): TimeColumns {
+  const { all, names, contents, head } = columns;
+  const calendar = context.pattern ? [] : calendarColumns(names);
   const candidates = all
-    .filter((column) => column === head.timeColumn || contents[column] === 'time')
+    .filter((column) => (column === head.timeColumn || contents[column] === 'time') && column !== calendar[0])
     .slice(0, 8)
-    .map((date) => describe(context, columns, date, all));
-  const merit = (time: TimeColumns): number =>
-    Number(time.headerZone !== undefined || parseTime(columns.cells(time.date)[0] ?? '')?.zone !== undefined) +
-    2 * Number(time.clock !== undefined || !holdsDatesOnly(columns, time.date)) +
-    4 * Number(columns.distinctCount(...columnsOf(time)) > 1 && columns.cells(time.date).length === head.sample.length);
-  return [candidates.reduce((best, time) => (merit(time) > merit(best) ? time : best))];
+    .map((column) => [column])
+    .concat(calendar.length > 0 ? [calendar] : [])
+    .map((dates) => describeTime(context, columns, dates, { among: all }));
+  if (candidates.length === 1) return candidates[0];
+  const merit = (time: TimeColumns): number => {
+    const [date] = time.dates;
+    const namesZone = isUniversal(time.stated.zone) || parseTime(columns.cells(date)[0] ?? '')?.zone !== undefined;
+    const isAdded = hasPart(time, 'clock', 'hhmm', 'hour', 'period');
+    return (
+      0.1 * Number(!isAdded) +
+      0.2 * Number(Boolean(time.stated.ending) === (context.options.stampAt === 'end') && !isAdded) +
+      (namesZone ? 1 : time.stated.zone ? 0.5 : 0) +
+      2 * Number(isAdded || !holdsDatesOnly(columns, time)) +
+      4 * Number(columns.distinctCount(...columnsOf(time)) > 1 && columns.cells(date).length === head.sample.length) -
+      8 * Number(isName('recorded', names[date]))
+    );
+  };
+  return candidates.reduce((best, time) => (merit(time) > merit(best) ? time : best));
+}
+
+function locate(context: FileContext, columns: Columns): TimeColumns[] {
+  const { layout, timeColumn } = context.options;
+  if (timeColumn?.length && layout !== 'pairs') return [givenTime(context, columns, timeColumn)];
+  const starts = layout === undefined || layout === 'pairs' ? pairStarts(context, columns) : [];
+  if (starts.length === 0) return [bestTime(context, columns)];
+  return starts.map((start, index) =>
+    describeTime(context, columns, [start], { among: columns.all.slice(start + 1, starts[index + 1]), mayBeTag: true }),
+  );
+}
+
+/** One entry for a wide, long or daily layout, and one a tag for pairs. */
+export function findTimeColumns(context: FileContext, columns: Columns): TimeColumns[] {
+  const times = locate(context, columns);
+  const [first] = times;
+  const example = readTime((column) => columns.head.sample[0].cells[column] ?? '', first);
+  if ((example?.zone ?? first.stated.zone) === undefined) {
+    const zone = zoneInTitle(
+      context,
+      columns.head,
+      columnsOf(first).map((column) => columns.names[column]),
+    );
+    for (const { stated } of times) stated.zone ??= zone;
+  }
+  return times;
 }

@@ -8,6 +8,8 @@ import type { StoredRows } from './stored-history';
 import type { Alignment } from './survey';
 
 const CONFLICT_EXAMPLES = 20;
+/** 2π, written to four decimals, is off by this share. */
+const TURN_ROUNDING = 2e-5;
 const BATCH_NUMBERS = 2 ** 16;
 
 export interface AlignerSetup {
@@ -74,7 +76,7 @@ export class Aligner {
       this.values[tag] = this.firstValues[tag] = value;
       this.causes[tag] = cause;
       this.readMs[tag] = nowMs;
-    } else if (cause === Cause.none ? value === this.firstValues[tag] : cause === this.causes[tag]) this.duplicates++;
+    } else if (cause === Cause.none ? this.repeats(tag, value) : cause === this.causes[tag]) this.duplicates++;
     else if (cause === Cause.none) this.conflict(tag, value);
   }
 
@@ -91,6 +93,13 @@ export class Aligner {
     spool.append(this.batch.subarray(0, this.batched));
     const columnOf = Int32Array.from(setsTimes.keys());
     return { spool, start: 0, width: this.width, columnOf, heldAt: this.held > 0 ? columnOf.length : undefined };
+  }
+
+  /** One export may write an angle as 190 and another as -170. */
+  private repeats(tag: number, value: number): boolean {
+    const [gap, turn] = [value - this.firstValues[tag], this.setup.tags.turns[tag]];
+    const turns = Math.round(gap / turn);
+    return gap === 0 || (turn > 0 && turns !== 0 && Math.abs(gap / turn - turns) < TURN_ROUNDING);
   }
 
   private conflict(tag: number, value: number): void {

@@ -14,6 +14,14 @@ export class NumberList {
     return this.length++;
   }
 
+  at(index: number): number {
+    return this.room[index];
+  }
+
+  increment(index: number): void {
+    this.room[index]++;
+  }
+
   get values(): Float64Array {
     return this.room.subarray(0, this.length);
   }

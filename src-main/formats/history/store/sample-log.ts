@@ -7,6 +7,7 @@ import type { RowGuard } from '../cells/row-guard';
 import type { ValueReader } from '../cells/values';
 import type { FileContext, Pacer } from '../context';
 import type { Channel, Layout } from '../layout';
+import { readTime } from '../time/parts';
 import type { Placement } from '../time/placement';
 import { NO_STAMP, type Stamps, timeText } from '../time/stamps';
 import type { FileReport } from '../types';
@@ -22,6 +23,8 @@ const RUN_SAMPLES = 2 ** 17;
 const BUFFER_SAMPLES = 2 ** 11;
 /** WinCC logs $RT_OFF$ and the like as if they were tags. */
 const MARKER_TAG = /^\$\w+\$$/;
+
+const seriesOf = (packed: number): number => Math.floor(packed / (QUALITY_LIMIT * CAUSE_LIMIT));
 
 interface Series {
   id: number;
@@ -47,12 +50,15 @@ export class SampleLog implements FileStore {
     private readonly values: ValueReader,
   ) {
     this.start = context.spool.length;
-    this.series = layout.channels.map(() => new Map<string, Series>());
+    // The columns of a day are all the same tag's.
+    const ofDay = layout.kind === 'daily' ? new Map<string, Series>() : undefined;
+    this.series = layout.channels.map(() => ofDay ?? new Map<string, Series>());
     const qualityColumns = layout.channels.find(({ quality }) => quality.length > 0)?.quality ?? [];
     const names = qualityColumns.map((column) => layout.names[column] || layout.label(column));
     this.quality = new QualityCodes(context, names, layout.names);
     // A tag in the header exists even if it has no readings.
-    if (layout.kind !== 'long') layout.channels.forEach(({ unit }, index) => this.register(index, '', '', unit));
+    if (layout.kind !== 'long' && !ofDay)
+      layout.channels.forEach(({ unit }, index) => this.register(index, '', '', unit));
   }
 
   add(block: Block): void {
@@ -63,6 +69,10 @@ export class SampleLog implements FileStore {
         this.guard.skippedRows++;
         continue;
       }
+      if (this.layout.kind === 'daily') {
+        this.addDay(block, row);
+        continue;
+      }
       let time = firstTime;
       let stamp = this.stamps.idAt(block, row, time);
       if (
@@ -70,7 +80,7 @@ export class SampleLog implements FileStore {
         (this.layout.kind !== 'pairs' ||
           channels.every((other) => this.stamps.idAt(block, row, other.time) === NO_STAMP))
       ) {
-        this.guard.skip(block, row, time.date, timeText(block, row, time));
+        this.guard.skip(block, row, time.dates[0], timeText(block, row, time));
         continue;
       }
       this.guard.accept(block, row);
@@ -79,9 +89,22 @@ export class SampleLog implements FileStore {
         if (channel.time !== time) stamp = this.stamps.idAt(block, row, (time = channel.time));
         if (stamp !== NO_STAMP) this.addSample(block, row, index, stamp);
         else if (/^\d/.test(timeText(block, row, time)) || /^-?\d/.test(block.text(row, channel.value)))
-          throw this.guard.noTime(block, row, time.date, timeText(block, row, time));
+          throw this.guard.noTime(block, row, time.dates[0], timeText(block, row, time));
       }
     }
+  }
+
+  async revise(visit: (series: number, value: number) => number, pacer: Pacer): Promise<void> {
+    this.flush();
+    await this.eachRun(pacer, (run) => {
+      for (let at = 0; at < run.length; at += SAMPLE) {
+        const cause = Number.isNaN(run[at + 1]) ? Cause.none : visit(seriesOf(run[at + 2]), run[at + 1]);
+        if (cause === Cause.none) continue;
+        run[at + 1] = NaN;
+        run[at + 2] += cause;
+      }
+      return run;
+    });
   }
 
   finish(): Pick<FileReport, 'columnsLeftOut' | 'goodQuality'> {
@@ -92,23 +115,14 @@ export class SampleLog implements FileStore {
   }
 
   async place(placement: Placement, pacer: Pacer): Promise<FileReport['rowOrder']> {
-    const { spool } = this.context;
-    const [run, sorted] = [0, 1].map(() => new Float64Array(SAMPLE * Math.min(this.count, RUN_SAMPLES)));
-    const eachRun = async (visit: (first: number, count: number) => void): Promise<void> => {
-      for (let first = 0; first < this.count; first += RUN_SAMPLES) {
-        const count = Math.min(RUN_SAMPLES, this.count - first);
-        spool.read(this.start + SAMPLE * first, run.subarray(0, SAMPLE * count));
-        visit(first, count);
-        if (pacer.due) await pacer.rest();
-      }
-    };
-    const seriesOf = (packed: number): number => Math.floor(packed / (QUALITY_LIMIT * CAUSE_LIMIT));
-    await eachRun((first, count) => {
-      for (let index = 0; index < count; index++)
-        placement.see(first + index, seriesOf(run[SAMPLE * index + 2]), run[SAMPLE * index]);
+    const sorted = new Float64Array(SAMPLE * Math.min(this.count, RUN_SAMPLES));
+    await this.eachRun(pacer, (run, first) => {
+      for (let at = 0; at < run.length; at += SAMPLE)
+        placement.see(first + at / SAMPLE, seriesOf(run[at + 2]), run[at], !Number.isNaN(run[at + 1]));
     });
     const order = placement.settle();
-    await eachRun((first, count) => {
+    await this.eachRun(pacer, (run, first) => {
+      const count = run.length / SAMPLE;
       const indices: number[] = [];
       for (let index = 0; index < count; index++) {
         run[SAMPLE * index] = placement.timeMs(first + index, run[SAMPLE * index]);
@@ -125,7 +139,7 @@ export class SampleLog implements FileStore {
         sorted[SAMPLE * place + 1] = cause === Cause.none ? run[SAMPLE * index + 1] : NaN;
         sorted[SAMPLE * place + 2] = series * CAUSE_LIMIT + cause;
       });
-      spool.write(this.start + SAMPLE * first, sorted.subarray(0, SAMPLE * count));
+      return sorted.subarray(0, run.length);
     });
     return order;
   }
@@ -134,6 +148,34 @@ export class SampleLog implements FileStore {
     return Array.from({ length: Math.ceil(this.count / RUN_SAMPLES) }, (_, run) =>
       this.runCursor(run * RUN_SAMPLES, Math.min(this.count, (run + 1) * RUN_SAMPLES), tagOf),
     );
+  }
+
+  /** What `visit` gives is stored in place of the run. */
+  private async eachRun(pacer: Pacer, visit: (run: Float64Array, first: number) => Float64Array | void): Promise<void> {
+    const { spool } = this.context;
+    const room = new Float64Array(SAMPLE * Math.min(this.count, RUN_SAMPLES));
+    for (let first = 0; first < this.count; first += RUN_SAMPLES) {
+      const run = room.subarray(0, SAMPLE * (this.count - first));
+      spool.read(this.start + SAMPLE * first, run);
+      const changed = visit(run, first);
+      if (changed) spool.write(this.start + SAMPLE * first, changed);
+      if (pacer.due) await pacer.rest();
+    }
+  }
+
+  /** An empty cell makes no sample, since the first and the last day are padded with them. */
+  private addDay(block: Block, row: number): void {
+    const { channels } = this.layout;
+    const day = { ...channels[0].time, heading: undefined };
+    if (!readTime((column) => block.text(row, column), day))
+      return this.guard.skip(block, row, day.dates[0], timeText(block, row, day));
+    this.guard.accept(block, row);
+    channels.forEach(({ time, value }, index) => {
+      if (Number.isNaN(block.number(row, value)) && block.text(row, value) === '') return;
+      const stamp = this.stamps.idAt(block, row, time);
+      if (stamp === NO_STAMP) throw this.guard.noTime(block, row, value, this.layout.names[value]);
+      this.addSample(block, row, index, stamp);
+    });
   }
 
   private runCursor(first: number, end: number, tagOf: Int32Array): Cursor {
@@ -204,7 +246,7 @@ export class SampleLog implements FileStore {
     const key = rowUnit === '' ? name : `${name}\n${rowUnit}`;
     const known = this.series[channelIndex].get(key);
     if (known) return known;
-    if (name === '')
+    if (name === '' && tag.length > 0)
       throw this.guard.fault(block, row, 'the row has no tag', 'Correct or remove it, or give --tag-column.');
     if (/[\r\n].*\d[,;\t|]/s.test(name))
       throw this.guard.fault(

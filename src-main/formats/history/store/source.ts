@@ -18,6 +18,8 @@ export interface Cursor {
 /** The readings of one file, in the spool. */
 export interface FileStore {
   add(block: Block): void;
+  /** For `Sentinels`, between the last block and `finish`. */
+  revise(visit: (series: number, value: number) => number, pacer: Pacer): Promise<void>;
   /** Called after the last block. */
   finish(): Pick<FileReport, 'columnsLeftOut' | 'goodQuality'>;
   /** Gives the readings their instants, and sorts them. */

@@ -3,7 +3,7 @@ import type { Block } from '../cells/block';
 import { Cause } from '../cells/missing';
 import type { RowGuard } from '../cells/row-guard';
 import type { ValueReader } from '../cells/values';
-import type { FileContext } from '../context';
+import type { FileContext, Pacer } from '../context';
 import type { Layout } from '../layout';
 import { DROPPED_MS, type Placement } from '../time/placement';
 import { NO_STAMP, type Stamps, timeText } from '../time/stamps';
@@ -12,6 +12,7 @@ import { NumberList } from './number-list';
 import type { Cursor, FileStore } from './source';
 import type { StoredRows } from './stored-history';
 
+const BATCH_NUMBERS = 2 ** 16;
 const [UNUSED, METER, STATUS] = [0, 1, 2];
 
 /** A column a tag. Rows go to the spool as the workers parsed them, with each missing reading labelled by its cause. */
@@ -48,13 +49,13 @@ export class WideTable implements FileStore {
     const { cells, words, rows } = block;
     const { rowStarts, textCells, texts } = rows;
     const { time } = this.layout.channels[0];
-    let [unwritten, nextText] = [0, 0];
+    let [unwritten, nextText] = [rowStarts[0], 0];
     const writeUpTo = (cell: number): void => this.context.spool.append(cells.subarray(unwritten, cell));
     for (let row = 0; row < block.rowCount; row++) {
       const [start, end] = [rowStarts[row], rowStarts[row + 1]];
       const stamp = this.stamps.idAt(block, row, time);
       if (stamp === NO_STAMP) {
-        this.guard.skip(block, row, time.date, timeText(block, row, time));
+        this.guard.skip(block, row, time.dates[0], timeText(block, row, time));
         writeUpTo(start);
         unwritten = end;
         continue;
@@ -82,6 +83,27 @@ export class WideTable implements FileStore {
     writeUpTo(rowStarts[block.rowCount]);
   }
 
+  async revise(visit: (series: number, value: number) => number, pacer: Pacer): Promise<void> {
+    const { width, roles, start } = this;
+    const { spool } = this.context;
+    const batch = new Float64Array(width * Math.ceil(BATCH_NUMBERS / width));
+    const [words, end] = [wordsOf(batch), start + width * this.stampOfRow.length];
+    for (let at = start; at < end; at += batch.length) {
+      const cells = batch.subarray(0, end - at);
+      spool.read(at, cells);
+      let changed = false;
+      for (let cell = 0; cell < cells.length; cell++) {
+        const column = cell % width;
+        const cause = roles[column] === UNUSED || Number.isNaN(cells[cell]) ? Cause.none : visit(column, cells[cell]);
+        if (cause === Cause.none) continue;
+        this.markMissing(words, cell, column, cause);
+        changed = true;
+      }
+      if (changed) spool.write(at, cells);
+      if (pacer.due) await pacer.rest();
+    }
+  }
+
   finish(): Pick<FileReport, 'columnsLeftOut'> {
     const { causes, tags } = this.context;
     const [absent, unknown] = [new Int32Array(this.width), new Int32Array(this.width)];
@@ -105,7 +127,7 @@ export class WideTable implements FileStore {
 
   place(placement: Placement): FileReport['rowOrder'] {
     const stamps = this.stampOfRow.values;
-    stamps.forEach((stamp, row) => placement.see(row, 0, stamp));
+    stamps.forEach((stamp, row) => placement.see(row, 0, stamp, !placement.isSkipped(stamp) || this.hasReading(row)));
     const order = placement.settle();
     const rowTimesMs = stamps.map((stamp, row) => placement.timeMs(row, stamp));
     const rows = Array.from(rowTimesMs.keys()).filter((row) => rowTimesMs[row] !== DROPPED_MS);
@@ -159,6 +181,12 @@ export class WideTable implements FileStore {
       },
     };
     return [cursor];
+  }
+
+  private hasReading(row: number): boolean {
+    const cells = new Float64Array(this.width);
+    this.context.spool.read(this.start + row * this.width, cells);
+    return this.columns.some((column) => !Number.isNaN(cells[column]));
   }
 
   private markMissing(words: Uint32Array, cell: number, column: number, cause: number): void {

@@ -75,10 +75,11 @@ function noOrderFits(path: string, days: OpenDay[], given?: DateOrder): InputErr
   return new InputError(place, problem, 'Write all dates in one order; --date-order holds for the whole file.');
 }
 
-/** `ofOthers` is the order that the other files of the import prove, if they agree. */
+/** `stated` is the order that the header gives, and `ofOthers` the one that the other files prove, if they agree. */
 export async function settleDateOrder(
   { path, options, warn }: FileContext,
   days: OpenDay[],
+  stated?: DateOrder,
   ofOthers?: DateOrder,
 ): Promise<DateOrder> {
   const assume = (order: DateOrder, reason: string): DateOrder => {
@@ -89,6 +90,7 @@ export async function settleDateOrder(
   };
   const possible = DATE_ORDERS.filter((order) => order === (options.dateOrder ?? order) && fits(days, order));
   if (options.dateOrder && possible.length > 0) return options.dateOrder;
+  if (stated && possible.includes(stated)) return stated;
   // A two-digit year seldom comes first, so that is taken only on evidence.
   const usual = possible.filter((order) => order !== 'ymd');
   const unbroken = possible.filter((order) => runsOn(days, order));

@@ -1,4 +1,4 @@
-import type { TimeUnit } from '../types';
+import type { IntervalEnd } from '../types';
 
 export const [MINUTE_MS, HOUR_MS, DAY_MS] = [60_000, 3_600_000, 86_400_000];
 
@@ -9,6 +9,8 @@ export interface WrittenTime {
   /** A date like 03/02/2026, whose order the rest of the file has to settle. */
   openDate?: string;
   zone?: string;
+  /** Flagged as DST, or as 2B: in summer time, or in the second pass of the hour that repeats. */
+  marked?: boolean;
 }
 
 /** How each month starts in English, German, French, Spanish, Italian, Dutch and Portuguese. */
@@ -21,23 +23,30 @@ const MONTH = '([a-zäéû]{3,10})';
 const YEAR = '(\\d{4}|\\d\\d)(?!\\d)';
 /** Each form of date, with the groups that hold its year, month and day. */
 const DATES: [RegExp, number, number, number][] = [
-  [/^(\d{4})(?:[-/年]|\. ?)(\d\d?)(?:[-/月]|\. ?)(\d\d?)(?!\d)[日.]?/, 1, 2, 3],
-  [/^((?:19|20)\d\d)(\d\d)(\d\d)(?=$|[T _-]|\d{4}(?:\d\d)?(?:$|[Z +-]))/, 1, 2, 3],
+  [/^(\d{4})(?:[-/_ 年]|\. ?)(\d\d?)(?:[-/_ 月]|\. ?)(\d\d?)(?!\d)[日.]?/, 1, 2, 3],
+  [/^((?:19|20)\d\d)(\d\d)(\d\d)(?=$|[T _-]|(?:[01]\d|2[0-4])$|\d{4}(?:\d\d)?(?:$|[Z +-])|\d{6}[.,]\d)/, 1, 2, 3],
   [new RegExp(`^(\\d\\d?)(?:st|nd|rd|th)?[-/. ]*${MONTH}[-/., ]*${YEAR}`, 'i'), 3, 2, 1],
   [new RegExp(`^${MONTH}[-/. ]+(\\d\\d?)(?:st|nd|rd|th)?[-/, ]+${YEAR}`, 'i'), 3, 1, 2],
   [new RegExp(`^(\\d{4})[-/ ]${MONTH}[-/ ](\\d\\d?)(?!\\d)`, 'i'), 1, 2, 3],
 ];
-const OPEN_DATE = new RegExp(`^\\d\\d?([-/]|\\. ?)\\d\\d?\\1${YEAR}`);
+const OPEN_DATE = new RegExp(`^\\d\\d?(?:([-/_]|\\. ?)\\d\\d?\\1${YEAR}| \\d\\d? \\d{4}(?!\\d))`);
+const ORDINAL_DATE = /^(\d{4})[-/](\d{3})(?=$|[T :])/;
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /i;
 
 const ZONE = '(?:UTC|GMT)? ?[+-]\\d\\d?(?::?\\d\\d)?|[A-Z]{1,5}|[A-Z]+(?:/[\\w+-]+)+';
-const AFTER_CLOCK = `(?: ?([ap])\\.? ?m\\.?)?(?: ?\\(?(${ZONE})\\)?(?: ?\\[.+\\]| [A-Z]{3,5})?)?$`;
+const AFTER_CLOCK = `(?: ?([ap])\\.? ?m\\.?)?(?: ?\\(?(${ZONE})\\)?(?: ?\\[.+\\]| \\(.+\\)| [A-Z]{3,5})?)?$`;
 const CLOCK = new RegExp(
-  `^(\\d\\d?)(?:[:.](\\d\\d)(?:[:.](\\d\\d)(?:[.,:](\\d{1,9}))?)?|(?= ?[ap]\\.?m))${AFTER_CLOCK}`,
+  `^(\\d\\d?)(?:[:.h](\\d\\d)(?:[:.](\\d\\d)(?:[.,:](\\d{1,9}))?)?|(?= ?[ap]\\.?m))${AFTER_CLOCK}`,
   'i',
 );
 const COMPACT_CLOCK = new RegExp(`^(\\d\\d)(\\d\\d)(?:(\\d\\d)(?:[.,](\\d{1,9}))?)?${AFTER_CLOCK}`, 'i');
-const LONGEST_TIME = 80;
+const LONGEST_TIME = 100;
+const BETWEEN_ENDS = / (?:-|to|bis) | ?[–—~] ?|\/(?=\d{4}-)/gi;
+/** Other orders of the fields, and how each is put as a date and then a time. */
+const REORDERINGS: [RegExp, string][] = [
+  [/^(\d\d?:\d\d[\d:.]*(?: ?[ap]m)?),? (.*\d{4}.*)$/i, '$2 $1'],
+  [/^([a-z]{3} \d\d?) (\d\d:\d\d.*) (\d{4})$/i, '$1 $3 $2'],
+];
 
 /** NaN if there is no such day. Two-digit years run from 1970 to 2069. */
 export function dayMs(year: number, month: number, day: number): number {
@@ -47,19 +56,55 @@ export function dayMs(year: number, month: number, day: number): number {
   return exists && fullYear >= 1900 && fullYear < 2200 ? ms : NaN;
 }
 
-const singleSpaced = (text: string): string => text.replace(/\s+/g, ' ');
+export const singleSpaced = (text: string): string => text.replace(/\s+/g, ' ');
 
-/** A time of day. 24:00 is the end of the day. */
-export function parseClock(text: string): WrittenTime | undefined {
-  if (text.length > LONGEST_TIME) return undefined;
-  const match = CLOCK.exec(singleSpaced(text)) ?? COMPACT_CLOCK.exec(text);
+/** Parts 10:00-10:15 as an interval, where it is known to be no time with an offset. */
+export const spacedInterval = (text: string): string => text.replace(/(?<=:\d\d)-(?=\d\d?:)/, ' - ');
+
+function parseOneClock(written: string): WrittenTime | undefined {
+  // German meters write the hour that repeats as 2A and 2B.
+  const pass = /^\d\d?([AB]):/.exec(written)?.[1];
+  const text = pass ? written.replace(pass, '') : written;
+  const match = CLOCK.exec(text) ?? COMPACT_CLOCK.exec(text);
   if (!match) return undefined;
   const [, hours, minutes = '0', seconds = '0', fraction = '0', half, zone] = match as (string | undefined)[];
   if (Number(minutes) > 59 || Number(seconds) > 59 || (half && Number(hours) > 12)) return undefined;
   const hour = half ? (Number(hours) % 12) + (/p/i.test(half) ? 12 : 0) : Number(hours);
   const wallMs =
     hour * HOUR_MS + Number(minutes) * MINUTE_MS + Number(seconds) * 1000 + Math.round(Number(`0.${fraction}`) * 1000);
-  return wallMs <= DAY_MS ? { wallMs, zone } : undefined;
+  if (wallMs > DAY_MS) return undefined;
+  return /^DST$/i.test(zone ?? '') || pass === 'B' ? { wallMs, marked: true } : { wallMs, zone };
+}
+
+/** One end of an interval like "24.10.2026 23:30 - 23:35", whose last time may leave out the date. */
+function parseInterval(
+  text: string,
+  parse: (text: string) => WrittenTime | undefined,
+  end: IntervalEnd,
+): WrittenTime | undefined {
+  for (const { index, 0: between } of text.matchAll(BETWEEN_ENDS)) {
+    const [left, right] = [text.slice(0, index), text.slice(index + between.length)];
+    const [from, clock] = [parse(left), parseOneClock(right)];
+    const to = clock ?? parse(right);
+    if (!from || !to || /[ap]\.?m/i.test(right) !== /[ap]\.?m/i.test(left)) continue;
+    if (clock) {
+      const dayMs = Math.floor(from.wallMs / DAY_MS) * DAY_MS;
+      // An end up to an hour before the start is the clock's stepping back; an earlier one is past midnight.
+      to.wallMs += dayMs + (dayMs + to.wallMs < from.wallMs - HOUR_MS ? DAY_MS : 0);
+      to.openDate = from.openDate;
+      if (to.wallMs - from.wallMs > DAY_MS / 2) continue;
+    }
+    if (end === 'end') return to;
+    return { ...from, zone: from.zone ?? (clock && to.zone), marked: from.marked ?? (clock && to.marked) };
+  }
+  return undefined;
+}
+
+/** A time of day, or an interval. 24:00 is the end of the day. */
+export function parseClock(written: string, end: IntervalEnd = 'start'): WrittenTime | undefined {
+  if (written.length > LONGEST_TIME) return undefined;
+  const text = singleSpaced(written);
+  return parseOneClock(text) ?? parseInterval(text, parseOneClock, end);
 }
 
 function parseDate(text: string): (WrittenTime & { length: number }) | undefined {
@@ -70,50 +115,31 @@ function parseDate(text: string): (WrittenTime & { length: number }) | undefined
     const wallMs = dayMs(Number(match[year]), monthNumber, Number(match[day]));
     return Number.isNaN(wallMs) ? undefined : { wallMs, length: match[0].length };
   }
+  const [ordinal, year, day] = ORDINAL_DATE.exec(text) ?? [];
+  if (ordinal) {
+    const wallMs = dayMs(Number(year), 1, 1) + (Number(day) - 1) * DAY_MS;
+    return new Date(wallMs).getUTCFullYear() === Number(year) ? { wallMs, length: ordinal.length } : undefined;
+  }
   const openDate = OPEN_DATE.exec(text)?.[0];
   return openDate === undefined ? undefined : { wallMs: 0, openDate, length: openDate.length };
 }
 
-/** A date, with or without a time of day and a zone. */
-export function parseTime(written: string): WrittenTime | undefined {
-  if (written.length < 6 || written.length > LONGEST_TIME) return undefined;
-  const text = singleSpaced(written).replace(WEEKDAY, '').replace(/^'/, '');
+function parseOneTime(text: string): WrittenTime | undefined {
   const date = parseDate(text);
   if (!date) return undefined;
-  const rest = text.slice(date.length).replace(/^(?:,? (?:at |- )?|[T_:-])/i, '');
-  const clock = rest === '' ? { wallMs: 0 } : parseClock(rest);
-  return clock && { wallMs: date.wallMs + clock.wallMs, openDate: date.openDate, zone: clock.zone };
+  const rest = text
+    .slice(date.length)
+    .replace(/^(?:,? (?:at |- )?|[T_:-])/i, '')
+    .replace(/^(?:HE ?(\d\d?)|(\d\d))$/i, '$1$2:00')
+    .replace(/^(\d\d)([-_ ])(\d\d)(?:\2(\d\d))?$/, (_, h: string, __, m: string, s = '00') => `${h}:${m}:${s}`);
+  const clock = rest === '' ? { wallMs: 0 } : parseOneClock(rest);
+  return clock && { ...clock, wallMs: date.wallMs + clock.wallMs, openDate: date.openDate };
 }
 
-const EXCEL_DAYS_TO_1970 = 25569;
-const PER_SECOND = { s: 1, ms: 1e3, us: 1e6, ns: 1e9 };
-const TIME_NUMBER = /^\d*[.,]?\d+(?:e\+?\d+)?$/i;
-
-const timeNumber = (text: string): number => (TIME_NUMBER.test(text) ? Number(text.replace(',', '.')) : NaN);
-
-/** The unit in which the number is a time between about 1980 and 2100. */
-export function unitOfTimeNumber(text: string): TimeUnit | undefined {
-  const value = timeNumber(text);
-  if (value >= 29_000 && value < 73_000) return 'excel';
-  return (['s', 'ms', 'us', 'ns'] as const).find(
-    (unit) => value >= 3e8 * PER_SECOND[unit] && value < 4.1e9 * PER_SECOND[unit],
-  );
-}
-
-/** A count of days in ms. It is rounded where it is written, so the whole second or minute within that rounding is meant. */
-export function daysToMs(text: string): number {
-  const ms = timeNumber(text) * DAY_MS;
-  const slackMs = Math.max(1, (DAY_MS / 2) * 10 ** -(/[.,](\d+)/.exec(text)?.[1].length ?? 0));
-  const nearest = (unitMs: number): number => Math.round(ms / unitMs) * unitMs;
-  if (Math.abs(nearest(1000) - ms) <= 1) return nearest(1000);
-  return nearest([MINUTE_MS, 1000].find((unitMs) => Math.abs(nearest(unitMs) - ms) <= slackMs) ?? 1);
-}
-
-/** Excel's days are on the local clock. The other units count from 1970 in UTC. */
-export function parseTimeNumber(text: string, unit: TimeUnit): WrittenTime | undefined {
-  const wallMs =
-    unit === 'excel'
-      ? daysToMs(text) - EXCEL_DAYS_TO_1970 * DAY_MS
-      : Math.round((timeNumber(text) / PER_SECOND[unit]) * 1000);
-  return wallMs >= 0 && wallMs < Date.UTC(2200, 0) ? { wallMs, zone: unit === 'excel' ? undefined : 'Z' } : undefined;
+/** A date, with or without a time of day and a zone; or an interval. */
+export function parseTime(written: string, end: IntervalEnd = 'start'): WrittenTime | undefined {
+  if (written.length < 6 || written.length > LONGEST_TIME) return undefined;
+  const text = singleSpaced(written).replace(WEEKDAY, '').replace(/^'/, '');
+  const reordered = REORDERINGS.find(([order]) => order.test(text));
+  return parseOneTime(reordered ? text.replace(...reordered) : text) ?? parseInterval(text, parseOneTime, end);
 }

@@ -3,7 +3,7 @@ import { grouped } from '../../text/limits';
 import type { FileContext } from '../context';
 import type { FileReport } from '../types';
 import { DAY_MS } from './parse';
-import type { Instants } from './stamps';
+import type { Instants } from './instants';
 
 /** The time given to a reading that is left out. It sorts last. */
 export const DROPPED_MS = Infinity;
@@ -62,8 +62,12 @@ export class Placement {
   ) {}
 
   /** Call it for every reading in the order of the file, and then `settle`. */
-  see(index: number, series: number, stamp: number): void {
+  see(index: number, series: number, stamp: number, hasReading: boolean): void {
     const { instants } = this;
+    if (this.isSkipped(stamp)) {
+      if (hasReading) throw instants.refusal(stamp);
+      return;
+    }
     this.bySeries.count(instants, this.lastStamps[series], stamp);
     this.byRow.count(instants, this.lastStamp, stamp);
     this.lastStamps[series] = this.lastStamp = stamp;
@@ -73,6 +77,11 @@ export class Placement {
       this.firstMs = Math.min(this.firstMs, ms);
       this.lastMs = Math.max(this.lastMs, ms);
     }
+  }
+
+  /** Some exports list the hour that the clocks skip, with nothing in it. */
+  isSkipped(stamp: number): boolean {
+    return Number.isNaN(this.instants.earlyMs[stamp]);
   }
 
   settle(): FileReport['rowOrder'] {
@@ -95,6 +104,7 @@ export class Placement {
   }
 
   timeMs(index: number, stamp: number): number {
+    if (this.isSkipped(stamp)) return DROPPED_MS;
     const ms = this.instants.earlyMs[stamp];
     return ms === this.instants.lateMs[stamp] ? ms : (this.chosenMs.get(index) ?? ms);
   }

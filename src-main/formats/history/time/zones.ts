@@ -1,7 +1,11 @@
 import { DAY_MS, HOUR_MS, MINUTE_MS } from './parse';
 
 /** The first and the last instant at which a zone's clocks show a time. They are NaN if the clocks skip it. */
-export type Zone = (wallMs: number) => [earlyMs: number, lateMs: number];
+export interface Zone {
+  (wallMs: number): [earlyMs: number, lateMs: number];
+  /** Its offset may change. */
+  changes?: boolean;
+}
 
 /** Names for standard and summer time, the hours that the first is ahead of UTC, and a place that changes between them. */
 const SEASONAL: [string, string, number, string][] = [
@@ -89,13 +93,14 @@ export async function placeZone(name: string): Promise<Zone | undefined> {
     days.set(day, found);
     return found;
   };
-  return (wallMs) => {
+  const instants: Zone = (wallMs) => {
     const day = Math.floor(wallMs / DAY_MS);
     const { beforeMs, afterMs, changeMs } = days.get(day) ?? around(day);
     const [early, late] = [wallMs - beforeMs, wallMs - afterMs];
     if (early < changeMs) return [early, late >= changeMs ? late : early];
     return late >= changeMs ? [late, late] : [NaN, NaN];
   };
+  return Object.assign(instants, { changes: true });
 }
 
 /** The zone that --timezone names. CET, EET and WET are IANA zones that keep summer time. */

@@ -5,34 +5,14 @@ import type { Job } from '../../../pool/pool';
 import type { ByteSource } from '../../text/byte-source';
 import { type Delimiter, detectDelimiter, type Row, splitRows, unclosedQuote } from '../../text/delimited';
 import { FALLBACK_ENCODING, FALLBACK_WARNING, openUtf8, repairUtf8 } from '../../text/encoding';
-import { inMegabytes, LIMITS, quoted } from '../../text/limits';
-import type { DecimalMark } from '../../text/numbers';
-import { isWorkbook, readSheets } from '../../text/workbook';
+import { inMegabytes, LIMITS } from '../../text/limits';
+import { Block } from '../cells/block';
 import type { FileContext } from '../context';
-import { parseTime } from '../time/parse';
-import type { FileReport } from '../types';
-import { Block, blockOfRows } from './block';
 import { LineChunks, LineTooLong, Slot } from './line-chunks';
-
-export interface BlockRequest {
-  firstLine: number;
-  textColumns: number[];
-  /** Asked again for each chunk, since a file may show its mark late. */
-  decimal(): DecimalMark | undefined;
-}
-
-/** A text file or a sheet, as rows of cells. */
-export interface CellSource {
-  /** The encoding may change as the file is read. */
-  form: Pick<FileReport, 'format' | 'encoding' | 'delimiter' | 'sheet'>;
-  head: Row[];
-  blocks(request: BlockRequest): AsyncIterable<Block> | Iterable<Block>;
-}
+import type { BlockRequest, CellSource } from './source';
 
 /** The reading thread keeps about this many workers busy. */
 const MOST_WORKERS = 4;
-const SHEET_BLOCK_CELLS = 200_000;
-const SHEET_HEAD_CELLS = 50_000;
 const END_OF_FILE_MARK = 0x1a;
 
 /** Shared buffers are collected late, so those of one file serve the next. */
@@ -103,7 +83,7 @@ async function* splitInPool(
   if (tooLong) throw lineTooLong(source.path, line);
 }
 
-async function openText({ job, options, path, warn }: FileContext, source: ByteSource): Promise<CellSource> {
+export async function openText({ job, options, path, warn }: FileContext, source: ByteSource): Promise<CellSource> {
   const { read, encoding = 'utf-8' } = await openUtf8(source, options.encoding);
   const form: CellSource['form'] = { format: 'text', encoding };
   const asUtf8 = async (bytes: Buffer): Promise<Buffer> => {
@@ -113,47 +93,30 @@ async function openText({ job, options, path, warn }: FileContext, source: ByteS
     return repaired ?? bytes;
   };
   const chunks = new LineChunks(read);
-  const headBytes = await chunks.head().catch((error: unknown) => {
-    throw error instanceof LineTooLong ? lineTooLong(path, 1) : error;
-  });
-  const text = (await asUtf8(headBytes)).toString();
+  let unreadLine = 1;
+  const skipTo = (line: number): void => {
+    chunks.skip(line - unreadLine);
+    unreadLine = line;
+  };
+  const headText = async (): Promise<string> => {
+    const bytes = await chunks.head().catch((error: unknown) => {
+      throw error instanceof LineTooLong ? lineTooLong(path, unreadLine) : error;
+    });
+    return (await asUtf8(bytes)).toString();
+  };
+  const text = await headText();
   const delimiter = (form.delimiter = options.delimiter ?? detectDelimiter(text));
   return {
     form,
     head: await splitRows(path, text, delimiter),
+    async headFrom(line): Promise<Row[]> {
+      skipTo(line);
+      const rows = await splitRows(path, await headText(), delimiter);
+      return rows.map((row) => ({ ...row, line: row.line + line - 1 }));
+    },
     blocks(request) {
-      chunks.skip(request.firstLine - 1);
+      skipTo(request.firstLine);
       return splitInPool(job, source, chunks, delimiter, request, asUtf8);
     },
   };
-}
-
-async function openSheet({ job, options, path, warn }: FileContext, source: ByteSource): Promise<CellSource> {
-  const sheets = await readSheets(source, options.sheet, job);
-  // Notes, tag lists and cover pages have few rows with a time, if any.
-  const timedRows = sheets.map(
-    ({ rows }) => rows.slice(0, 100).filter(({ cells }) => cells.slice(0, 8).some((cell) => parseTime(cell))).length,
-  );
-  const most = Math.max(...timedRows);
-  const sheet = sheets[timedRows.findIndex((count) => count >= most / 2)];
-  if (!sheet) throw new InputError(path, 'the workbook is empty', 'Check that it is the right file.');
-  const others = sheets.filter((other) => other !== sheet).map(({ name }) => quoted(name));
-  if (others.length > 0)
-    warn(`sheet ${quoted(sheet.name)} was read, and not ${others.join(', ')}. --sheet picks another.`);
-  const { rows } = sheet;
-  const width = rows[0]?.cells.length ?? 1;
-  return {
-    form: { format: 'xlsx', sheet: sheet.name },
-    head: rows.slice(0, Math.max(40, SHEET_HEAD_CELLS / width)),
-    *blocks({ firstLine, textColumns }) {
-      const data = rows.filter(({ line }) => line >= firstLine);
-      const size = Math.ceil(SHEET_BLOCK_CELLS / width);
-      for (let first = 0; first < data.length; first += size)
-        yield blockOfRows(data.slice(first, first + size), textColumns);
-    },
-  };
-}
-
-export function openCells(context: FileContext, source: ByteSource): Promise<CellSource> {
-  return isWorkbook(source) ? openSheet(context, source) : openText(context, source);
 }

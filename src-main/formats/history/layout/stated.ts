@@ -1,0 +1,73 @@
+import type { FileContext } from '../context';
+import type { TimeColumns } from '../time/parts';
+import { fixedOffsetMs, looksLikeZone, seasonOf } from '../time/zones';
+import type { DateOrder } from '../types';
+import type { Head } from './head';
+
+const UNIVERSAL = /(?:^|[^a-z])((?:UTC|GMT)(?: ?[+-]\d\d?(?::?\d\d)?)?)(?![a-z])/i;
+const TIME_WORD = /time|date|zeit|datum|hour|heure|hora|stamp|interval|period|mtu|start|end/i;
+const HINTS_AT_ZONE = /local|lokal|prevailing|eastern|central|mountain|pacific|[([][A-Z]{2,3}[TB][)\]]/i;
+const ZONE_TITLE = /^\W*(?:time ?zone|zeitzone|tz)\b\W*?[:= ] *(.+)/i;
+
+/** ET and EPT are Eastern time as it prevails, EST or EDT; and so on westwards. */
+function zoneNamed(text: string): string | undefined {
+  const name = text.toUpperCase();
+  const [standard, summer] = name.split(/ ?\/ ?/);
+  if (summer !== undefined && seasonOf(summer)?.summer && seasonOf(standard)?.place === seasonOf(summer)?.place)
+    return seasonOf(summer)?.place;
+  if (/^[ECMP]P?T$/.test(name)) return seasonOf(`${name[0]}ST`)?.place;
+  if (looksLikeZone(text) && text.includes('/')) return text;
+  return looksLikeZone(name) && name.length > 2 ? name : undefined;
+}
+
+/** The zone in "Time (MST)", "MTU (CET/CEST)" or "datetime_ept". Over a tag's own times, WEST or CT may be its name. */
+function zoneInHeader(header: string, mayBeTag: boolean): string | undefined {
+  const bracketed = Array.from(header.matchAll(/[([]([^()[\]]+)[)\]]/g), (match) => match[1].trim());
+  const last = /(?:^|[ ,-])([A-Z]{2,4}(?:\/[A-Z]{3,4})?)$|_([a-zA-Z]{3,4})$/.exec(header)?.slice(1).find(Boolean);
+  const isOfTime = TIME_WORD.test(header);
+  const places = mayBeTag
+    ? isOfTime
+      ? bracketed
+      : []
+    : [...bracketed, ...(last && (isOfTime || last === header) ? [last] : [])];
+  return places.map(zoneNamed).find(Boolean) ?? UNIVERSAL.exec(header)?.[1];
+}
+
+function orderInHeader(header: string): DateOrder | undefined {
+  const fields = /\b(d|m|y|t|j)\1*[-/. ](d|m|t)\2*[-/. ](d|y|j)\3+\b/i.exec(header)?.slice(1).join('').toLowerCase();
+  return (['dmy', 'mdy', 'ymd'] as const).find((order) => order === fields?.replace('t', 'd').replace('j', 'y'));
+}
+
+/** What the cells over the date and the time of day say of them. */
+export function statedAbove(head: Head, columns: number[], mayBeTag: boolean): TimeColumns['stated'] {
+  const headers = columns.map((column) => head.header?.cells[column] ?? '');
+  const units = head.preamble
+    .filter(({ line }) => line > (head.header?.line ?? Infinity))
+    .flatMap(({ cells }) => columns.map((column) => (cells[column] ?? '').replace(/^[[(](.*)[\])]$/, '$1')));
+  return {
+    zone: [...headers.map((header) => zoneInHeader(header, mayBeTag)), ...(mayBeTag ? [] : units.map(zoneNamed))].find(
+      Boolean,
+    ),
+    order: [...headers, ...units].map(orderInHeader).find(Boolean),
+    ending: headers.some((header) =>
+      /ending|(?:^|[^a-z]|hour|interval|period|time)end(?:$|[^a-z]|time|date)|^he$|^bis$/i.test(header),
+    ),
+  };
+}
+
+/** Whether the header says that the times are on no local clock, whatever a column of zones says of the place. */
+export const isUniversal = (zone = ''): boolean => /^(?:UTC|GMT)$/i.test(zone) && fixedOffsetMs(zone) === 0;
+
+/** For times that name no zone: the one in a title such as "Time zone: EST". Warns of a hint that is not understood. */
+export function zoneInTitle({ options, warn }: FileContext, head: Head, headers: string[]): string | undefined {
+  if (options.timezone !== undefined) return undefined;
+  const titles = head.preamble.filter((row) => row !== head.header).map(({ cells }) => cells.filter(Boolean).join(' '));
+  const title = titles.map((text) => ZONE_TITLE.exec(text)?.[1].trim()).find(Boolean);
+  const zone = title && zoneNamed(title);
+  const hint = title ?? headers.find((header) => HINTS_AT_ZONE.test(header));
+  if (!zone && hint)
+    warn(
+      `its times were taken as UTC, though it says ${JSON.stringify(hint.slice(0, 60))}. Give their zone with --timezone.`,
+    );
+  return zone;
+}
