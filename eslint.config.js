@@ -1,4 +1,7 @@
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
 import js from '@eslint/js';
+import { createNodeResolver, importX } from 'eslint-plugin-import-x';
 import svelte from 'eslint-plugin-svelte';
 import globals from 'globals';
 import ts from 'typescript-eslint';
@@ -6,6 +9,47 @@ import ts from 'typescript-eslint';
 const forbid = (...patterns) => ({ '@typescript-eslint/no-restricted-imports': ['error', { patterns }] });
 const NO_WINDOW = { regex: 'src-renderer', message: 'Main never imports the window.' };
 const NO_ELECTRON = { regex: '^electron$', message: 'Outside the shell, importing Electron starts its download.' };
+
+/** Top first. A folder imports only from the lines below its own, and from those beside it. */
+const LAYERS = {
+  'src-main': [
+    ['cli', 'desktop', 'index.ts', 'library'],
+    ['serve'],
+    ['api'],
+    ['cluster'],
+    ['paper'],
+    ['report', 'saved-study', 'results'],
+    ['study'],
+    ['formats'],
+    ['pool'],
+  ],
+  // Below them all are shared/ and the loose files.
+  'src-workers': [
+    ['tasks.ts'],
+    ['simulation'],
+    ['cleaning'],
+    ['calibration'],
+    ['meters'],
+    ['estimation'],
+    ['network'],
+    ['parsing', 'units'],
+    ['linalg'],
+    ['kernels'],
+  ],
+};
+
+/** These do not keep to the layers yet. Add nothing here. */
+const EXEMPT = ['src-workers/conditioning/**', 'src-workers/window.ts', 'src-workers/units/flow-series.ts'];
+
+/** Whatever is not listed counts as the lowest layer, so a new folder has to be given its place. */
+const zones = Object.entries(LAYERS).flatMap(([root, layers]) => {
+  const unlisted = readdirSync(join(import.meta.dirname, root)).filter((name) => !layers.flat().includes(name));
+  const paths = [...layers, unlisted].map((layer) => layer.map((name) => `${root}/${name}`));
+  const message = 'Imports go downwards: see LAYERS in eslint.config.js.';
+  return paths.flatMap((target, depth) =>
+    depth > 0 && target.length > 0 ? { target, from: paths.slice(0, depth).flat(), message } : [],
+  );
+});
 
 export default ts.config(
   { ignores: ['out', 'dist', 'test-results'] },
@@ -18,6 +62,20 @@ export default ts.config(
     ignores: ['src-workers/kernels/assembly/**'],
     extends: [ts.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { project: './tsconfig.json' } },
+  },
+  {
+    files: ['src-main/**/*.ts', 'src-workers/**/*.ts'],
+    ignores: EXEMPT,
+    plugins: { 'import-x': importX },
+    settings: {
+      'import-x/extensions': ['.ts'],
+      'import-x/parsers': { '@typescript-eslint/parser': ['.ts'] },
+      'import-x/resolver-next': [createNodeResolver({ extensions: ['.ts', '.js', '.json'] })],
+    },
+    rules: {
+      'import-x/no-restricted-paths': ['error', { basePath: import.meta.dirname, zones }],
+      'import-x/no-cycle': ['error', { ignoreExternal: true }],
+    },
   },
   // Imports point one way: renderer → main → workers.
   {

@@ -1,4 +1,5 @@
 import type { Arena } from '../shared/arena';
+import type { TeamKernels } from '../shared/team';
 import bytes from './assembly/dense.ts?wasm-shared';
 
 /** The kernels whose first argument is a chunk, so that threads can share a call. See assembly/dense-*.ts. */
@@ -17,14 +18,16 @@ export const CHUNKED_KERNELS = [
 export type ChunkedKernel = (typeof CHUNKED_KERNELS)[number];
 
 /** Arguments are addresses in the arena, counts, factors, and flags as 0 or 1. */
-export type DenseKernels = Record<
+type Exports = Record<
   ChunkedKernel | 'reflector' | 'bandReflector' | 'companion' | 'chase',
   (...values: number[]) => number
 >;
+export type DenseKernels = Exports & TeamKernels;
 
 let compiled: WebAssembly.Module | undefined;
 
 export function denseKernels(arena: Arena): DenseKernels {
   compiled ??= new WebAssembly.Module(bytes);
-  return new WebAssembly.Instance(compiled, { env: { memory: arena.memory } }).exports as DenseKernels;
+  const exports = new WebAssembly.Instance(compiled, { env: { memory: arena.memory } }).exports as Exports;
+  return { ...exports, chunked: CHUNKED_KERNELS.map((name) => exports[name]) };
 }

@@ -1,4 +1,3 @@
-import { CHUNKED_KERNELS, type DenseKernels } from '../kernels/dense';
 import type { TaskContext } from '../task-context';
 
 /**
@@ -9,6 +8,11 @@ import type { TaskContext } from '../task-context';
 export interface Team {
   words: Int32Array;
   calls: Float64Array;
+}
+
+/** The functions that a call can name by index. The first argument of each is a chunk. */
+export interface TeamKernels {
+  chunked: readonly ((...values: number[]) => unknown)[];
 }
 
 // Each part of `words` has a cache line to itself: first the team's, then one a seat.
@@ -50,20 +54,20 @@ export function leaveSeat(team: Team, seat: number): void {
 }
 
 /** Runs one chunk of a seat's call, if one is left. The call is read after the claim, when it can no longer change. */
-function runChunk({ words, calls }: Team, seat: number, kernels: DenseKernels): boolean {
+function runChunk({ words, calls }: Team, seat: number, kernels: TeamKernels): boolean {
   const unclaimed = Atomics.load(words, wordOf(seat, UNCLAIMED));
   if (unclaimed === 0) return false;
   if (Atomics.compareExchange(words, wordOf(seat, UNCLAIMED), unclaimed, unclaimed - 1) !== unclaimed) return true;
   const call = seat * CALL_LENGTH;
   const values = [calls[call + 1] - unclaimed];
   for (let index = 0; index < calls[call + 2]; index++) values.push(calls[call + 3 + index]);
-  kernels[CHUNKED_KERNELS[calls[call]]](...values);
+  kernels.chunked[calls[call]](...values);
   if (Atomics.sub(words, wordOf(seat, UNFINISHED), 1) === 1) Atomics.notify(words, wordOf(seat, UNFINISHED));
   return true;
 }
 
 /** Posts a call, laid out as above, and returns when every chunk of it is done. */
-export function lead(team: Team, seat: number, call: number[], kernels: DenseKernels, context: TaskContext): void {
+export function lead(team: Team, seat: number, call: number[], kernels: TeamKernels, context: TaskContext): void {
   const { words } = team;
   team.calls.set(call, seat * CALL_LENGTH);
   Atomics.store(words, wordOf(seat, UNFINISHED), call[1]);
@@ -79,7 +83,7 @@ export function lead(team: Team, seat: number, call: number[], kernels: DenseKer
 }
 
 /** Takes chunks from every seat until the last leader has left. */
-export function assist(team: Team, kernels: DenseKernels, context: TaskContext): void {
+export function assist(team: Team, kernels: TeamKernels, context: TaskContext): void {
   const { words } = team;
   for (;;) {
     const posts = Atomics.load(words, POSTS);
