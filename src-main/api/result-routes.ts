@@ -9,6 +9,7 @@ import { overviewOf } from '../results/overview';
 import { WORKBOOK } from '../results/result-folder';
 import { writeWorkbook } from '../results/run-workbook';
 import { windowAt } from '../results/run';
+import { snapshotCase } from '../results/snapshot-case';
 import { type SnapshotView, viewSnapshot } from '../results/snapshot-view';
 import { viewSpectrum } from '../results/spectrum';
 import { readTrend } from '../results/trend';
@@ -142,6 +143,12 @@ export function resultRoutes({ workspace, activity, preferences }: Services) {
       const table = tablesOf(run).find((one) => isAsked(fileOf(one)));
       if (table)
         return attachment(fileOf(table), (write) => activity.quietly((job) => writeTable(job, run, table, write)));
+      const solvedCase = ['case.m', 'case.raw'].find(isAsked);
+      if (solvedCase) {
+        const snapshot = within(Number(c.req.query('snapshot')), run.record.timesMs, 'snapshot');
+        const { fileName, text } = await snapshotCase(run, snapshot, solvedCase);
+        return attachment(fileName, (write) => write(text));
+      }
       if (isAsked(WORKBOOK)) {
         const fileName = safeFileName(`${name} run ${run.number}.xlsx`);
         return attachment(fileName, (write) => activity.quietly((job) => writeWorkbook(job, run, write)));

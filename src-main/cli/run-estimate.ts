@@ -2,6 +2,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { InputError } from '../../src-workers/errors';
 import type { ImportOptions } from '../formats/history/types';
 import { type InputPaths, readStudyInputs } from '../study/inputs';
+import { checkCaseName } from '../formats/network/export';
 import { writeFilesAtomically } from '../formats/output/files';
 import { firstAmong, refuseToReplaceInputs } from '../formats/output/identity';
 import { withCalibration } from '../results/calibration-file';
@@ -13,6 +14,7 @@ import { runStudy } from '../study/run';
 import { resolveSettings } from '../study/settings';
 import { noSeconds, timeStage } from '../study/stage-clock';
 import type { WindowResult } from '../study/types';
+import { CaseExport } from './case-export';
 import { closingLines } from './closing-lines';
 import { EXIT } from './exit-status';
 import { importOptionsFrom } from './import-flags';
@@ -25,6 +27,7 @@ export interface EstimateFlags extends InputPaths, ImportOptions, SettingsFlags 
   resume?: boolean;
   report?: string | true;
   xlsx?: boolean;
+  exportCase?: string;
   redis?: string;
 }
 
@@ -41,6 +44,7 @@ export async function runEstimate(job: Job, flags: EstimateFlags): Promise<{ mes
   const settings = resolveSettings(flags);
   const importOptions = importOptionsFrom(flags);
   const reportPath = reportPathOf(flags);
+  if (flags.exportCase !== undefined) checkCaseName(flags.exportCase);
   const opening = noSeconds();
   const cleanUps: (() => void | Promise<void>)[] = [];
   try {
@@ -55,6 +59,7 @@ export async function runEstimate(job: Job, flags: EstimateFlags): Promise<{ mes
     for (const message of inputs.warnings) job.emit({ type: 'warning', message });
     const inputPaths = inputs.files.map(({ path }) => path);
     if (reportPath) await refuseToReplaceInputs(inputPaths, [resolve(reportPath)], 'Give --report another name.');
+    const solvedCase = flags.exportCase === undefined ? undefined : await CaseExport.open(flags.exportCase, inputs);
     const folder = new ResultFolder(job, inputs, settings, {
       folder: flags.out,
       outputs: flags.outputs,
@@ -71,6 +76,7 @@ export async function runEstimate(job: Job, flags: EstimateFlags): Promise<{ mes
 
     const sink = async (result: WindowResult): Promise<void> => {
       await folder.add(result);
+      solvedCase?.add(result);
       await report?.add(result);
     };
     const options = { estimator, skipWindows: folder.tally.windows };
@@ -81,6 +87,7 @@ export async function runEstimate(job: Job, flags: EstimateFlags): Promise<{ mes
     const isWithTables = (await firstAmong([pageFolder], [resolve(flags.out)])) !== undefined;
     const outcome = await folder.finish(totals, isWithTables ? page : {});
     if (!isWithTables) await writeFilesAtomically(pageFolder, page);
+    for (const message of (await solvedCase?.write()) ?? []) job.emit({ type: 'warning', message });
     const status = outcome.tally.unsolved > 0 ? EXIT.partlySolved : EXIT.solved;
     return { message: closingLines(inputs, outcome, flags.out), status };
   } finally {

@@ -7,6 +7,7 @@ import { hasStoredState, storedCase } from '../formats/network/stored-state';
 import { csvRow } from '../formats/output/csv';
 import { writeFilesAtomically } from '../formats/output/files';
 import { counted, someOf } from '../formats/wording';
+import { runTable } from '../results/run-tables';
 import { EXIT } from './exit-status';
 
 export interface PowerFlowFlags {
@@ -15,7 +16,10 @@ export interface PowerFlowFlags {
   stored?: boolean;
 }
 
-function tables({ buses, branches, baseMva }: Network, { busesPu, branchesPu }: SolvedCase): Record<string, string> {
+function tables(network: Network, { busesPu, branchesPu }: SolvedCase): Record<string, string> {
+  const { buses, branches, baseMva } = network;
+  const namesOf = (table: 'buses' | 'branches'): string =>
+    runTable(table, { network, meters: [], controlTags: [] }, { findings: [], violations: [], calibration: [] });
   // As with Pb and Qb, a bus's injection includes those of its nodes.
   const totalsPu = busesPu.slice();
   buses.forEach(({ nodeOf }, bus) => {
@@ -36,6 +40,8 @@ function tables({ buses, branches, baseMva }: Network, { busesPu, branchesPu }: 
   return {
     'bus.csv': `bus,vm_pu,va_deg,p_inj_mw,q_inj_mvar\n${busRows.join('')}`,
     'branch.csv': `branch,pf_mw,qf_mvar,pt_mw,qt_mvar\n${branchRows.join('')}`,
+    'buses.csv': namesOf('buses'),
+    'branches.csv': namesOf('branches'),
   };
 }
 

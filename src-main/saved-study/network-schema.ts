@@ -29,7 +29,13 @@ const branch = z.object({
   endShunts: z.object({ fromGPu: real, fromBPu: real, toGPu: real, toBPu: real }).optional(),
 } satisfies EveryField<Branch>);
 
-const generator = z.object({ ...device, pPu: real, qPu: real, vmSetpointPu: real } satisfies EveryField<Generator>);
+const generator = z.object({
+  ...device,
+  pPu: real,
+  qPu: real,
+  vmSetpointPu: real,
+  limits: z.object({ pMinPu: real, pMaxPu: real, qMinPu: real, qMaxPu: real }).optional(),
+} satisfies EveryField<Generator>);
 
 const load = z.object({
   ...{ ...device, pPu: real, qPu: real },

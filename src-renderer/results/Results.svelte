@@ -22,6 +22,8 @@
     ['Cleaned readings', 'cleaned.csv'],
     ['Estimated readings', 'estimated.csv'],
     ['Findings', 'findings.csv'],
+    ['This snapshot for MATPOWER', 'case.m'],
+    ['This snapshot for PSS/E', 'case.raw'],
   ].map(([text, file]) => ({ text, hint: file, action: () => exportFile(file) }));
 
   const loading = loaded(

@@ -97,6 +97,8 @@ export interface Generator extends Equipment {
   pPu: number;
   qPu: number;
   vmSetpointPu: number;
+  /** No solver here holds it to these. They are kept for an exported case. */
+  limits?: { pMinPu: number; pMaxPu: number; qMinPu: number; qMaxPu: number };
   inService: boolean;
 }
 

@@ -8,21 +8,36 @@ function table(name: string, heading: string, rows: number[][]): string {
   return `%\t${heading.replaceAll(' ', '\t')}\nmpc.${name} = [\n${lines.join('')}];\n`;
 }
 
-/** A generated network as a MATPOWER case. Limits, which the model does not hold, are set wide enough not to bind. */
+/** A network as a MATPOWER case, which has no conductance, end shunts or open ends. Missing limits are set wide. */
 export function matpowerText({ name, baseMva, buses, generators, branches }: Network, description: string): string {
   const busRows = buses.map((bus) => {
     const powers = [bus.loadPPu, bus.loadQPu, bus.shuntGPu, bus.shuntBPu].map((pu) => pu * baseMva);
-    return [bus.id, BUS_TYPES[bus.type], ...powers, 1, bus.vmPu, bus.vaRad * DEGREES_PER_RAD, bus.baseKv, 1, 1.1, 0.9];
+    return [
+      bus.id,
+      BUS_TYPES[bus.type],
+      ...powers,
+      1,
+      bus.vmPu,
+      bus.vaRad * DEGREES_PER_RAD,
+      bus.baseKv,
+      1,
+      bus.vmaxPu ?? 1.1,
+      bus.vminPu ?? 0.9,
+    ];
   });
-  const generatorRows = generators.map(({ bus, pPu, qPu, vmSetpointPu, inService }) => {
+  const generatorRows = generators.map(({ bus, pPu, qPu, vmSetpointPu, inService, limits }) => {
     const sizeMva = 50 * Math.ceil((1.4 * Math.hypot(pPu, qPu) * baseMva) / 50);
-    const powers = [pPu * baseMva, qPu * baseMva, sizeMva, -sizeMva];
-    return [buses[bus].id, ...powers, vmSetpointPu, baseMva, Number(inService), sizeMva, 0];
+    const bounds = limits
+      ? [limits.qMaxPu, limits.qMinPu, limits.pMaxPu, limits.pMinPu].map((pu) => pu * baseMva)
+      : [sizeMva, -sizeMva, sizeMva, 0];
+    const powers = [pPu * baseMva, qPu * baseMva, ...bounds.slice(0, 2)];
+    return [buses[bus].id, ...powers, vmSetpointPu, baseMva, Number(inService), ...bounds.slice(2)];
   });
   const branchRows = branches.map((branch) => {
     const [from, to] = [buses[branch.fromBus], buses[branch.toBus]];
     const ratings = [branch.ratingPu * baseMva, 0, 0];
-    const tap = [from.baseKv === to.baseKv ? 0 : branch.tapRatio, branch.shiftRad * DEGREES_PER_RAD];
+    const isLine = branch.kind !== 'transformer' && branch.tapRatio === 1 && from.baseKv === to.baseKv;
+    const tap = [isLine ? 0 : branch.tapRatio, branch.shiftRad * DEGREES_PER_RAD];
     return [
       from.id,
       to.id,
@@ -37,11 +52,11 @@ export function matpowerText({ name, baseMva, buses, generators, branches }: Net
     ];
   });
   return [
-    `function mpc = ${name}\n% ${description}\n`,
+    `function mpc = ${name.replace(/\W/g, '_').replace(/^(?![a-z])/i, 'case')}\n% ${description}\n`,
     `mpc.version = '2';\nmpc.baseMVA = ${baseMva};\n`,
     table('bus', 'bus_i type Pd Qd Gs Bs area Vm Va baseKV zone Vmax Vmin', busRows),
     table('gen', 'bus Pg Qg Qmax Qmin Vg mBase status Pmax Pmin', generatorRows),
     table('branch', 'fbus tbus r x b rateA rateB rateC ratio angle status angmin angmax', branchRows),
-    `mpc.bus_name = {\n${buses.map((bus) => `\t'${bus.name}';\n`).join('')}};\n`,
+    `mpc.bus_name = {\n${buses.map((bus) => `\t'${bus.name.replace(/\p{Cc}/gu, ' ').replaceAll("'", "''")}';\n`).join('')}};\n`,
   ].join('\n');
 }

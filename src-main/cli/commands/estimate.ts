@@ -30,6 +30,11 @@ export function register(program: Command): void {
     .addOption(
       new Option('--report [file]', 'also write an HTML report (default: report.html in --out)').conflicts('resume'),
     )
+    .addOption(
+      new Option('--export-case <file>', 'also write the last estimated snapshot as a solved .m or .raw').conflicts(
+        'resume',
+      ),
+    )
     .option('--xlsx', 'also write the findings and tables as results.xlsx, for Excel')
     .option('--redis <url>', 'send the windows to the workers of a cluster');
   addSettingsFlags(addInputFlags(command))

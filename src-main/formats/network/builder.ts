@@ -1,11 +1,13 @@
 import { InputError } from '../../../src-workers/errors';
-import type { Branch, Bus, Load, Network, Shunt } from '../../../src-workers/network/model';
+import type { Branch, Bus, Generator, Load, Network, Shunt } from '../../../src-workers/network/model';
 import { counted, someOf } from '../wording';
 
 /** Gives the file and line of a record. A function, as it is wanted only for a message. */
 export type Place = () => string;
 
 export const RADIANS_PER_DEGREE = Math.PI / 180;
+
+export const UNLIMITED_MW = 9999;
 
 const BUS_TYPES = ['pq', 'pv', 'reference', 'isolated'] as const;
 
@@ -153,6 +155,14 @@ export class NetworkBuilder {
     if (!shunt.inService) return;
     this.network.buses[shunt.bus].shuntGPu += shunt.gPu;
     this.network.buses[shunt.bus].shuntBPu += shunt.bPu;
+  }
+
+  /** A generator's limits, to be spread into it. One that is not given, or infinite, is PSS/E's default. */
+  limits(...given: [minMw: number, maxMw: number, minMvar: number, maxMvar: number]): Pick<Generator, 'limits'> {
+    const [pMinPu, pMaxPu, qMinPu, qMaxPu] = given.map(
+      (value, at) => (Number.isFinite(value) ? value : at % 2 ? UNLIMITED_MW : -UNLIMITED_MW) / this.network.baseMva,
+    );
+    return { limits: { pMinPu, pMaxPu, qMinPu, qMaxPu } };
   }
 
   /** `12.5 MW`, for a note. */

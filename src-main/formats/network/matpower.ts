@@ -16,12 +16,12 @@ const COLUMNS = {
   dcline: { from: 1, to: 2, status: 3, Pf: 4 },
 };
 /** Columns that a short table may lack. */
-const OPTIONAL = { Vmax: 12, Vmin: 13, Qf: 6, Qt: 7, loss0: 16, loss1: 17 };
+const OPTIONAL = { Vmax: 12, Vmin: 13, Qmax: 4, Qmin: 5, Pmax: 9, Pmin: 10, Qf: 6, Qt: 7, loss0: 16, loss1: 17 };
 type TableName = keyof typeof COLUMNS;
 type Table<Name extends TableName> = Record<keyof (typeof COLUMNS)[Name], Float64Array> & {
   rows: number;
   placeOf: (row: number) => Place;
-  /** 0 where the table has no such column, or no number in it. */
+  /** NaN where the table has no such column. */
   optional: (row: number, column: keyof typeof OPTIONAL) => number;
 };
 
@@ -94,7 +94,7 @@ class CaseData {
       throw new InputError(placeOf(bad)(), `${label} (column ${number}) is ${column[bad]}`, 'Give a finite number.');
     });
     const optional = (row: number, column: keyof typeof OPTIONAL): number =>
-      (OPTIONAL[column] <= columns && cells[row * columns + OPTIONAL[column] - 1]) || 0;
+      OPTIONAL[column] <= columns ? cells[row * columns + OPTIONAL[column] - 1] : NaN;
     return { ...Object.fromEntries(named), rows, placeOf, optional } as Table<Name>;
   }
 }
@@ -143,6 +143,12 @@ function addGenerators(table: Table<'gen'>, names: string[], builder: NetworkBui
       pPu: table.Pg[row] / baseMva,
       qPu: table.Qg[row] / baseMva,
       vmSetpointPu: table.Vg[row],
+      ...builder.limits(
+        table.optional(row, 'Pmin'),
+        table.optional(row, 'Pmax'),
+        table.optional(row, 'Qmin'),
+        table.optional(row, 'Qmax'),
+      ),
       inService: table.status[row] > 0,
       ...(names[row] && { name: names[row] }),
     });
@@ -187,11 +193,11 @@ function namesOf(table: 'bus' | 'gen' | 'branch', data: CaseData, builder: Netwo
 function dcLines(table: Table<'dcline'>, builder: NetworkBuilder): Device[] {
   const { baseMva } = builder.network;
   return Array.from(table.Pf, (sentMw, row) => {
-    const receivedMw = sentMw - table.optional(row, 'loss0') - table.optional(row, 'loss1') * sentMw;
+    const receivedMw = sentMw - (table.optional(row, 'loss0') || 0) - (table.optional(row, 'loss1') || 0) * sentMw;
     const terminal = (id: number, mw: number, mvar: 'Qf' | 'Qt') => ({
       bus: builder.busIndex(id, table.placeOf(row)),
       pPu: mw / baseMva,
-      qPu: -table.optional(row, mvar) / baseMva,
+      qPu: -(table.optional(row, mvar) || 0) / baseMva,
     });
     return {
       noun: 'DC line',

@@ -61,7 +61,12 @@ export class Injections {
     if (mw === undefined && inService && (GENERATOR.test(type) || CONSUMER.test(type))) this.unset.push(equipment.name);
 
     if (GENERATOR.test(type) || (type === 'EquivalentInjection' && vmSetpointPu > 0)) {
-      builder.network.generators.push({ ...identity, bus, pPu: -pPu, qPu: -qPu, vmSetpointPu, inService });
+      const unit = equipment.get('GeneratingUnit');
+      const [minMw, maxMw] = ['min', 'max'].map(
+        (end) => unit?.optional(`${end}OperatingP`) ?? equipment.optional(`${end}P`) ?? NaN,
+      );
+      const limits = builder.limits(minMw, maxMw, equipment.optional('minQ') ?? NaN, equipment.optional('maxQ') ?? NaN);
+      builder.network.generators.push({ ...identity, bus, pPu: -pPu, qPu: -qPu, vmSetpointPu, ...limits, inService });
       if (vmSetpointPu > 0) builder.network.buses[bus].type = 'pv';
     } else if (CONSUMER.test(type)) addLoad({});
     else if (type === 'EquivalentInjection') addLoad({ kind: 'equivalent' });

@@ -16,7 +16,15 @@ export class Injections {
   addGenerators(): void {
     const { buses, generators } = this.builder.network;
     const add = (row: Row, mw: number, mvar: number, vmSetpointPu = 0): void => {
-      generators.push({ ...this.at(row), ...this.perUnit(mw, mvar), vmSetpointPu });
+      const [minMw, maxMw, minMvar, maxMvar] = ['min_p_mw', 'max_p_mw', 'min_q_mvar', 'max_q_mvar'].map((column) =>
+        row.number(column, NaN),
+      );
+      generators.push({
+        ...this.at(row),
+        ...this.perUnit(mw, mvar),
+        vmSetpointPu,
+        ...this.builder.limits(minMw, maxMw, minMvar, maxMvar),
+      });
     };
     const solved = (row: Row, column: string): number => this.net.resultOf(row)?.number(column, 0) ?? 0;
     for (const row of [...this.net.rows('ext_grid'), ...this.net.rows('gen')]) {

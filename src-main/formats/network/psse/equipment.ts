@@ -101,6 +101,12 @@ export function addGenerators(psse: PsseCase): void {
       pPu: psse.perUnit(record, 'pg'),
       qPu: mvar / psse.baseMva,
       vmSetpointPu: holdsStored ? vmPu : record.number('vs', 1),
+      ...builder.limits(
+        record.number('pb', NaN),
+        record.number('pt', NaN),
+        record.number('qb', NaN),
+        record.number('qt', NaN),
+      ),
       inService: record.isOn && type !== 'pq',
     };
     builder.network.generators.push(generator);

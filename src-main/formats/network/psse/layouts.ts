@@ -67,7 +67,9 @@ export function fieldsOf(version: number): Record<TableName, string[]> {
     bus: [`ibus name baskv ide ${from(31, '- - - vm va', 'gl bl - - vm va')} ${from(33, 'nvhi nvlo')}`],
     load: [`ibus loadid stat - - pl ql ip iq yp yq ${from(34, '- - - dgenp dgenq dgenm')} ${from(36, '- name')}`],
     fixshunt: [`ibus shntid stat gl bl ${from(36, 'name')}`],
-    generator: [`ibus machid pg qg qt qb vs ireg ${from(35, '-')} ${unread(6)} stat ${from(36, `${unread(15)} name`)}`],
+    generator: [
+      `ibus machid pg qg qt qb vs ireg ${from(35, '-')} ${unread(6)} stat - pt pb ${from(36, `${unread(12)} name`)}`,
+    ],
     swdratset: ['rsetnam - rate1'],
     acline: [`ibus jbus ckt rpu xpu bpu ${from(34, 'name')} rate1 ${moreRatings} gi bi gj bj stat`],
     sysswd: [`ibus jbus ckt xpu ${from(36, 'rsetnam', `rate1 ${moreRatings}`)} stat - - - name`],
