@@ -20,6 +20,7 @@
   }
   const set = (override: Override, text: string): void =>
     change(() => ({ ...options, [override.option]: fromText(override, text) }));
+  export const setHeaderLine = (headerLine: number): void => change(() => ({ ...options, headerLine }));
 </script>
 
 <div class="row heading">

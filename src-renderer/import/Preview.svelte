@@ -5,8 +5,10 @@
     /** Each row's first cell is its heading. */
     rows: { cells: string[]; marked?: boolean }[];
     numbers?: boolean;
+    /** Makes buttons of the rows' headings, which are line numbers. */
+    onpick?: (line: number) => void;
   }
-  const { title, head, rows, numbers = false }: Props = $props();
+  const { title, head, rows, numbers = false, onpick }: Props = $props();
 </script>
 
 <h3>{title}</h3>
@@ -23,7 +25,13 @@
     <tbody>
       {#each rows as { cells, marked }, row (row)}
         <tr class:marked>
-          <th scope="row" class="muted">{cells[0]}</th>
+          <th scope="row" class="muted">
+            {#if onpick}
+              <button class="quiet" title="Take line {cells[0]} as the header" onclick={() => onpick(Number(cells[0]))}>
+                {cells[0]}
+              </button>
+            {:else}{cells[0]}{/if}
+          </th>
           {#each cells.slice(1) as text, index (index)}<td class:number={numbers}>{text}</td>{/each}
         </tr>
       {/each}
@@ -48,6 +56,12 @@
   }
   tbody th {
     width: 1%;
+  }
+  button {
+    min-height: 0;
+    height: auto;
+    padding: 0 6px;
+    font: inherit;
   }
   tbody tr:last-child > * {
     border: 0;

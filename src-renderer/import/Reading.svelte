@@ -13,6 +13,8 @@
   const { report, problem, busy }: { report?: ReportView; problem?: Problem; busy: boolean } = $props();
 
   const MOST_ROWS = 7;
+  let overrides = $state<ReturnType<typeof Overrides>>();
+  const onpick = (line: number): void => overrides?.setHeaderLine(line);
   let fileIndex = $state(0);
   const file = $derived(report?.files[fileIndex] ?? report?.files[0]);
   const unread = loaded(
@@ -55,13 +57,14 @@
       {#each report.files as { path }, index (index)}<option value={index}>{path}</option>{/each}
     </select>
   {/if}
-  <Overrides {file} {report} remedy={problem?.remedy} />
+  <Overrides bind:this={overrides} {file} {report} remedy={problem?.remedy} />
   {#if report && file}
     <Preview
       title="In {file.path}: {counted(file.dataRows, 'row')}, {file.rowOrder}"
       rows={file.preview
         .slice(0, Math.max(MOST_ROWS, file.headerLine + 3))
         .map(({ line, cells }) => ({ cells: [String(line), ...cells], marked: line === file.headerLine }))}
+      {onpick}
     />
     <Preview
       title="As understood"
@@ -73,7 +76,7 @@
     />
   {:else if problem}
     {#each unread.value ?? [] as { name, lines }, index (index)}
-      <Preview title="{name} begins" rows={lines.map((text, at) => ({ cells: [String(at + 1), text] }))} />
+      <Preview title="{name} begins" rows={lines.map((text, at) => ({ cells: [String(at + 1), text] }))} {onpick} />
     {/each}
   {/if}
 </div>

@@ -65,6 +65,7 @@ test.each(
     'record types': report(...SCADA),
     'two reports in one file': report(...SCADA.slice(0, 3)) + report(SCADA[0], ...SCADA.slice(3)),
     'a second time among the tags': lines('time,x,LASTCHANGED,y', `${A},1.5,${B},-3`, `${B},2.5,${B},4`),
+    'a local time among the tags': lines('UTC Time,x,Local Time,y', `${A},1.5,${B},-3`, `${B},2.5,2026-03-02 10:10,4`),
     'an error code': lines('Error,time,x,y', `0,${A},1.5,-3`, `0,${B},2.5,4`),
     Parquet: parquet(TABLE),
     'Parquet in row groups, unpacked': parquet(TABLE, { rowGroupSize: 1, codec: 'UNCOMPRESSED' }),

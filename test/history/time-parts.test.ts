@@ -76,6 +76,24 @@ test('dates that only start at midnight are not added to the hour beside them', 
   expect(times).toEqual(['2026-10-24T00:00:00Z', '2026-10-24T01:00:00Z']);
 });
 
+test('a midnight after the end of its own day is 24:00', async () => {
+  const stamps = ['14,23:30', '14,23:45', '14,00:00', '15,00:15'].map((stamp) => `2026-01-${stamp}`);
+  const wanted = ['14T23:30', '14T23:45', '15T00:00', '15T00:15'];
+  expect(await placed('Date,Time', stamps)).toEqual(wanted);
+  expect(await placed('Date,Time', stamps.toReversed())).toEqual(wanted.toReversed());
+});
+
+test('numbers beside a date that are no known time of day are not guessed at', async () => {
+  const day = (...clocks) => clocks.map((clock) => `2026-01-14,${clock}`);
+  await expect(timesOf('Date,Hour', day(0, 0.25, 0.5))).rejects.toThrow(/"Hour".*--time-format/);
+  await expect(timesOf('Date,Minute', day(0, 5))).rejects.toThrow(/"Minute".*--period/);
+  expect(await placed('Date,Minute', day(0, 5), { timeColumn: ['Date', 'Minute'], period: '1m' })).toEqual([
+    '14T00:00',
+    '14T00:05',
+  ]);
+  await expect(read(lines('tag,2026-01-14,2026-01-15,2026-01-16', 'x,1,2,3'))).rejects.toThrow(/across the table/);
+});
+
 describe('what the user names', () => {
   test.each([
     ['a', '2610242330', { timeFormat: 'yyMMddHHmm' }],
@@ -170,6 +188,12 @@ describe('numbered periods', () => {
       '01T06:15',
       '02T05:45',
     ]);
+  });
+
+  test('may be hours that run to 25', async () => {
+    const [hours, rome] = [day('2026-10-25', 24, 25), { timezone: 'Europe/Rome' }];
+    await expect(placed('Date,Hour', hours, rome)).rejects.toThrow(/--period/);
+    expect(await placed('Date,Hour', day('2026-10-25', 1, 25), { ...rome, period: '1h' })).toContain('25T22:00');
   });
 
   test('are not a column that gives their length', async () => {

@@ -7,9 +7,9 @@ import type { Layout } from '../layout';
 import { namesTime } from '../layout/names';
 import type { Block } from './block';
 
-const MARKER_ROW = /^(?:#(?!N\/A|[A-Z/0]+[!?]|#)|\/\/|\$\w+\$$|\[.*\]$|sep=|[-=_]{3,}$)/;
+const MARKER_ROW = /^(?:#(?!N\/A|[A-Z/0]+[!?]|#)|\/\/|\$\w+\$$|\[.*\]$|sep=|FTR$|[-=_]{3,}$)/;
 const SUMMARY =
-  /^(?:(?:grand |sub)?totals?|sum|summe|gesamt|average|avg|mean|mittel\w*|median|min(?:imum)?|max(?:imum)?|count|std\w*|rows?|records?|ftr|trailer)\b/i;
+  /^(?:(?:grand |sub)?totals?|sum|summe|gesamt|average|avg|mean|mittel\w*|median|min(?:imum)?|max(?:imum)?|count|std\w*|rows?|records?)\b/i;
 const FIXED_DECIMALS_ROWS = 5;
 
 const decimalsOf = (text: string): number => /[.,](\d+)$/.exec(text)?.[1].length ?? 0;

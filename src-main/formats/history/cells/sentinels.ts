@@ -7,22 +7,13 @@ import { Cause } from './missing';
 /** Calls `visit` with each reading of a file. One for which it gives a cause becomes missing. */
 export type Revise = (visit: (series: number, value: number) => number) => Promise<void>;
 
-const NINES = [
-  999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99, 9999.999, 99_999, 99_999.9, 99_999.99, 999_999, 9_999_999,
-  99_999_999, 999_999_999,
-];
-/** Rows of nines, and the ends of 16- and 32-bit integers. */
-const CODES = [
-  ...NINES,
-  ...NINES.map((code) => -code),
-  -32_768,
-  -32_767,
-  32_767,
-  65_535,
-  -(2 ** 31),
-  2 ** 31 - 1,
-  2 ** 32 - 1,
-];
+const NINES = [3, 4, 5, 6, 7, 8, 9].flatMap((digits) =>
+  ['', '.9', '.99', '.999'].map((decimals) => Number('9'.repeat(digits) + decimals)),
+);
+const LOGGER_CODES = [-6999, -7999];
+const INTEGER_ENDS = [-32_768, -32_767, 32_767, 65_535, -(2 ** 31), 2 ** 31 - 1, 2 ** 32 - 1];
+/** The last whole digit of each is 5 or more. */
+const CODES = [...NINES, ...NINES.map((code) => -code), ...LOGGER_CODES, ...INTEGER_ENDS];
 /** The largest float, 1e30 and the like. Nothing on a grid comes near. */
 const HUGE = 1e19;
 /** A tag with other readings this close to a code, as a share of it, may truly read the code. */

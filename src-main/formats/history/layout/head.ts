@@ -155,6 +155,7 @@ function isUnitsRow({ cells }: Row, timeColumn: number): boolean {
 function mayBeHeader(row: Row, timeColumn: number, width: number, isLast: boolean): boolean {
   const label = row.cells[timeColumn] ?? '';
   if (startsLikeReadings(row, timeColumn) || (width > 2 && isCaption(row))) return false;
+  if (row.cells[0] === 'HDR' && row.cells.length < width) return false;
   if (ABOUT_TAGS.test(label) && row.cells.some(looksNumeric)) return false;
   const filled = filledCount(row);
   if (filled >= Math.max(2, width / 4)) return true;
@@ -185,9 +186,22 @@ function startsLikeReadings({ cells }: Row, timeColumn: number): boolean {
   return /^\d|\d:\d\d/.test(cells[timeColumn] ?? '') && cells.some(looksNumeric);
 }
 
+/** A header of times, over rows that have none. */
+function refuseTimesAcross(path: string, rows: Row[]): void {
+  const index = rows.slice(0, 50).findIndex(({ cells }) => cells.length > 3 && cells.slice(-3).every(isTimeText));
+  const below = rows.slice(index + 1, index + 4);
+  if (index < 0 || below.length === 0) return;
+  if (!below.every(({ cells }) => cells.length === rows[index].cells.length && cells.slice(-3).some(looksNumeric)))
+    return;
+  if (below.some(({ cells }) => cells.some(isTimeText))) return;
+  const remedy = 'Transpose it, or export it with a row for each time.';
+  throw new InputError(`${path}, line ${rows[index].line}`, 'the times run across the table', remedy);
+}
+
 export function readHead(context: FileContext, rows: Row[]): Head {
   const { path, options } = context;
   if (rows.length === 0) throw new InputError(path, 'the file is empty', 'Check that it is the right file.');
+  refuseTimesAcross(path, rows);
   const { column: timeColumn, hasTime } = findTimes(context, rows);
   const isTimed = (row?: Row): boolean =>
     row !== undefined && row.line > (options.headerLine ?? 0) && hasTime(row.cells) && !row.cells[0].startsWith('#');

@@ -101,7 +101,9 @@ export function longChannels(
   );
   const texts = free.filter((column) => contents[column] === 'text');
   const [unit] = take((column) =>
-    isName('unit', names[column]) ? contents[column] !== 'number' : texts.length > 1 && columns.holdsUnits(column),
+    isName('unit', names[column])
+      ? contents[column] !== 'number'
+      : texts.length > 1 && !isName('tag', names[column]) && columns.holdsUnits(column),
   );
   let tag = givenTags ?? findTagColumns(columns, free, time, namedValues.length > 0);
   if (tag.length === 0 && unit !== undefined && namedValues.length > 0) tag = [unit];

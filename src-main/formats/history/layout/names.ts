@@ -25,7 +25,7 @@ const NAMES = {
   hhmm: /^(?:hhmm|hrmn|hourminute|[ecmp]st)$/,
   minute: /^(?:minutes?|min|mm|mi|mn|minuto|minuut)$/,
   second: /^(?:seconds?|sec|ss|sekunde|seconde|segundo)$/,
-  millisecond: /^(?:milliseconds?|msec|millis)$/,
+  millisecond: /^(?:milliseconds?|msec|ms|millis)$/,
   period: new RegExp(
     `^${MARKET}(?:period[eo]?|interval|sp|tp|halfhour|quarter(?:hour)?|qh|slot|(?:time)?block|isp|ptu|mtu|position|viertelstunde)(?:id|no|nr|num|number|index|ofday)?$`,
   ),

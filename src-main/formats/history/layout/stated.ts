@@ -1,8 +1,10 @@
+import { quoted } from '../../text/limits';
 import type { FileContext } from '../context';
 import type { TimeColumns } from '../time/parts';
-import { fixedOffsetMs, looksLikeZone, seasonOf } from '../time/zones';
+import { looksLikeZone, seasonOf } from '../time/zones';
 import type { DateOrder } from '../types';
 import type { Head } from './head';
+import { isName } from './names';
 
 const UNIVERSAL = /(?:^|[^a-z])((?:UTC|GMT)(?: ?[+-]\d\d?(?::?\d\d)?)?)(?![a-z])/i;
 const TIME_WORD = /time|date|zeit|datum|hour|heure|hora|stamp|interval|period|mtu|start|end/i;
@@ -56,7 +58,7 @@ export function statedAbove(head: Head, columns: number[], mayBeTag: boolean): T
 }
 
 /** Whether the header says that the times are on no local clock, whatever a column of zones says of the place. */
-export const isUniversal = (zone = ''): boolean => /^(?:UTC|GMT)$/i.test(zone) && fixedOffsetMs(zone) === 0;
+export const isUniversal = (zone = ''): boolean => /^(?:UTC|GMT)$/i.test(zone);
 
 /** For times that name no zone: the one in a title such as "Time zone: EST". Warns of a hint that is not understood. */
 export function zoneInTitle({ options, warn }: FileContext, head: Head, headers: string[]): string | undefined {
@@ -64,10 +66,10 @@ export function zoneInTitle({ options, warn }: FileContext, head: Head, headers:
   const titles = head.preamble.filter((row) => row !== head.header).map(({ cells }) => cells.filter(Boolean).join(' '));
   const title = titles.map((text) => ZONE_TITLE.exec(text)?.[1].trim()).find(Boolean);
   const zone = title && zoneNamed(title);
-  const hint = title ?? headers.find((header) => HINTS_AT_ZONE.test(header));
+  const above = head.preamble.filter((row) => row !== head.header).flatMap(({ cells }) => cells);
+  const hint =
+    title ?? headers.find((header) => HINTS_AT_ZONE.test(header)) ?? above.find((cell) => isName('zone', cell));
   if (!zone && hint)
-    warn(
-      `its times were taken as UTC, though it says ${JSON.stringify(hint.slice(0, 60))}. Give their zone with --timezone.`,
-    );
+    warn(`its times were taken as UTC, though it says ${quoted(hint)}. Give their zone with --timezone.`);
   return zone;
 }

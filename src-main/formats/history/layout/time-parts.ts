@@ -2,6 +2,7 @@ import { InputError } from '../../../../src-workers/errors';
 import { quoted } from '../../text/limits';
 import type { FileContext } from '../context';
 import { parseTimeNumber, unitOfTimeNumber } from '../time/counts';
+import { durationMs } from '../time/duration';
 import { DAY_MS, HOUR_MS, MINUTE_MS, parseClock, parseTime, spacedInterval } from '../time/parse';
 import { type Part, readPart, readTime, type TimeColumns } from '../time/parts';
 import type { Columns } from './columns';
@@ -70,7 +71,9 @@ class PartFinder {
   takeZone(): void {
     const { contents } = this.columns;
     const isNumbered = (column: number, name: string): boolean =>
-      isName('offset', name) || (/^offset\b/i.test(name) && Math.abs(column - this.dates[0]) === 1);
+      isName('offset', name) ||
+      (/^(?:utc|gmt)$/i.test(name) && this.columns.cells(column).every((cell) => /^[+-]/.test(cell))) ||
+      (/^offset\b/i.test(name) && Math.abs(column - this.dates[0]) === 1);
     this.take('zone', (column, name) =>
       contents[column] === 'zone'
         ? true
@@ -93,7 +96,10 @@ class PartFinder {
       this.take('hour', (column, name) => isHour(column, name) && !some(column, 26)) ||
       this.take(
         'clock',
-        (column, name) => (given || isOfTime(name)) && all(column, CLOCK_NUMBER) && !isName('period', name),
+        (column, name) =>
+          (given || isOfTime(name)) &&
+          all(column, isName('hour', name) ? /^\d{4}$/ : CLOCK_NUMBER) &&
+          !isName('period', name),
       ) ||
       this.take('hhmm', (column, name) => isName('hhmm', name) || (isOfTime(name) && some(column, 100)));
     if (this.has('hour')) this.take('minute', (_, name) => isName('minute', name));
@@ -120,6 +126,23 @@ class PartFinder {
     if (this.has('hour') && !this.has('minute', 'period')) this.take('minute', (column) => column === this.free[0]);
     if (this.has('minute') && !this.has('second')) this.take('second', (column) => column === this.free[0]);
   }
+}
+
+/** Whether a column that is named for a part of the time is what the rows of one date differ by. */
+function tellsRowsApart(columns: Columns, dates: number[], column: number): boolean {
+  if (columns.contents[column] !== 'number' || /^min$/i.test(columns.names[column])) return false;
+  // Another column may hold the whole time.
+  if (columns.all.some((other) => columns.contents[other] === 'time' && !dates.includes(other))) return false;
+  if (!(['time', 'hour', 'minute'] as const).some((kind) => isName(kind, columns.names[column]))) return false;
+  return columns.distinctCount(...dates, column) > columns.distinctCount(...dates);
+}
+
+function unclearPart({ path }: FileContext, columns: Columns, column: number): InputError {
+  return new InputError(
+    `${path}, column ${quoted(columns.label(column))}`,
+    'it is not clear which part of the time it holds',
+    'Name the columns with --time-column, and give --time-format, such as "yyyy-MM-dd HH"; or --period, if the last counts periods.',
+  );
 }
 
 function dateForm({ options, pattern }: FileContext, columns: Columns, dates: number[]): TimeColumns {
@@ -156,20 +179,25 @@ export function describeTime(
   finder.takeZone();
   finder.takeClock(true);
   finder.takeInOrder();
-  if (finder.free.length > 0)
-    throw new InputError(
-      `${context.path}, column ${quoted(columns.label(finder.free[0]))}`,
-      'it is not clear which part of the time it holds',
-      'Give --time-format, such as "yyyy-MM-dd HH" for a date and an hour; or --period, if it numbers periods.',
-    );
+  if (finder.free.length > 0) throw unclearPart(context, columns, finder.free[0]);
 
   const distance = (column: number): number => Math.abs(column - dates[0] - 0.1);
   finder.free = among
     .filter((column) => !dates.includes(column) && !given.includes(column))
     .sort((a, b) => distance(a) - distance(b));
   if (!finder.has('zone', 'mark')) finder.takeZone();
-  if (!finder.has('clock', 'hhmm', 'hour', 'period') && !time.pattern && holdsDatesOnly(columns, time))
+  if (!finder.has('clock', 'hhmm', 'hour', 'period') && !time.pattern && holdsDatesOnly(columns, time)) {
     finder.takeClock(false);
+    const missed = finder.has('clock', 'hhmm', 'hour', 'period')
+      ? undefined
+      : finder.free.find((column) => tellsRowsApart(columns, dates, column));
+    if (missed !== undefined) throw unclearPart(context, columns, missed);
+  }
+
+  // Some markets number the hours through a day of 23 to 25, which only the user can tell.
+  const { period } = context.options;
+  if (period !== undefined && durationMs('--period', period) === HOUR_MS && !finder.has('minute', 'period'))
+    for (const entry of finder.parts) if (entry[0] === 'hour') entry[0] = 'period';
 
   const columnOf = (...parts: Part[]): number[] =>
     finder.parts.filter(([part]) => parts.includes(part)).map(([, column]) => column);
@@ -198,6 +226,10 @@ export function warnOfGuesses({ options, warn }: FileContext, columns: Columns, 
     // JavaScript's getTimezoneOffset has the other sign.
     if (part === 'zone' && contents[column] === 'number' && !/utc|gmt/i.test(names[column]))
       warn(`column ${label} was taken for how far its clock is ahead of UTC. Check the first time.`);
+    if (part === 'hhmm' && !isName('hhmm', names[column]))
+      warn(
+        `the numbers in column ${label} were read as hours and minutes, 130 as 01:30. If that is wrong, give --time-format or --period.`,
+      );
     if (part === 'minute' && stated.ending) warn(`column ${label} was taken to count through the hour that ends.`);
   }
 }

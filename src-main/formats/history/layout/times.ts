@@ -16,6 +16,7 @@ const firstNumber = (columns: Columns, column: number): number => Number(columns
 function arePairs({ names }: Columns, starts: number[]): boolean {
   const headers = starts.map((column) => names[column]);
   if (headers.some((header) => isName('recorded', header))) return false;
+  if (new Set(headers.map((header) => /utc|gmt|local/i.exec(header)?.[0].toLowerCase())).size > 1) return false;
   const widths = starts.map((start, index) => (starts[index + 1] ?? names.findLastIndex(Boolean) + 1) - start);
   const isRegular = widths.slice(0, -1).every((width) => width === widths[0]) && (widths.at(-1) ?? 0) <= widths[0];
   const firstWords = headers.map((header) => plainName(header.split(/[ ._]/)[0]).replace(/\d+$/, ''));

@@ -49,7 +49,9 @@ function vetted(
   check(levelsFit && (!second || second.repetition_levels_byte_length === 0), 'the header of a page is wrong');
   const body = packed.subarray(levelBytes);
   const isPacked = second?.is_compressed !== false && size > levelBytes;
-  const page = isPacked ? decompressPage(body, size - levelBytes, codec, compressors) : body;
+  const page = isPacked
+    ? decompressPage(body, size - levelBytes, codec, compressors)
+    : body.subarray(0, size - levelBytes);
   const { num_values: count = 0, encoding = '' } = first ?? second ?? {};
   const levelsEnd = first && isOptional ? 4 + readerOf(page).view.getUint32(0, true) : 0;
   if (isOptional && (first ?? second)) checkRuns(first ? page.subarray(4) : packed.subarray(0, levelBytes), 1, count);

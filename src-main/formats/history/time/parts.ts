@@ -90,7 +90,7 @@ export function readPart(
     case 'half':
       return /^[ap]\.?m\.?$/i.test(text) ? { wallMs: /^p/i.test(text) ? 12 * HOUR_MS : 0 } : undefined;
     case 'period':
-      return wholeNumber(text) <= 1500 ? { period: wholeNumber(text) } : undefined;
+      return Number.isNaN(wholeNumber(text)) ? undefined : { period: wholeNumber(text) };
     case 'zone':
       return readZone(text, offsetUnitMs);
     case 'mark':

@@ -86,11 +86,37 @@ export class Stamps {
       this.context.warn(sentence);
       clockMs.fill(0);
     } else if (this.periods.length > 0) this.addPeriods();
+    else this.moveMidnights();
     formOf.forEach((formId, id) => {
       const form = this.forms[formId];
       form.firstClockMs = Math.min(form.firstClockMs, wallMs[id] + clockMs[id]);
       form.lastClockMs = Math.max(form.lastClockMs, wallMs[id] + clockMs[id]);
     });
+  }
+
+  /** Some meters write the end of a day as 00:00 of that day, after its 23:45. */
+  private moveMidnights(): void {
+    const { context, forms, wallMs, clockMs, formOf, lines, rowCounts } = this;
+    if (this.time.heading) return;
+    const timeMs = (id: number): number => wallMs.at(id) + clockMs.at(id);
+    const endsDay = (id: number, side: number): boolean => {
+      const [last, earlier] = [id + side, id + 2 * side];
+      if (earlier < 0 || earlier >= wallMs.length || forms[formOf.at(last)].date !== forms[formOf.at(id)].date)
+        return false;
+      const stepMs = timeMs(last) - timeMs(earlier);
+      return stepMs > 0 && stepMs <= HOUR_MS && timeMs(last) + stepMs === timeMs(id) + DAY_MS;
+    };
+    for (let id = 0; id < wallMs.length; id++) {
+      if (timeMs(id) % DAY_MS !== 0 || !(endsDay(id, -1) || endsDay(id, 1))) continue;
+      // In a file sorted by tag, the first tag may only lack that time.
+      if (rowCounts.at(id) < rowCounts.at(id + (endsDay(id, -1) ? -1 : 1)) && !this.time.stated.ending) continue;
+      if (rowCounts.at(id) > 1 && !this.time.stated.ending) {
+        context.warn(`midnight follows the end of its own day on line ${lines.at(id)}. If it means 24:00, write that.`);
+        return;
+      }
+      clockMs.values[id] += DAY_MS;
+      context.warn('where 00:00 comes after the end of its own day, it was read as 24:00.');
+    }
   }
 
   private addPeriods(): void {
