@@ -87,7 +87,10 @@
   {:else if tab !== 'reading' && !has('network')}
     <Empty title="Choose a network" hint="MATPOWER, PSS/E RAW or RAWX, pandapower JSON, or CGMES files." />
   {:else if !has('measurements')}
-    <Empty title="Choose the measurements" hint="One or more SCADA exports: CSV, TSV or xlsx, in any usual layout." />
+    <Empty
+      title="Choose the measurements"
+      hint="One or more SCADA exports: CSV, xlsx, Parquet or a zip, in any usual layout."
+    />
   {:else if meters.problem}
     <div class="problem"><Notice problem={meters.problem} /></div>
   {:else if !isMapped || !network.value}

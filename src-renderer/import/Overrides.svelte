@@ -38,6 +38,7 @@
       {@const list = override.suggestions && `${id}-${override.option}`}
       <div
         class="field"
+        class:long={override.option === 'timeFormat'}
         class:overridden={value !== ''}
         class:wanted={remedy.includes(flagOf(override))}
         title={[override.hint, flagOf(override)].filter(Boolean).join(': ')}
@@ -95,6 +96,9 @@
     display: grid;
     gap: 2px;
     grid-template-columns: minmax(0, 1fr);
+  }
+  .long {
+    grid-column: span 2;
   }
   label {
     font-size: 12px;

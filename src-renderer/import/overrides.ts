@@ -82,14 +82,14 @@ export const OVERRIDES: Record<string, Override[]> = {
       suggestions: () => ['5m', '15m', '30m', '1h'],
       hint: 'Where the last time column numbers periods',
     },
+  ],
+  Snapshots: [
     {
       option: 'stampAt',
       label: 'Intervals count at',
       choices: { start: 'their start', end: 'their end' },
       otherwise: 'their start',
     },
-  ],
-  Snapshots: [
     {
       option: 'repeatedHour',
       label: 'Repeated hour',
