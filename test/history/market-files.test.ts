@@ -62,6 +62,13 @@ test.each(
       '2026,3,2,x,,1.5,2.5',
       '2026,3,2,y,,-3,4',
     ),
+    'a day a row, backwards': lines('Site,Date,23:55,23:50,10:05,10:00', 'x,02MAR2026,,,2.5,1.5', 'y,02MAR2026,,,4,-3'),
+    'a total under a date in columns': lines(
+      'Year,Month,Day,Hour,Minute,x,y',
+      '2026,3,2,10,0,1.5,-3',
+      '2026,3,2,10,5,2.5,4',
+      'Total,6,4,30,5,4,1',
+    ),
     'record types': report(...SCADA),
     'two reports in one file': report(...SCADA.slice(0, 3)) + report(SCADA[0], ...SCADA.slice(3)),
     'a second time among the tags': lines('time,x,LASTCHANGED,y', `${A},1.5,${B},-3`, `${B},2.5,${B},4`),
@@ -157,6 +164,7 @@ describe('NEM12', () => {
     ['400,3,48', '400,3,47', /line 4.*interval 48/],
     ['400,3,48', '400,3,49', /line 6.*400 record/],
     ['20260302', '20260230', /line 3.*not a date/],
+    [',0.2,', ',"1,200",', /line 3.*not a reading/],
     ['NEM12', 'NEM13', /NEM13.*no intervals/],
   ])('with %s as %s is refused', async (from, to, message) => {
     await expect(read(NEM12.replace(from, to))).rejects.toThrow(message);

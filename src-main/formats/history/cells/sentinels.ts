@@ -44,12 +44,17 @@ export class Sentinels {
     this.smallest = Math.min(...Array.from(this.codes, Math.abs));
   }
 
+  scan(cells: Float64Array): void {
+    const { smallest } = this;
+    for (let cell = 0; cell < cells.length; cell++) if (Math.abs(cells[cell]) >= smallest) this.notice(cells[cell]);
+  }
+
   notice(value: number): void {
     const size = Math.abs(value);
     if (!(size >= this.smallest)) return;
     if (size >= HUGE && !this.isGiven) this.seenHuge = true;
-    // A look-up costs far more than this test of the last whole digit.
-    else if ((this.isGiven || size % 10 >= 5) && this.codes.has(value)) this.seen.add(value);
+    // A look-up costs far more than this test of the whole part.
+    else if ((this.isGiven || (size >>> 0) % 10 >= 5) && this.codes.has(value)) this.seen.add(value);
   }
 
   async settle(revise: Revise): Promise<void> {

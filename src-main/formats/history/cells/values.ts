@@ -35,8 +35,7 @@ export class ValueReader {
     this.decimal ??= detectDecimal(block.rows.texts, this.delimiter).mark;
     this.known = new Map([['', { value: NaN, cause: Cause.blank }]]);
     const { cells, rows, rowCount } = block;
-    for (let cell = rows.rowStarts[0], end = rows.rowStarts[rowCount]; cell < end; cell++)
-      this.sentinels.notice(cells[cell]);
+    this.sentinels.scan(cells.subarray(rows.rowStarts[0], rows.rowStarts[rowCount]));
   }
 
   read(text: string, isStatus: boolean, line: number, column: number): Reading {

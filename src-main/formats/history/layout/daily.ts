@@ -6,7 +6,7 @@ import { HOUR_MS, parseClock, spacedInterval } from '../time/parse';
 import { columnsOf, hasPart, type TimeColumns } from '../time/parts';
 import { lengthFillingDay } from '../time/periods';
 import type { Columns } from './columns';
-import type { Channel } from './index';
+import type { Channel } from './channel';
 import { findTagColumns } from './long';
 import { isName, plainName, stemOfFile } from './names';
 import { holdsDatesOnly } from './time-parts';
@@ -20,7 +20,7 @@ const PERIOD_PREFIX = /^(?:hh|sp|tp|qh|period|int(?:erval)?|slot|block)$/;
 const LIKELY_PREFIX = /^(?:|p|t|v|val(?:ue)?|reading|[km]wh?)$/;
 const NUMBERED_OWNER = /id$|customer|account|meter|nmi|mpan|site|zone/;
 
-/** Headers like 00:30, "kW 00:30" or 00:00-00:30. A clock that falls back by more than an hour has passed midnight. */
+/** Headers like 00:30, "kW 00:30" or 00:00-00:30. */
 function clockSlots({ options }: FileContext, names: string[]): Slot[] {
   const found = names.flatMap((name, column) => {
     const [, before = '', clock = '', after = ''] = /^(\D*?)(\d\d?[AB]?:\d\d.*?)( ?[([].*)?$/.exec(name) ?? [];
@@ -29,11 +29,18 @@ function clockSlots({ options }: FileContext, names: string[]): Slot[] {
     return wallMs === undefined ? [] : [{ column, text, wallMs, rest: before + after }];
   });
   const slots = found.filter(({ rest }) => rest === found[0].rest);
-  let days = 0;
-  return slots.map(({ column, text, wallMs }, index) => {
-    if (wallMs < slots[index - 1]?.wallMs - HOUR_MS) days++;
-    return { column, heading: { part: 'clock', text, days } };
-  });
+  const falls = slots.flatMap(({ wallMs }, index) => (wallMs < slots[index - 1]?.wallMs ? [index] : []));
+  const [midnight, ...others] = falls.filter((index) => slots[index].wallMs < slots[index - 1].wallMs - HOUR_MS);
+  // Columns in no order are all of one day. In order, the clock falls at midnight, and perhaps as summer time ends.
+  const wraps =
+    midnight !== undefined &&
+    others.length === 0 &&
+    falls.length <= 2 &&
+    slots[slots.length - 1].wallMs <= slots[0].wallMs;
+  return slots.map(({ column, text }, index) => ({
+    column,
+    heading: { part: 'clock', text, days: Number(wraps && index >= midnight) },
+  }));
 }
 
 /** Headers like HE1 to HE24, or 1 to 48. */

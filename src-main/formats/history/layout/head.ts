@@ -68,7 +68,7 @@ const calendarTest = (columns: number[]): TimeTest => ({
   column: columns[0],
   hasTime: (cells) =>
     columns.length > 1 &&
-    columns.every((column) => /^(?:\d{1,4}(?:[.,]0+)?|\p{L}{3,9})$/u.test(cells[column] ?? '')) &&
+    columns.every((column) => /^\d{1,4}(?:[.,]0+)?$/.test(cells[column]) || parseTime(`2000-${cells[column]}-01`)) &&
     columns.filter((column) => /^\d/.test(cells[column])).length >= 2,
 });
 

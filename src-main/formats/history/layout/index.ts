@@ -3,8 +3,9 @@ import { tagKey } from '../../text';
 import type { Row } from '../../text/delimited';
 import { quoted } from '../../text/limits';
 import type { FileContext } from '../context';
-import { columnsOf, type TimeColumns } from '../time/parts';
+import { columnsOf, hasPart, type TimeColumns } from '../time/parts';
 import type { FileReport, LayoutKind } from '../types';
+import type { Channel } from './channel';
 import { Columns } from './columns';
 import { dailyChannels } from './daily';
 import { readHead } from './head';
@@ -12,19 +13,6 @@ import { longChannels } from './long';
 import { bareUnit, isName, stemOf, unitInName } from './names';
 import { warnOfGuesses } from './time-parts';
 import { findTimeColumns } from './times';
-
-/** A column of readings, with the columns that say when and what they are. */
-export interface Channel {
-  time: TimeColumns;
-  /** The columns that name the tag, in a long or daily layout. */
-  tag: number[];
-  /** The tag; or in a long layout with several channels, its last part. */
-  name: string;
-  value: number;
-  quality: number[];
-  unit: string;
-  unitColumn?: number;
-}
 
 export interface Layout {
   kind: LayoutKind;
@@ -66,8 +54,10 @@ function wideChannels({ path, options }: FileContext, columns: Columns, time: Ti
       /qual|valid|status/i.test(names[column]) &&
       (isName('quality', names[column]) || (isName('status', names[column]) && columns.holdsQuality(column))),
   );
-  // Schneider's gateways start each row with an error code.
-  if (/^error$/i.test(names[0]) && columns.cells(0).every((cell) => /^\d+$/.test(cell))) qualities.push(0);
+  // Schneider's gateways give each row an error code, beside its offset from UTC.
+  const error = names.findIndex((name) => /^error$/i.test(name));
+  if (error >= 0 && (error === 0 || hasPart(time, 'zone')) && columns.cells(error).every((cell) => /^\d+$/.test(cell)))
+    qualities.push(error);
   const shared = qualities.length === 1 ? qualities : [];
   const isReadings = (column: number): boolean =>
     names[column] !== '' &&

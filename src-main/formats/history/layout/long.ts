@@ -3,7 +3,7 @@ import { quoted } from '../../text/limits';
 import type { FileContext } from '../context';
 import { columnsOf, type TimeColumns } from '../time/parts';
 import type { Columns } from './columns';
-import type { Channel } from './index';
+import type { Channel } from './channel';
 import { isName, unitInName } from './names';
 
 /** A long layout has few columns. With more, a column of text is a note beside a wide table. */

@@ -42,7 +42,7 @@ function orderInHeader(header: string): DateOrder | undefined {
 
 /** What the cells over the date and the time of day say of them. */
 export function statedAbove(head: Head, columns: number[], mayBeTag: boolean): TimeColumns['stated'] {
-  const headers = columns.map((column) => head.header?.cells[column] ?? '');
+  const headers = columns.map((column) => (head.header?.cells[column] ?? '').normalize('NFKC'));
   const units = head.preamble
     .filter(({ line }) => line > (head.header?.line ?? Infinity))
     .flatMap(({ cells }) => columns.map((column) => (cells[column] ?? '').replace(/^[[(](.*)[\])]$/, '$1')));

@@ -113,7 +113,8 @@ class Records {
       );
     }
     const values = cells.slice(0, count).map((text) => {
-      const value = parseNumber(text, this.decimal);
+      // The format has no thousands separators.
+      const value = text.includes(this.decimal === '.' ? ',' : '.') ? NaN : parseNumber(text, this.decimal);
       if (Number.isNaN(value) && text !== '') throw this.fault(line, `${quoted(text)} is not a reading`);
       // Rounding takes off what the product adds in its last bit.
       return text === '' ? '' : Number((value * stream.scale).toPrecision(15));
@@ -139,7 +140,7 @@ export function openNem12({ path, options, warn }: FileContext, source: CellSour
   if (/^NEM13$/i.test(first.cells[1]))
     throw new InputError(path, 'NEM13 holds the totals of meters, and no intervals', 'Ask for the NEM12 file.');
   const hasCommas = source.head.some(({ cells }) => cells[0] === '300' && cells.some((cell) => /^\d*,\d+$/.test(cell)));
-  const decimal = source.form.format === 'text' && hasCommas ? ',' : '.';
+  const decimal = hasCommas && (source.form.delimiter ?? ',') !== ',' ? ',' : '.';
   const sampler = new Records(path, decimal);
   for (const row of source.head) if (sampler.rows.length === 0) sampler.take(row);
   if (sampler.rows.length === 0) sampler.endDay();
