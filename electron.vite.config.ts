@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import { svelte } from '@sveltejs/vite-plugin-svelte';
 import { defineConfig } from 'electron-vite';
 import type { Plugin } from 'vite';
@@ -8,10 +7,6 @@ import { sourceDigest } from './scripts/source-digest.mjs';
 
 /** The terms of the libraries that are bundled, which have to travel with them. */
 const license = { fileName: 'third-party-licenses.md' };
-/** That file leaves out what only a web worker imports. */
-const layoutTerms = ['d3-force', 'd3-quadtree', 'd3-dispatch', 'd3-timer']
-  .map((name) => `/*! ${name}\n${readFileSync(`node_modules/${name}/LICENSE`, 'utf8')}*/`)
-  .join('\n');
 const checks = { bundlerTimings: false };
 /** Piscina would `require` tasks.js, and Node aborts if the process exits while a thread requires an ES module. */
 const threadEntry: Plugin = {
@@ -65,7 +60,6 @@ export default defineConfig({
   renderer: {
     root: 'src-renderer',
     plugins: [svelte({ configFile: false })],
-    worker: { rolldownOptions: { output: { postBanner: layoutTerms } } },
     // `gridsieve serve` shows the same page in whatever browser the user has, so it is not built for Electron's alone.
     build: {
       target: 'es2022',

@@ -2,6 +2,7 @@ import { parentPort, threadId } from 'node:worker_threads';
 import { autoTasks } from './cleaning/auto/tasks';
 import { cleaningTasks } from './cleaning/tasks';
 import { conditioningTasks } from './conditioning/tasks';
+import { drawingTasks } from './drawing/tasks';
 import { CancelledError, InputError } from './errors';
 import { estimationTasks } from './estimation/tasks';
 import { parsingTasks } from './parsing/tasks';
@@ -14,6 +15,7 @@ import type { TaskContext } from './task-context';
 const tasks = {
   ...parsingTasks,
   ...unitTasks,
+  ...drawingTasks,
   ...conditioningTasks,
   ...cleaningTasks,
   ...autoTasks,

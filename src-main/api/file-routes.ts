@@ -32,6 +32,7 @@ export async function guessRole(path: string): Promise<InputRole> {
   // Without its zero bytes, UTF-16 reads as ASCII.
   const start = buffer.toString('latin1').replaceAll('\0', '');
   if (/\bbus\W+vm_pu\b/i.test(start)) return 'truth';
+  if (/\bsubject\W+parameter\b/i.test(start)) return 'calibration';
   const namesColumns = /\bkind\b/i.test(start) && /\belement\b/i.test(start);
   return namesColumns || /^meters\.(xlsx|\w+\.gz)$/i.test(basename(path)) ? 'meters' : 'measurements';
 }

@@ -2,6 +2,7 @@ import { Hono } from 'hono';
 import { z } from 'zod';
 import { withFileNames } from '../results/file-names';
 import type { MonitorView } from './monitor';
+import { timeZoneSchema } from './preferences';
 import { namingFiles } from './problems';
 import { splitRedisUrl } from './redis-address';
 import { body } from './requests';
@@ -37,6 +38,11 @@ export function frameRoutes(services: Services) {
       return c.json({});
     })
     .post('/theme', body(z.object({ theme: z.enum(['light', 'dark']) })), async (c) => {
+      await preferences.change(c.req.valid('json'));
+      changes.notify();
+      return c.json({});
+    })
+    .post('/time-zone', body(z.object({ timeZone: timeZoneSchema })), async (c) => {
       await preferences.change(c.req.valid('json'));
       changes.notify();
       return c.json({});

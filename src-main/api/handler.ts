@@ -4,6 +4,7 @@ import { HTTPException } from 'hono/http-exception';
 import { removeLeftovers } from '../formats/output/temporary';
 import { Activity } from './activity';
 import { Changes } from './changes';
+import { correctionRoutes } from './corrections';
 import { fileRoutes } from './file-routes';
 import { frameRoutes } from './frame-routes';
 import { GivenFiles } from './given-files';
@@ -28,6 +29,7 @@ function createRoutes(services: Services) {
     .route('/', frameRoutes(services))
     .route('/', runRoutes(services))
     .route('/results', resultRoutes(services))
+    .route('/corrections', correctionRoutes(services))
     .route('/studies', studiesRoutes(services))
     .route('/files', fileRoutes(services))
     .route('/import', importRoutes(services))

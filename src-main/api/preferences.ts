@@ -1,5 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { IANAZone } from 'luxon';
 import { z } from 'zod';
 import { writeFilesAtomically } from '../formats/output/files';
 
@@ -7,8 +8,12 @@ import { writeFilesAtomically } from '../formats/output/files';
 const FILE_NAME = 'preferences-1.json';
 const MOST_RECENT = 12;
 
+export const timeZoneSchema = z.string().refine((zone) => IANAZone.isValidZone(zone), 'there is no such time zone');
+
 const schema = z.object({
   theme: z.enum(['light', 'dark']).nullable().catch(null),
+  /** Of the times on screen and in the report. */
+  timeZone: timeZoneSchema.catch('UTC'),
   /** Never holds a password. */
   redisUrl: z.string().catch(''),
   /** Newest first. `inputs` are the files that the user gave each study, which it may therefore read again. */

@@ -1,6 +1,9 @@
 import { Hono } from 'hono';
 import { z } from 'zod';
-import { InputError } from '../../src-workers/errors';
+import { calibrationView } from '../results/calibration-view';
+import { BRANCH_QUANTITIES, BUS_QUANTITIES } from '../results/series';
+import { drawingOf } from '../results/stations';
+import { workListWorkbook } from '../results/work-list-workbook';
 import { fileOf } from '../results/outputs';
 import { commandLine } from '../results/command';
 import { replay, SNAPSHOT_FILES, snapshotCsv, tablesOf, writeTable } from '../results/csv-export';
@@ -20,13 +23,17 @@ import { attachment } from './attachment';
 import { safeFileName } from './given-files';
 import { body, notFound } from './requests';
 import type { Services } from './services';
-import { isReadable, type KeptRun } from './study';
+import { isReadable, type KeptRun, runOf as runIn } from './study';
 
 const index = z.int().nonnegative();
 const ofRun = z.object({ id: z.string() });
 const ofSnapshot = ofRun.extend({ snapshot: index });
 const ofTrend = ofRun.extend({
-  of: z.union([z.object({ meter: index }), z.object({ bus: index })]),
+  of: z.union([
+    z.object({ meter: index }),
+    z.object({ bus: index, quantity: z.enum(BUS_QUANTITIES).optional() }),
+    z.object({ branch: index, quantity: z.enum(BRANCH_QUANTITIES).optional() }),
+  ]),
   ...{ first: index, last: index, pixels: z.int().min(1).max(8000) },
 });
 
@@ -51,11 +58,7 @@ function packed(view: SnapshotView): Response {
 export function resultRoutes({ workspace, activity, preferences }: Services) {
   const scored = new WeakMap<KeptRun, { truthSha256: string; errors: Errors }>();
 
-  function runOf(id: string): KeptRun {
-    const run = workspace.study.runs.find((candidate) => candidate.id === id);
-    if (!run) throw new InputError('The run', 'it is no longer in the study', 'Choose another.');
-    return run;
-  }
+  const runOf = (id: string): KeptRun => runIn(workspace.study, id);
 
   async function errorsAgainstTruth(run: KeptRun): Promise<Errors | null> {
     const file = workspace.study.inputs.find((input) => input.role === 'truth' && isReadable(input));
@@ -93,9 +96,15 @@ export function resultRoutes({ workspace, activity, preferences }: Services) {
       const { meters, network, timesMs } = run.record;
       for (const end of [question.first, question.last]) within(end, timesMs, 'snapshot');
       if ('meter' in question.of) within(question.of.meter, meters, 'meter');
-      else within(question.of.bus, network.buses, 'bus');
+      else if ('bus' in question.of) within(question.of.bus, network.buses, 'bus');
+      else within(question.of.branch, network.branches, 'branch');
       return c.json(await readTrend(run, question));
     })
+    .post('/drawing', body(ofRun), async (c) => {
+      const { network } = runOf(c.req.valid('json').id).record;
+      return c.json(await activity.quietly((job) => drawingOf(job, network)));
+    })
+    .post('/calibration', body(ofRun), (c) => c.json(calibrationView(runOf(c.req.valid('json').id).record)))
     .post('/spectrum', body(ofSnapshot.extend({ matrix: index })), (c) => {
       const { id, snapshot, matrix } = c.req.valid('json');
       const { spectra } = windowAt(runOf(id).record, snapshot);
@@ -140,7 +149,7 @@ export function resultRoutes({ workspace, activity, preferences }: Services) {
         const snapshot = within(Number(c.req.query('snapshot')), run.record.timesMs, 'snapshot');
         return attachment(atOneTime, async (write) => write(await snapshotCsv(run, snapshot, atOneTime)));
       }
-      const table = tablesOf(run).find((one) => isAsked(fileOf(one)));
+      const table = tablesOf(run.record).find((one) => isAsked(fileOf(one)));
       if (table)
         return attachment(fileOf(table), (write) => activity.quietly((job) => writeTable(job, run, table, write)));
       const solvedCase = ['case.m', 'case.raw'].find(isAsked);
@@ -153,9 +162,14 @@ export function resultRoutes({ workspace, activity, preferences }: Services) {
         const fileName = safeFileName(`${name} run ${run.number}.xlsx`);
         return attachment(fileName, (write) => activity.quietly((job) => writeWorkbook(job, run, write)));
       }
+      if (isAsked('work-list.xlsx'))
+        return attachment(safeFileName(`${name} run ${run.number} work list.xlsx`), async (write) => {
+          for await (const bytes of workListWorkbook(run.record)) await write(bytes);
+        });
       if (!isAsked('report.html')) throw notFound('export');
       const { runReport } = await import('../report/run-report');
       const fileName = safeFileName(`${name} run ${run.number}.html`);
-      return attachment(fileName, async (write) => write(await runReport(run, name, commandOf(run))));
+      const about = { title: name, command: commandOf(run), zone: preferences.values.timeZone };
+      return attachment(fileName, async (write) => write(await activity.quietly((job) => runReport(job, run, about))));
     });
 }

@@ -10,7 +10,7 @@ import { attachment } from './attachment';
 import { studyInputs } from './import/session';
 import { problemOf } from './problems';
 import { body, notFound } from './requests';
-import { startComparison, startRun } from './running';
+import { startComparison, startPaper, startRun } from './running';
 import type { Services } from './services';
 
 /** With a small --max-rows there can be thousands, all but alike. */
@@ -35,6 +35,10 @@ export function runRoutes(services: Services) {
     })
     .post('/run', async (c) => {
       await startRun(services);
+      return c.json({});
+    })
+    .post('/paper', async (c) => {
+      await startPaper(services);
       return c.json({});
     })
     .get('/compare.csv', () => {

@@ -88,7 +88,7 @@ async function findInput(services: Services, studyPath: string, saved: Header['i
   const { role, path, relativePath, sha256, content } = saved;
   if (content !== undefined)
     return {
-      ...(await newInput(role, await services.files.keepCopy('meters.csv', [Buffer.from(content)]))),
+      ...(await newInput(role, await services.files.keepCopy(`${role}.csv`, [Buffer.from(content)]))),
       edited: true,
     };
   const unread = { role, path, sha256, bytes: 0, modifiedMs: NaN };

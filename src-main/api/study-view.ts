@@ -5,11 +5,11 @@ import { methodName } from '../results/run';
 import type { AppStatus } from './host';
 import { studyNameOf } from './saving';
 import type { Services } from './services';
-import { inputsKey } from './study';
+import { inputsKey, isOutdated } from './study';
 
 /** All that the window's frame shows. It is small, and sent whole whenever any of it changes. */
 export function appView({ host, files, preferences, activity, workspace: { study }, secrets }: Services) {
-  const { theme, redisUrl, recent } = preferences.values;
+  const { theme, timeZone, redisUrl, recent } = preferences.values;
   const { importOptions, choices, workers, comparison } = study;
   const key = inputsKey(study);
   const filesOfRun = study.inputs.filter((input) => input.role !== 'truth');
@@ -17,6 +17,7 @@ export function appView({ host, files, preferences, activity, workspace: { study
     hasDialogs: host.dialogs !== undefined,
     cores: availableParallelism(),
     theme,
+    timeZone,
     redis: { url: redisUrl, hasPassword: secrets.redisPassword !== '' },
     recent: recent.map(({ path, usedMs }) => ({
       id: files.idOf(path),
@@ -50,7 +51,7 @@ export function appView({ host, files, preferences, activity, workspace: { study
       runs: study.runs.map((run) => ({
         id: run.id,
         label: `Run ${run.number}: ${methodName(run.record.settings)}`,
-        outdated: run.inputsKey !== key,
+        outdated: isOutdated(study, run),
       })),
       comparison: comparison ? { ...comparison, outdated: comparison.inputsKey !== key } : null,
     },

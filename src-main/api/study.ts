@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { stat } from 'node:fs/promises';
+import { InputError } from '../../src-workers/errors';
 import type { ImportOptions } from '../formats/history/types';
 import type { Run } from '../results/run';
 import type { Choices, Header, InputRole, KeptComparison } from '../saved-study/schema';
@@ -14,7 +15,7 @@ export interface StudyInput {
   modifiedMs: number;
   /** `not-given`: a study from elsewhere names it, but this user never chose it, so it has not been read. */
   state: 'ready' | 'changed' | 'missing' | 'not-given';
-  /** A meter table that was edited in the app. */
+  /** A meter table that was edited in the app, or corrections that were kept there. */
   edited?: boolean;
 }
 
@@ -72,4 +73,16 @@ export function inputsKey({ inputs, importOptions }: Study): string {
   return createHash('sha256')
     .update(JSON.stringify([files, options.sort()]))
     .digest('hex');
+}
+
+/** Whether a run was made from other inputs or other corrections than the study has now. */
+export function isOutdated(study: Study, run: KeptRun): boolean {
+  const [now, then] = [study.inputs, run.record.files].map((files) => files.find(({ role }) => role === 'calibration'));
+  return run.inputsKey !== inputsKey(study) || now?.sha256 !== then?.sha256;
+}
+
+export function runOf({ runs }: Study, id: string): KeptRun {
+  const run = runs.find((candidate) => candidate.id === id);
+  if (!run) throw new InputError('The run', 'it is no longer in the study', 'Choose another.');
+  return run;
 }

@@ -96,13 +96,14 @@ export class Workspace {
   }
 
   /** The inputs that may be read. */
-  paths(): { network?: string[]; measurements: string[]; meters?: string; truth?: string } {
+  paths(): { network?: string[]; measurements: string[]; meters?: string; calibration?: string; truth?: string } {
     const of = (role: InputRole): string[] =>
       this.study.inputs.filter((input) => input.role === role && isReadable(input)).map((input) => input.path);
     return {
       network: of('network').length > 0 ? of('network') : undefined,
       measurements: of('measurements'),
       meters: of('meters')[0],
+      calibration: of('calibration')[0],
       truth: of('truth')[0],
     };
   }

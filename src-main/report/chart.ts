@@ -16,6 +16,8 @@ export interface Axis {
   type?: 'value' | 'log' | 'time' | 'category';
   min?: number | 'dataMin';
   max?: number | 'dataMax';
+  /** Writes a tick's value. */
+  tick?: (value: number) => string;
 }
 
 export interface Series {
@@ -36,8 +38,8 @@ export interface Figure {
   wide?: boolean;
 }
 
-function axisOption({ type = 'value', ...axis }: Axis, scale: boolean): object {
-  const dates = type === 'time' && { formatter: { day: '{d} {MMM}', month: '{d} {MMM}' } };
+function axisOption({ type = 'value', tick, ...axis }: Axis, scale: boolean): object {
+  const dates = tick && { formatter: tick };
   const rounded = type === 'log' && { formatter: (tick: number) => String(Number(tick.toPrecision(3))) };
   const axisLabel = { color: MUTED, hideOverlap: true, ...dates, ...rounded };
   const name = { nameLocation: 'middle', nameGap: 26, nameTextStyle: { color: MUTED } };
@@ -60,7 +62,7 @@ function seriesOption({ name, style = 'line', colour, lineWidth = 1.5, points }:
 
 /** A chart as inline SVG, with its caption. */
 export function figure({ caption, x, y, series, wide = false }: Figure): Markup {
-  const chart = init(null, null, { renderer: 'svg', ssr: true, width: wide ? 1000 : 494, height: wide ? 260 : 300 });
+  const chart = init(null, null, { renderer: 'svg', ssr: true, width: wide ? 1000 : 494, height: wide ? 230 : 300 });
   try {
     chart.setOption({
       animation: false,

@@ -25,7 +25,8 @@ export async function startReport(
   const command = commandLine({ name: 'estimate', files: inputs.files, importOptions, settings });
   return {
     add: (result) => recorder.add(result),
-    html: (totals) => runReport(recorder.finish(totals), inputs.network.name, command),
+    html: (totals) =>
+      runReport(job, recorder.finish(totals), { title: inputs.network.name, command, zone: importOptions.timezone }),
     close: () => recorder.close(),
   };
 }

@@ -44,6 +44,29 @@ svg { width: 100%; height: auto; }
 .muted { color: #535f6f; }
 .whole { white-space: nowrap; }
 .columns { display: grid; gap: 12px; grid-template-columns: repeat(auto-fit, minmax(var(--least, 420px), 1fr)); }
+.card.bad { background: #fdece8; }
+.card.warn { background: #fdf4e1; }
+.first h2 { margin-top: 16px; }
+h2 .muted { font-size: 0.8em; font-weight: 400; }
+dl { display: flex; flex-wrap: wrap; justify-content: space-between; gap: 4px 16px; margin: 12px 0 0; }
+dt { color: #535f6f; }
+dd { margin: 0; }
+td { overflow-wrap: break-word; }
+tr, li, pre { break-inside: avoid; }
+h3 { break-after: avoid; }
+.diagram text { font-size: 12px; text-anchor: middle; stroke: #fff; stroke-width: 3px; paint-order: stroke; }
+.diagram + p { margin: 0; font-size: 0.9em; }
+@page { margin: 14mm; }
+@media print {
+  body { padding: 0; font-size: 10.5px; line-height: 1.35; print-color-adjust: exact; }
+  h1 { font-size: 19px; }
+  h2 { margin: 18px 0 4px; font-size: 13px; }
+  table, code, pre { font-size: 9.5px; }
+  th, td { padding: 2px 5px; }
+  .card { padding: 6px 10px; }
+  .first { break-after: page; }
+  .columns { --least: 280px; gap: 6px; }
+}
 `;
 
 /** One self-contained page. It runs no script, and its policy forbids it to fetch anything. */

@@ -1,87 +1,120 @@
 import { basename } from 'node:path';
 import { version } from '../../package.json';
-import { counted } from '../formats/wording';
+import { counted, someOf } from '../formats/wording';
+import type { Job } from '../pool/pool';
+import { latestValues } from '../results/calibration-view';
 import { rankFindings } from '../results/findings';
-import { branchNumbers as branchName } from '../results/names';
-import { methodName, type Run, type RunRecord } from '../results/run';
+import { elementName, namesOf } from '../results/names';
+import { placeFinder } from '../results/places';
+import { canBeDivided, type Run, type RunRecord } from '../results/run';
 import { type SnapshotView, viewSnapshot } from '../results/snapshot-view';
 import { viewSpectrum } from '../results/spectrum';
-import { readTrend } from '../results/trend';
-import { groupFigures, verdictOf } from '../results/verdict';
+import { drawingOf } from '../results/stations';
+import { greatest } from '../results/statistics';
+import type { TrendQuestion } from '../results/trend';
+import { groupFigures } from '../results/verdict';
+import { type PassedLimit, passedLimits } from '../results/violations';
+import { weakMetering } from '../results/weak-metering';
+import { type WorkItem, workList } from '../results/work-list';
 import { figure, SERIES_COLOURS } from './chart';
+import { effectText, firstPage, limitsTable, MOST_ON_FIRST_PAGE, unbroken } from './first-page';
 import { type Content, markup, page, table } from './page';
+import { trendFigure } from './trend-figure';
+import { Clock, fixed, unitName } from './words';
 
 // A report is for reading. The CSV files hold everything.
-const MOST = { findings: 100, trends: 4, spectra: 8, buses: 300, branches: 15, residuals: 15 };
-const RAW_COLOUR = '#a3adba';
-const TONE_MARKS = { good: '✓ ', warn: '⚠ ', bad: '✗ ', plain: '' };
+const MOST = { rows: 40, findings: 20, trends: 3, spectra: 8, extremes: 10 };
 
-const time = (ms: number): string =>
-  new Date(ms)
-    .toISOString()
-    .replace('T', ' ')
-    .replace(/(\.000)?Z/, '');
-const fixed = (value: number, decimals: number): string =>
-  Number.isFinite(value) ? value.toFixed(decimals).replace(/^-(?=[0.]*$)/, '') : '–';
-const unitName = (unit: string): string => (unit === 'pu' ? 'p.u.' : unit);
 const orNull = (value: number): number | null => (Number.isFinite(value) ? value : null);
+const leftOut = ({ length }: unknown[], most: number, file: string): Content =>
+  length > most && markup`<p class="muted">The first ${most} of ${length}. ${file} has them all.</p>`;
 
-/** The indices of the greatest values by size, the greatest first. */
-function greatest(values: ArrayLike<number>, count: number): number[] {
-  const known = Array.from(values, (_, index) => index).filter((index) => Number.isFinite(values[index]));
-  return known.sort((a, b) => Math.abs(values[b]) - Math.abs(values[a])).slice(0, count);
+async function trends(run: Run, subjects: TrendQuestion['of'][], clock: Clock): Promise<Content> {
+  const shown = run.record.timesMs.length < 2 ? [] : subjects.slice(0, MOST.trends);
+  return Promise.all(shown.map((of) => trendFigure(run, of, clock)));
 }
 
-function findingsSection({ findings }: RunRecord): Content {
-  if (findings.length === 0) return null;
-  const when = (ms: number): Content => markup`<span class="whole">${time(ms)}</span>`;
-  const rows = rankFindings(findings)
-    .slice(0, MOST.findings)
-    .map(({ kind, tag, fromMs, toMs, detail }) => [
-      markup`<span class="whole">${kind}</span>`,
-      tag,
-      when(fromMs),
-      when(toMs),
-      detail,
-    ]);
-  return [
-    markup`<h2>Findings</h2>`,
-    findings.length > rows.length &&
-      markup`<p class="muted">The gravest ${rows.length} of ${counted(findings.length, 'finding')}. findings.csv has them all.</p>`,
-    table(['Finding', 'Tag', 'From (UTC)', 'To (UTC)', 'Detail'], rows),
+async function limitsSection(run: Run, limits: PassedLimit[], clock: Clock): Promise<Content> {
+  const subjects = limits.map(({ limit, element }) => (limit === 'rating' ? { branch: element } : { bus: element }));
+  const parts = [
+    limits.length > MOST_ON_FIRST_PAGE && [
+      leftOut(limits, MOST.rows, 'violations.csv'),
+      limitsTable(limits.slice(0, MOST.rows), clock),
+    ],
+    await trends(run, subjects, clock),
   ];
+  return parts.flat().some(Boolean) && markup`<h2>The violations in detail</h2>${parts}`;
 }
 
-/** The meters with the gravest findings, then those that fit the estimate worst. */
-async function trendsSection(run: Run): Promise<Content> {
-  const { meters, findings, timesMs } = run.record;
-  if (timesMs.length < 2) return null;
-  const named = [...new Set(rankFindings(findings).map(({ tag }) => tag))].slice(0, MOST.findings);
-  const suspects = named.map((tag) => meters.findIndex((meter) => meter.tag === tag)).filter((meter) => meter >= 0);
-  const worst = greatest(
-    meters.map((meter) => meter.residualRms),
-    MOST.trends,
-  );
-  const figures = [...new Set([...suspects, ...worst])].slice(0, MOST.trends).map(async (meter) => {
-    const trend = await readTrend(run, { of: { meter }, first: 0, last: timesMs.length - 1, pixels: 450 });
-    return figure({
-      caption: `${trend.title}: ${trend.subject}`,
-      wide: true,
-      x: { name: 'Time (UTC)', type: 'time' },
-      y: { name: `${trend.quantity} (${unitName(trend.unit)})` },
-      series: [
-        { name: 'Raw', points: trend.raw, colour: RAW_COLOUR, lineWidth: 1 },
-        {
-          name: 'Cleaned',
-          points: run.record.settings.method === 'none' ? [] : trend.cleaned,
-          colour: SERIES_COLOURS[1],
-          lineWidth: run.record.settings.method === 'auto' ? 4.5 : 1,
-        },
-        { name: 'Estimated', points: trend.estimated, colour: SERIES_COLOURS[0] },
-      ],
-    });
+async function workSection(run: Run, work: WorkItem[], clock: Clock): Promise<Content> {
+  const values = latestValues(run.record.assessment?.calibration ?? []);
+  const rounded = (value: number, digits: number): number => Number(value.toPrecision(digits));
+  const rows = work.slice(0, MOST.rows).map((item) => {
+    const fitted = values
+      .filter(({ subject }) => subject === item.tag)
+      .map(
+        ({ parameter, filed, estimated, sigma, unit }) =>
+          `${parameter} ${rounded(filed, 4)} → ${rounded(estimated, 4)} (σ ${rounded(sigma, 2)}) ${unit === parameter ? '' : unitName(unit)}`,
+      );
+    return [
+      markup`${item.fault}<br><span class="muted">${item.tag}</span>`,
+      item.name,
+      clock.span(item.fromMs, item.toMs),
+      markup`${item.detail}${fitted.map((text) => markup`<br><span class="muted">${text}</span>`)}`,
+      effectText(item),
+    ];
   });
-  return markup`<h2>${suspects.length > 0 ? 'Meters to look at' : 'The meters that fit least well'}</h2>${await Promise.all(figures)}`;
+  const subjects = work.flatMap(({ kind, meter, bus, branch }): TrendQuestion['of'][] => {
+    if (meter !== null) return [{ meter }];
+    if (kind === 'shunt' && bus !== null) return [{ bus, quantity: kind }];
+    return (kind === 'tap' || kind === 'status') && branch !== null ? [{ branch, quantity: kind }] : [];
+  });
+  return (
+    work.length > 0 && [
+      markup`<h2>The work list in detail</h2>`,
+      leftOut(work, MOST.rows, 'findings.csv'),
+      table(['Fault and tag', 'At', 'When', 'What was found', 'Effect (p.u.)'], rows, 4),
+      await trends(run, subjects, clock),
+    ]
+  );
+}
+
+function meteringSection(record: RunRecord): Content {
+  const { critical, unobservable, advice } = weakMetering(record);
+  const parts = [
+    critical.length > 0 &&
+      markup`<p>Nothing checks ${counted(critical.length, 'critical meter')}: ${someOf(
+        critical.map(({ tag }) => tag),
+        MOST.findings,
+      )}.</p>`,
+    unobservable.length > 0 &&
+      markup`<p>Unobservable for some or all of the time: ${someOf(
+        unobservable.map(({ name }) => name),
+        MOST.findings,
+      )}.</p>`,
+    advice.length > 0 &&
+      table(
+        ['One more meter at', 'Of', 'Why'],
+        advice.map(({ name, add, why }) => [name, add, why]),
+      ),
+  ];
+  return parts.some(Boolean) && markup`<h2>Where the metering is weak</h2>${parts}`;
+}
+
+/** Those that no section above has given. */
+function findingsSection(record: RunRecord, work: WorkItem[], clock: Clock): Content {
+  const [placeOf, given] = [placeFinder(record), new Set<string>(['critical', ...work.map(({ kind }) => kind)])];
+  const others = rankFindings(record.findings).filter(({ kind }) => !given.has(kind));
+  const rows = others
+    .slice(0, MOST.findings)
+    .map((one) => [unbroken(one.kind), placeOf(one).name, one.tag, clock.span(one.fromMs, one.toMs), one.detail]);
+  return (
+    rows.length > 0 && [
+      markup`<h2>Other findings</h2>`,
+      leftOut(others, MOST.findings, 'findings.csv'),
+      table(['Finding', 'At', 'Tag', 'When', 'Detail'], rows),
+    ]
+  );
 }
 
 function cleaningSection(record: RunRecord): Content {
@@ -91,7 +124,8 @@ function cleaningSection(record: RunRecord): Content {
     fixed(Math.sqrt(removedShare), 2),
     fixed(residualSigmas, 2),
   ]);
-  const spectra = record.windows[record.windows.length - 1].spectra.slice(0, MOST.spectra).map(viewSpectrum);
+  const { spectra: all } = record.windows[record.windows.length - 1];
+  const spectra = canBeDivided(record.settings.method) ? all.slice(0, MOST.spectra).map(viewSpectrum) : [];
   const figures = spectra.map(({ label, meters, snapshots, ranked }) =>
     figure({
       caption: `Eigenvalues of “${label}”, ${meters} meters × ${snapshots} snapshots`,
@@ -110,7 +144,7 @@ ${table(['Group', 'Meters', 'Removed by cleaning (σ rms)', 'Misfit of the media
 <div class="columns">${figures}</div>`;
 }
 
-function stateSection({ network, meters, timesMs }: RunRecord, view: SnapshotView): Content {
+function stateSection({ network, meters, timesMs }: RunRecord, view: SnapshotView, clock: Clock): Content {
   const { buses } = network;
   const profile = (caption: string, name: string, values: Float64Array): Content =>
     figure({
@@ -119,48 +153,47 @@ function stateSection({ network, meters, timesMs }: RunRecord, view: SnapshotVie
       y: { name },
       series: [{ name, style: 'dots', points: buses.map((bus, index) => [String(bus.id), orNull(values[index])]) }],
     });
-  const allBuses = buses.length <= MOST.buses;
-  const listedBuses = allBuses
-    ? [...buses.keys()]
-    : greatest(
-        view.vmPu.map((vm) => vm - 1),
-        MOST.branches,
-      );
-  const busRows = listedBuses.map((bus) => [
+  const names = namesOf(network);
+  const busRows = greatest(
+    view.vmPu.map((vm) => vm - 1),
+    MOST.extremes,
+  ).map((bus) => [
     buses[bus].id,
-    buses[bus].name,
+    names.buses[bus],
     fixed(view.vmPu[bus], 5),
+    fixed(view.vmPu[bus] * (buses[bus].baseKv || NaN), 2),
     fixed(view.vaDeg[bus], 3),
     fixed(view.pMw[bus], 2),
     fixed(view.qMvar[bus], 2),
   ]);
   const isRated = view.loadingPercent.some(Number.isFinite);
-  const branchRows = greatest(isRated ? view.loadingPercent : view.flowMva, MOST.branches).map((branch) => [
-    branchName(network, branch),
+  const branchRows = greatest(isRated ? view.loadingPercent : view.flowMva, MOST.extremes).map((branch) => [
+    names.branches[branch],
     fixed(view.pfMw[branch], 2),
     fixed(view.qfMvar[branch], 2),
     fixed(view.flowMva[branch], 2),
     fixed(view.loadingPercent[branch], 1),
   ]);
-  const residualRows = greatest(view.residual, MOST.residuals).map((meter) => {
+  const residualRows = greatest(view.residual, MOST.extremes).map((meter) => {
     const { tag, unit } = meters[meter];
     const decimals = unit === 'pu' || unit === 'rad' ? 5 : 2;
     return [
       tag,
+      elementName(network, meters[meter]),
       unitName(unit),
       fixed(view.raw[meter], decimals),
       fixed(view.estimated[meter], decimals),
       fixed(view.residual[meter], 2),
     ];
   });
-  return markup`<h2>The state at ${time(timesMs[timesMs.length - 1])} UTC</h2>
+  return markup`<h2>The state at ${clock.time(timesMs[timesMs.length - 1])}</h2>
 <div class="columns">${profile('Voltage profile', 'Vm (p.u.)', view.vmPu)}${profile('Angle profile', 'Va (deg)', view.vaDeg)}</div>
 <h3>The most loaded branches</h3>
 ${table(['Branch', 'Pf (MW)', 'Qf (Mvar)', 'Flow (MVA)', 'Loading (%)'], branchRows, 1)}
 <h3>The largest residuals</h3>
-${table(['Tag', 'Unit', 'Raw', 'Estimated', 'Residual (σ)'], residualRows, 2)}
-<h3>${allBuses ? 'Buses' : 'The buses furthest from 1 p.u.'}</h3>
-${table(['Bus', 'Name', 'Vm (p.u.)', 'Va (deg)', 'P (MW)', 'Q (Mvar)'], busRows, 2)}`;
+${table(['Tag', 'At', 'Unit', 'Raw', 'Estimated', 'Residual (σ)'], residualRows, 3)}
+<h3>The buses furthest from 1 p.u.</h3>
+${table(['Bus', 'Name', 'Vm (p.u.)', 'Voltage (kV)', 'Va (deg)', 'P (MW)', 'Q (Mvar)'], busRows, 2)}`;
 }
 
 function provenanceSection({ files, totals }: RunRecord, command: string): Content {
@@ -174,29 +207,28 @@ ${table(
 <p class="muted">gridsieve ${version}. Wall time: ${seconds.join(', ')}.</p>`;
 }
 
-export async function runReport(run: Run, title: string, command: string): Promise<string> {
+export async function runReport(
+  job: Job,
+  run: Run,
+  about: { title: string; command: string; zone?: string },
+): Promise<string> {
   const { record } = run;
-  const { network, meters, timesMs, totals } = record;
-  const last = timesMs.length - 1;
-  const period = last === 0 ? time(timesMs[0]) : `${time(timesMs[0])} to ${time(timesMs[last])}`;
-  const sizes = [
-    counted(network.buses.length, 'bus'),
-    counted(meters.length, 'meter'),
-    counted(timesMs.length, 'snapshot'),
+  const { network, timesMs, totals } = record;
+  const clock = new Clock(about.zone);
+  const [limits, work] = [
+    passedLimits(network, record.assessment?.violations ?? []),
+    workList(record, record.findings),
   ];
-  const cards = Object.values(verdictOf(record)).map(
-    ({ tone, headline, detail }) =>
-      markup`<div class="card"><strong>${TONE_MARKS[tone]}${headline}</strong><br>${detail}</div>`,
-  );
-  return page(`State estimate: ${title}`, [
-    markup`<p class="muted">${period} UTC. ${sizes.join(', ')}. Method: ${methodName(record.settings)}.</p>`,
-    markup`<div class="columns" style="--least: 260px">${cards}</div>`,
+  return page(`State estimate: ${about.title}`, [
+    firstPage(record, limits, work, await drawingOf(job, network), clock),
+    await limitsSection(run, limits, clock),
+    await workSection(run, work, clock),
+    meteringSection(record),
     totals.warnings.length > 0 &&
       markup`<h2>Warnings</h2><ul>${totals.warnings.map((warning) => markup`<li>${warning}</li>`)}</ul>`,
-    findingsSection(record),
-    await trendsSection(run),
+    findingsSection(record, work, clock),
+    stateSection(record, await viewSnapshot(run, timesMs.length - 1), clock),
     cleaningSection(record),
-    stateSection(record, await viewSnapshot(run, last)),
-    provenanceSection(record, command),
+    provenanceSection(record, about.command),
   ]);
 }

@@ -4,7 +4,7 @@ import type { Job } from '../pool/pool';
 import type { WindowResult } from '../study/types';
 import { elementName, namesOf } from './names';
 import { isSnapshotOutput, type Table, TABLES } from './outputs';
-import { type KeptWindow, readSnapshot, type Run, type Snapshot } from './run';
+import { type KeptWindow, readSnapshot, type Run, type RunRecord, type Snapshot } from './run';
 import { runTable } from './run-tables';
 import { type Append, SnapshotTables } from './snapshot-tables';
 import { viewSnapshot } from './snapshot-view';
@@ -51,7 +51,7 @@ export async function* replay(run: Run): AsyncGenerator<WindowResult> {
 }
 
 /** The command's tables that a kept run can give. */
-export function tablesOf({ record }: Run): Table[] {
+export function tablesOf(record: RunRecord): Table[] {
   const lacking: Table[] = record.assessment ? [] : ['uncertainty', 'violations', 'calibration'];
   return TABLES.filter((table) => !lacking.includes(table));
 }

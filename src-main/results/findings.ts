@@ -1,7 +1,7 @@
 import type { FindingKind } from '../../src-workers/findings';
 import type { Finding, WindowResult } from '../study/types';
 
-/** 3: the state is missing. 2: a meter needs mending. 1: worth knowing. 0: routine, and already dealt with. */
+/** 3: the state is missing. 2: it is on the work list. 1: worth knowing. 0: routine, and already dealt with. */
 const CONCERN: Record<FindingKind, 0 | 1 | 2 | 3> = {
   unobservable: 3,
   'ill-conditioned': 3,
@@ -11,13 +11,13 @@ const CONCERN: Record<FindingKind, 0 | 1 | 2 | 3> = {
   tap: 2,
   shunt: 2,
   impedance: 2,
-  'zero-injection': 1,
   reversed: 2,
   'mis-scaled': 2,
   frozen: 2,
   silent: 2,
+  bias: 2,
+  'zero-injection': 2,
   'bad-data': 1,
-  bias: 1,
   sigma: 1,
   event: 1,
   topology: 1,

@@ -7,7 +7,10 @@ import { tablesWorkbook } from './tables-workbook';
 /** A kept run as the workbook that the command writes with --xlsx. */
 export async function writeWorkbook(job: Job, run: Run, write: (bytes: Uint8Array) => Promise<void>): Promise<void> {
   const workbook = tablesWorkbook(
-    tablesOf(run).map((table) => ({ file: fileOf(table), write: (append) => writeTable(job, run, table, append) })),
+    tablesOf(run.record).map((table) => ({
+      file: fileOf(table),
+      write: (append) => writeTable(job, run, table, append),
+    })),
   );
   for await (const bytes of workbook) await write(bytes);
 }

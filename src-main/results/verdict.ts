@@ -1,7 +1,11 @@
 import { MEASUREMENT_KINDS, type MeasurementKind } from '../../src-workers/network/measurements';
-import { counted } from '../formats/wording';
+import { counted, someOf } from '../formats/wording';
 import { FINDING_KINDS, findingConcern } from './findings';
+import { chiSquareCounts } from './period';
 import type { KeptMeter, RunRecord } from './run';
+import { median } from './statistics';
+import { CERTAIN_SIGMAS, hasLimits, passedLimits } from './violations';
+import { workList } from './work-list';
 
 export interface Statement {
   tone: 'good' | 'warn' | 'bad' | 'plain';
@@ -10,7 +14,7 @@ export interface Statement {
 }
 
 /** What a run came to, in plain words. */
-export type Verdict = Record<'solved' | 'noise' | 'attention', Statement>;
+export type Verdict = Record<'limits' | 'attention' | 'solved' | 'noise', Statement>;
 
 export interface GroupFigures {
   kind: MeasurementKind;
@@ -26,7 +30,6 @@ const MOST_PLAUSIBLE_SHARE = 1.15;
 /** The test is at 99% or so: a few failures are chance. */
 const LEAST_PASSING_SHARE = 0.9;
 
-const percent = (share: number): string => `${Math.round(100 * share)}%`;
 const whole = (value: number): string => value.toLocaleString('en-US');
 
 export function removedShare(meters: KeptMeter[]): number {
@@ -37,17 +40,48 @@ export function removedShare(meters: KeptMeter[]): number {
 export function groupFigures(record: RunRecord): GroupFigures[] {
   return MEASUREMENT_KINDS.flatMap((kind) => {
     const meters = record.meters.filter((meter) => meter.kind === kind);
-    const residuals = Float64Array.from(meters, (meter) => meter.residualRms)
-      .filter(Number.isFinite)
-      .sort();
-    const residualSigmas = residuals[residuals.length >> 1] ?? NaN;
+    const residualSigmas = median(meters.map((meter) => meter.residualRms));
     return meters.length === 0
       ? []
       : [{ kind, meters: meters.length, removedShare: removedShare(meters), residualSigmas }];
   });
 }
 
-function solvedStatement({ verdicts, settings }: RunRecord): Statement {
+function limitsStatement({ network, assessment, totals }: RunRecord): Statement {
+  if (!assessment)
+    return {
+      tone: 'plain',
+      headline: 'Limits not checked',
+      detail: 'An earlier gridsieve made this run. Run it again.',
+    };
+  if (!hasLimits(network))
+    return {
+      tone: 'plain',
+      headline: 'No limits to check',
+      detail: 'The network file has no ratings or voltage limits.',
+    };
+  if (assessment.lossesPu.every(Number.isNaN))
+    return { tone: 'plain', headline: 'Limits not checked', detail: 'There is no state to hold against them.' };
+  const limits = passedLimits(network, assessment.violations);
+  if (limits.length === 0) {
+    const rated = network.branches.filter(({ ratingPu }) => ratingPu > 0).length;
+    const bounded = network.buses.filter(({ vminPu, vmaxPu }) => vminPu || vmaxPu).length;
+    const detail = `Checked: ${counted(rated, 'rating')}, and the voltage of ${counted(bounded, 'bus')}.`;
+    if (totals.unsolved > 0) return { tone: 'plain', headline: 'No limit passed in what was solved', detail };
+    return { tone: 'good', headline: 'No limit passed', detail };
+  }
+  const [{ fault, name, words }] = limits;
+  const certain = limits.filter((limit) => limit.certain).length;
+  const share = certain === limits.length ? '' : `${certain === 0 ? 'none' : whole(certain)} `;
+  return {
+    tone: limits.every((limit) => limit.certain === false) ? 'warn' : 'bad',
+    headline: `${counted(limits.length, 'limit')} passed${limits[0].certain === null ? '' : `, ${share}beyond doubt`}`,
+    detail: `${fault} at ${name}: ${words.worst}.`,
+  };
+}
+
+function solvedStatement(record: RunRecord): Statement {
+  const { verdicts } = record;
   const withStatus = (status: string): number => verdicts.filter((verdict) => verdict.status === status).length;
   const solved = withStatus('solved');
   if (solved < verdicts.length) {
@@ -56,6 +90,7 @@ function solvedStatement({ verdicts, settings }: RunRecord): Statement {
       unobservable: 'unobservable',
       'ill-conditioned': 'ill-conditioned',
       'not-converged': 'did not converge',
+      implausible: 'implausible',
     };
     const counts = Object.entries(causes).filter(([status]) => withStatus(status) > 0);
     return {
@@ -67,45 +102,46 @@ function solvedStatement({ verdicts, settings }: RunRecord): Statement {
       detail: `${counts.map(([status, words]) => `${whole(withStatus(status))} ${words}`).join(', ')}. The findings say where.`,
     };
   }
-  const tested = verdicts.filter((verdict) => verdict.chiSquare).length;
-  const passed = verdicts.filter((verdict) => verdict.chiSquare?.passed).length;
-  const advice = passed < LEAST_PASSING_SHARE * tested ? ': some meters are bad, or σ is too small' : '';
-  const readings = settings.badData === 'remove' ? 'The accepted readings' : 'The raw readings';
+  const tests = chiSquareCounts(record);
+  const last = tests.at(-1);
+  const advice = last && last.passed < LEAST_PASSING_SHARE * last.made ? ': a meter, the model or σ is wrong' : '';
+  const passes = tests.map(({ name, passed }, index) => `${name} ${index === 0 ? 'passes ' : ''}in ${whole(passed)}`);
   return {
     tone: advice ? 'warn' : 'good',
     headline: solved === 1 ? 'The snapshot is solved' : `All ${whole(solved)} snapshots solved`,
-    detail:
-      tested === 0
-        ? 'No meter is redundant, so the readings cannot be checked against each other.'
-        : `${readings} pass the χ² test in ${whole(passed)} of ${whole(tested)}${advice}.`,
+    detail: last
+      ? `${passes.join(', and ')}${advice}.`
+      : 'No meter is redundant, so the readings cannot be checked against each other.',
   };
 }
 
-function noiseStatement({ settings, meters }: RunRecord): Statement {
+/** How much of the noise is gone only a truth could tell, so this gives the error bars and what cleaning did. */
+function noiseStatement({ settings, meters, assessment, network }: RunRecord): Statement {
   const share = removedShare(meters);
-  if (settings.method === 'none')
-    return { tone: 'plain', headline: 'No cleaning', detail: 'This is plain WLS on the readings as they came.' };
-  if (!(share >= 0.005))
-    return {
-      tone: 'plain',
-      headline: 'No noise removed',
-      detail: 'The history gave cleaning too little to learn from.',
-    };
-  const detail = `Cleaning took ${Math.sqrt(share).toFixed(2)} σ rms out of the readings`;
+  const cleaning =
+    settings.method === 'none'
+      ? 'The readings were not cleaned'
+      : `Cleaning moved the readings by ${Math.sqrt(share || 0).toFixed(2)} σ rms`;
   if (share > MOST_PLAUSIBLE_SHARE)
     return {
       tone: 'warn',
       headline: 'More removed than noise explains',
-      detail: `${detail}: σ is set too low, or real movement was smoothed away.`,
+      detail: `${cleaning}: σ is set too low, or real movement was smoothed away.`,
     };
+  const [vmPu, flowPu] = [assessment?.vmSigmaPu ?? [], assessment?.flowSigmaPu ?? []].map(median);
+  if (Number.isNaN(vmPu)) return { tone: 'plain', headline: 'No error bars', detail: `${cleaning}.` };
+  const bar = (sigma: number): string => `±${Number((CERTAIN_SIGMAS * sigma).toPrecision(2))}`;
+  const flows = Number.isNaN(flowPu) ? '' : `, and ${bar(flowPu * network.baseMva)} MW on flows`;
   return {
-    tone: 'good',
-    headline: share >= 0.995 ? 'Nearly all the noise removed' : `About ${percent(share)} of the noise variance removed`,
-    detail: `${detail}.`,
+    tone: 'plain',
+    headline: `Error bars of ${bar(100 * vmPu)}% on voltage`,
+    detail: `The median, at two standard deviations${flows}.`,
   };
 }
 
-function attentionStatement({ findings, settings, totals: { warnings } }: RunRecord): Statement {
+function attentionStatement(record: RunRecord): Statement {
+  const { findings, settings } = record;
+  const { warnings } = record.totals;
   if (findings.length === 0 && warnings.length > 0)
     return {
       tone: 'plain',
@@ -118,15 +154,15 @@ function attentionStatement({ findings, settings, totals: { warnings } }: RunRec
     kind,
     count: findings.filter((finding) => finding.kind === kind).length,
   }));
-  const listed = kinds.filter(({ count }) => count > 0).map(({ kind, count }) => `${kind} ${whole(count)}`);
-  const detail = `Findings: ${listed.join(', ')}.${warnings.length > 0 ? ` Also ${counted(warnings.length, 'warning')}.` : ''}`;
+  const listed = kinds.filter(({ count }) => count > 0).map(({ kind, count }) => `${whole(count)} ${kind}`);
+  const detail = `Findings: ${someOf(listed, 4)}.${warnings.length > 0 ? ` Also ${counted(warnings.length, 'warning')}.` : ''}`;
   const ofConcern = (level: number) => findings.filter((finding) => findingConcern(finding.kind) === level);
-  const broken = new Set(ofConcern(2).map((finding) => finding.tag)).size;
+  const broken = workList(record, findings).length;
   if (ofConcern(3).length > 0) return { tone: 'bad', headline: 'Part of the state is missing', detail };
   if (broken > 0)
     return {
       tone: 'warn',
-      headline: `${counted(broken, 'meter')} ${broken === 1 ? 'needs' : 'need'} attention`,
+      headline: `${counted(broken, 'item')} on the work list`,
       detail,
     };
   if (settings.badData === 'flag' && findings.some(({ kind }) => kind === 'bad-data'))
@@ -137,5 +173,10 @@ function attentionStatement({ findings, settings, totals: { warnings } }: RunRec
 }
 
 export function verdictOf(record: RunRecord): Verdict {
-  return { solved: solvedStatement(record), noise: noiseStatement(record), attention: attentionStatement(record) };
+  return {
+    limits: limitsStatement(record),
+    attention: attentionStatement(record),
+    solved: solvedStatement(record),
+    noise: noiseStatement(record),
+  };
 }

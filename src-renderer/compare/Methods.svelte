@@ -10,6 +10,7 @@
   import { api, call } from '../lib/api';
   import { app } from '../lib/app.svelte';
   import { METHOD_NOTES } from '../lib/methods';
+  import Dividing from './Dividing.svelte';
   import Outcome from './Outcome.svelte';
 
   const CLEANERS = Object.entries(METHOD_NOTES).filter(([method]) => method !== 'none');
@@ -39,7 +40,10 @@
   </button>
 </div>
 {#if app.study.comparison}
-  <Outcome comparison={app.study.comparison} />
+  <div class="outcome">
+    <Dividing comparison={app.study.comparison} />
+    <Outcome comparison={app.study.comparison} />
+  </div>
 {:else}
   <Empty
     title="Divided, whole, or no cleaning at all?"
@@ -48,6 +52,15 @@
 {/if}
 
 <style>
+  .outcome {
+    display: flex;
+    flex-direction: column;
+    gap: 8px;
+  }
+  .outcome > :global(:last-child) {
+    min-height: 0;
+    flex: 1;
+  }
   [role='group'] {
     flex: 1;
     gap: 14px;

@@ -17,6 +17,7 @@
     down: 'M4 6l4 4 4-4',
     plus: 'M8 3v10M3 8h10',
     minus: 'M3 8h10',
+    groups: 'M2.5 2.5h11v11h-11zM2.5 6.2h11M2.5 9.8h11',
     fit: 'M2.5 6V2.5H6M10 2.5h3.5V6M13.5 10v3.5H10M6 13.5H2.5V10',
   };
   export type IconName = keyof typeof PATHS;

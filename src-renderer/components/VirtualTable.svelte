@@ -14,6 +14,8 @@
     onselect?: (row: Row) => void;
     /** By a double click or Enter. */
     onopen?: (row: Row) => void;
+    /** One click opens a row as well. */
+    opensOnClick?: boolean;
     /** Told which rows pass the filter, in their order: for a count, or a bulk edit. */
     onshown?: (rows: Row[]) => void;
     /** Draws a cell in place of its text, such as an input. It is given the row, the column and that text. */
@@ -30,6 +32,7 @@
     selected,
     onselect,
     onopen,
+    opensOnClick = false,
     onshown,
     cell,
     rowHeight = 25,
@@ -134,7 +137,7 @@
         aria-selected={onselect ? first + offset === position : undefined}
         style:top="{(first + offset) * rowHeight}px"
         style:height="{rowHeight}px"
-        onclick={() => onselect?.(row)}
+        onclick={() => (opensOnClick ? onopen : onselect)?.(row)}
         ondblclick={() => onopen?.(row)}
       >
         {#each columns as column, index (index)}

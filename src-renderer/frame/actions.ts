@@ -92,6 +92,11 @@ export const commands: Record<Exclude<MenuCommand, `view:${string}`>, () => unkn
     app.attempt(() => call(api.theme.$post({ json: { theme: theme.name === 'dark' ? 'light' : 'dark' } }))),
 };
 
+/** On the study that is open, or else on the sample. */
+export async function runPaper(): Promise<void> {
+  if (app.hasInputs || (await commands.sample())) await app.startWork(() => call(api.paper.$post()), 'compare');
+}
+
 export function obey(command: WindowCommand): unknown {
   if (typeof command === 'object') return takeDropped(command.dropped);
   if (command.startsWith('view:')) return (app.page = command.slice('view:'.length) as ViewName);

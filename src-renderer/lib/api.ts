@@ -2,8 +2,8 @@ import { type ClientResponse, hc } from 'hono/client';
 import type { Routes } from '../../src-main/api/handler';
 import type { Problem } from '../../src-main/api/problems';
 
-const EDITS = /^\/api\/(study\/(choices|workers|add-inputs|remove-input)|redis)$/;
-const NEEDS_EARLIER_EDITS = /^\/api\/(run|compare|study\/save)$/;
+const EDITS = /^\/api\/(study\/(choices|workers|add-inputs|remove-input)|corrections\/(keep|undo)|redis)$/;
+const NEEDS_EARLIER_EDITS = /^\/api\/(run|compare|paper|study\/save)$/;
 const editsUnderWay = new Set<Promise<unknown>>();
 
 /** Requests can overtake each other. A run that is started just after an edit has to see that edit. */

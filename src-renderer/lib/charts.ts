@@ -1,5 +1,5 @@
 import type { EChartsOption } from 'echarts';
-import { BarChart, CustomChart, LineChart, LinesChart, ScatterChart } from 'echarts/charts';
+import { BarChart, CustomChart, LineChart, ScatterChart } from 'echarts/charts';
 import {
   DataZoomInsideComponent,
   GridComponent,
@@ -7,7 +7,6 @@ import {
   MarkAreaComponent,
   MarkLineComponent,
   TooltipComponent,
-  VisualMapContinuousComponent,
 } from 'echarts/components';
 import { type EChartsType, init, use } from 'echarts/core';
 import { CanvasRenderer } from 'echarts/renderers';
@@ -15,9 +14,9 @@ import type { Palette } from './palette';
 
 export type { EChartsOption, EChartsType };
 
-use([BarChart, CustomChart, LineChart, LinesChart, ScatterChart, CanvasRenderer]);
+use([BarChart, CustomChart, LineChart, ScatterChart, CanvasRenderer]);
 use([DataZoomInsideComponent, GridComponent, LegendPlainComponent, MarkAreaComponent, MarkLineComponent]);
-use([TooltipComponent, VisualMapContinuousComponent]);
+use([TooltipComponent]);
 
 export function createChart(element: HTMLElement, palette: Palette): EChartsType {
   const axis = {

@@ -32,7 +32,7 @@ export function duration(seconds: number): string {
   return minutes < 60 ? `${minutes} min ${whole % 60} s` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
 
-/** In UTC, as every time in the app is. Milliseconds appear only where there are any. */
+/** In UTC. Milliseconds appear only where there are any. */
 export const time = (ms: number): string =>
   new Date(ms)
     .toISOString()

@@ -10,3 +10,6 @@ export const METHOD_NOTES: Record<Method, string> = {
   mean: 'moving average',
   none: 'plain WLS',
 };
+
+/** `auto` and `mean` give the same result however the meters are divided. */
+export const canBeDivided = (method: Method): boolean => method !== 'auto' && method !== 'mean' && method !== 'none';

@@ -4,7 +4,8 @@
   import Panel from '../components/Panel.svelte';
   import { api, call } from '../lib/api';
   import { app } from '../lib/app.svelte';
-  import { count, fixed, time } from '../lib/format';
+  import { clock } from '../lib/clock';
+  import { count, fixed } from '../lib/format';
   import { runFacts } from './run-facts';
   import type { Overview } from './viewer.svelte';
 
@@ -21,7 +22,7 @@
 <div class="details">
   <Panel
     title="The run"
-    note="started {time(run.startedMs).slice(0, 19)} UTC{run.onCluster ? ', on a cluster' : ''}"
+    note="started {clock.time(run.startedMs).slice(0, 19)}{run.onCluster ? ', on a cluster' : ''}"
     scrolls
   >
     {#snippet actions()}<button onclick={remove}>Remove</button>{/snippet}

@@ -5,26 +5,26 @@
   import Tabs from '../components/Tabs.svelte';
   import { app } from '../lib/app.svelte';
   import { loaded } from '../lib/loaded.svelte';
+  import Calibration from './Calibration.svelte';
   import Details from './Details.svelte';
   import { exportFile } from './exports';
+  import Metering from './Metering.svelte';
+  import { NEEDS_NEW_RUN } from './names';
   import Network from './Network.svelte';
+  import Search from './Search.svelte';
   import Spectra from './Spectra.svelte';
+  import Summary from './Summary.svelte';
   import Tables from './Tables.svelte';
   import TimeCursor from './TimeCursor.svelte';
   import Trends from './Trends.svelte';
   import Verdict from './Verdict.svelte';
   import { fetchSnapshot, TABS, viewer } from './viewer.svelte';
 
-  const EXPORTS = [
-    ['Report', 'report.html'],
-    ['Excel workbook', 'results.xlsx'],
-    ['States', 'state.csv'],
-    ['Cleaned readings', 'cleaned.csv'],
-    ['Estimated readings', 'estimated.csv'],
-    ['Findings', 'findings.csv'],
-    ['This snapshot for MATPOWER', 'case.m'],
-    ['This snapshot for PSS/E', 'case.raw'],
-  ].map(([text, file]) => ({ text, hint: file, action: () => exportFile(file) }));
+  const TABLES = {
+    ...{ violations: 'Violations', findings: 'Findings', calibration: 'Calibration' },
+    ...{ state: 'States', uncertainty: 'Their error bars', flows: 'Flows' },
+    ...{ cleaned: 'Cleaned readings', estimated: 'Estimated readings', buses: 'Buses', branches: 'Branches' },
+  };
 
   const loading = loaded(
     () => viewer.runId,
@@ -35,6 +35,20 @@
   const atCursor = loaded(() => run && { id: run.id, snapshot: viewer.cursor }, fetchSnapshot);
   const snapshot = $derived(atCursor.value?.runId === run?.id ? atCursor.value : undefined);
   const problem = $derived(loading.problem ?? atCursor.problem);
+  const exports = $derived([
+    ...[
+      ['Report', 'report.html'],
+      ['Work list', 'work-list.xlsx'],
+      ['Excel workbook', 'results.xlsx'],
+      ...Object.entries(TABLES).flatMap(([table, text]) =>
+        run?.tables.some((one) => one === table) ? [[text, `${table}.csv`]] : [],
+      ),
+    ].map(([text, file]) => ({ text, hint: file, action: () => exportFile(file) })),
+    ...[
+      ['This snapshot for MATPOWER', 'case.m'],
+      ['This snapshot for PSS/E', 'case.raw'],
+    ].map(([text, file]) => ({ text, hint: file, action: () => exportFile(file, viewer.cursor) })),
+  ]);
 </script>
 
 {#if app.study.runs.length === 0}
@@ -43,13 +57,18 @@
   <div class="results" aria-busy={loading.busy || atCursor.busy}>
     {#if problem}<Notice {problem} />{/if}
     {#if listed?.outdated}
-      <Notice>The inputs have changed since this run was made. Run again to bring the results up to date.</Notice>
+      <Notice>
+        The inputs have changed since this run was made, or the corrections that are kept. Run again to bring the
+        results up to date.
+      </Notice>
+    {:else if run && !run.isAssessed}
+      <Notice>{NEEDS_NEW_RUN}</Notice>
     {/if}
     {#if run}
       <Verdict verdict={run.verdict} />
       <div class="row">
         <Tabs label="Part of the results" options={TABS} bind:value={viewer.tab} />
-        <TimeCursor {run} verdict={snapshot?.verdict} />
+        <Search {run} />
         <select
           aria-label="Run on show"
           value={viewer.runId}
@@ -57,11 +76,16 @@
         >
           {#each app.study.runs as { id, label } (id)}<option value={id}>{label}</option>{/each}
         </select>
-        <Menu label="Export" items={EXPORTS} />
+        <Menu label="Export" items={exports} />
       </div>
+      <TimeCursor {run} verdict={snapshot?.verdict} />
       <div class="part">
         {#key run}
-          {#if viewer.tab === 'trends'}
+          {#if viewer.tab === 'summary'}
+            <Summary {run} {snapshot} />
+          {:else if viewer.tab === 'calibration'}
+            <Calibration {run} {snapshot} />
+          {:else if viewer.tab === 'trends'}
             <Trends {run} {snapshot} />
           {:else if viewer.tab === 'spectra'}
             <Spectra {run} />
@@ -69,6 +93,8 @@
             <Details {run} />
           {:else if snapshot && viewer.tab === 'network'}
             <Network {run} {snapshot} />
+          {:else if snapshot && viewer.tab === 'metering'}
+            <Metering {run} {snapshot} />
           {:else if snapshot}
             <Tables {run} {snapshot} />
           {/if}

@@ -10,7 +10,9 @@
   import { type Column, indices } from '../components/table';
   import Tabs from '../components/Tabs.svelte';
   import VirtualTable from '../components/VirtualTable.svelte';
-  import { counted, fixed, time, unitName } from '../lib/format';
+  import { passesLimit } from '../diagram/describe';
+  import { clock } from '../lib/clock';
+  import { counted, fixed, unitName } from '../lib/format';
   import { exportFile } from './exports';
   import { elementName, reading, SUSPECT_SIGMAS } from './names';
   import { type Overview, type Snapshot, viewer } from './viewer.svelte';
@@ -20,24 +22,28 @@
   let shownCount = $state(0);
 
   const numbers = (title: string, unit: string, values: ArrayLike<number>, decimals: number): Column<number> => ({
-    ...{ title, unit, width: 100 },
+    ...{ title, unit, width: 14 + 7 * Math.max(11, title.length + unit.length + 2) },
     value: (row) => values[row],
     format: (value) => fixed(value, decimals),
   });
 
   function busColumns(): Column<number>[] {
-    const { id, name, baseKv } = run.buses;
+    const { id, label, baseKv } = run.buses;
     const { vmPu, vaDeg, pMw, qMvar } = snapshot;
     return [
       { title: 'Bus', width: 70, value: (bus) => id[bus] },
-      ...(name.some(Boolean) ? [{ title: 'Name', width: 120, grow: 2, value: (bus: number) => name[bus] }] : []),
+      { title: 'Name', width: 120, grow: 2, value: (bus) => label[bus] },
       numbers(
         'Base',
         'kV',
         baseKv.map((kv) => kv || NaN),
         1,
       ),
-      numbers('Vm', 'p.u.', vmPu, 6),
+      {
+        ...numbers('Vm', 'p.u.', vmPu, 6),
+        tone: (bus) => (passesLimit(run, snapshot, ['bus', bus]) ? 'bad' : undefined),
+      },
+      numbers('σ of Vm', 'p.u.', snapshot.vmSigmaPu, 6),
       numbers(
         'Voltage',
         'kV',
@@ -45,6 +51,7 @@
         3,
       ),
       numbers('Va', 'deg', vaDeg, 4),
+      numbers('σ of Va', 'deg', snapshot.vaSigmaDeg, 4),
       numbers('P injected', 'MW', pMw, 3),
       numbers('Q injected', 'Mvar', qMvar, 3),
     ];
@@ -54,7 +61,8 @@
     const { closed, pfMw, qfMvar, ptMw, qtMvar, loadingPercent } = snapshot;
     return [
       { title: 'Branch', width: 70, value: (branch) => branch + 1 },
-      { title: 'From-to', width: 110, value: (branch) => run.branches.name[branch] },
+      { title: 'Name', width: 180, grow: 3, value: (branch) => run.branches.label[branch] },
+      { title: 'From-to', width: 90, value: (branch) => run.branches.name[branch] },
       {
         title: 'State',
         width: 70,
@@ -62,6 +70,7 @@
         tone: (branch) => (closed[branch] ? 'muted' : 'warn'),
       },
       numbers('Pf', 'MW', pfMw, 3),
+      numbers('σ of Pf', 'MW', snapshot.pfSigmaMw, 3),
       numbers('Qf', 'Mvar', qfMvar, 3),
       numbers('Pt', 'MW', ptMw, 3),
       numbers('Qt', 'Mvar', qtMvar, 3),
@@ -114,11 +123,11 @@
   );
 </script>
 
-<Panel title="At {time(run.timesMs[snapshot.index])} UTC" note={counted(shownCount, 'row')}>
+<Panel title="At {clock.time(run.timesMs[snapshot.index])} {clock.zone}" note={counted(shownCount, 'row')}>
   {#snippet actions()}
     <Tabs label="Table" options={TABLES} bind:value={shown} />
     <input type="search" aria-label="Filter the table" placeholder="Filter" bind:value={filter} />
-    <button class="quiet" aria-label="Save the table as CSV" onclick={() => exportFile(`${shown}.csv`)}>
+    <button class="quiet" aria-label="Save the table as CSV" onclick={() => exportFile(`${shown}.csv`, snapshot.index)}>
       <Icon name="download" />CSV
     </button>
   {/snippet}

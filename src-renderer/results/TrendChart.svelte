@@ -1,19 +1,23 @@
 <script lang="ts">
+  import type { TrendQuestion } from '../../src-main/results/trend';
   import Chart from '../components/Chart.svelte';
   import Icon from '../components/Icon.svelte';
   import { api, call } from '../lib/api';
   import type { EChartsType } from '../lib/charts';
-  import { fixed, unitName } from '../lib/format';
+  import { unitName } from '../lib/format';
   import { loaded } from '../lib/loaded.svelte';
-  import { reading } from './names';
+  import { quantitiesAt, valuesAt } from './quantities';
   import { trendOption } from './trend-chart';
-  import { nearest, type Overview, type Snapshot, viewer } from './viewer.svelte';
+  import { nearest, type Overview, type Quantity, type Snapshot, viewer } from './viewer.svelte';
 
-  const { run, snapshot }: { run: Overview; snapshot?: Snapshot } = $props();
+  const { run, snapshot, isSmall = false }: { run: Overview; snapshot?: Snapshot; isSmall?: boolean } = $props();
   let width = $state(0);
 
-  const { meter, bus, branch } = $derived(viewer.selection);
-  const of = $derived(meter !== undefined ? { meter } : { bus: bus ?? run.branches.from[branch ?? 0] });
+  const { meter, bus, branch, quantity } = $derived(viewer.selection);
+  const of = $derived((meter === undefined ? { bus, branch, quantity } : { meter }) as TrendQuestion['of']);
+  const metersHere = $derived(
+    run.meters.element.flatMap((element, one) => (element === (run.meters.atBus[one] ? bus : branch) ? one : [])),
+  );
   const trend = loaded(
     () => (width > 0 ? { id: run.id, of, ...viewer.range, pixels: Math.min(8000, width) } : undefined),
     (json) => call(api.results.trend.$post({ json })),
@@ -23,8 +27,22 @@
     range: viewer.range,
     cursorMs: run.timesMs[viewer.cursor],
     method: run.settings.method,
+    isSmall,
   });
   const isWhole = $derived(viewer.range.last - viewer.range.first === run.timesMs.length - 1);
+
+  const values = $derived([
+    ...(snapshot ? valuesAt(run, snapshot, viewer.selection) : []),
+    ...(trend.value?.limits ?? []).map(({ name, value }) => [
+      name,
+      `${Number(value.toPrecision(5))} ${trend.value?.isSetting ? '' : unitName(trend.value?.unit ?? '')}`,
+    ]),
+  ]);
+
+  function show(choice: Quantity | number): void {
+    if (typeof choice === 'number') viewer.selectMeter(choice);
+    else viewer.select(bus === undefined ? 'branch' : 'bus', bus ?? branch ?? 0, choice);
+  }
 
   function zoom(factor: number): void {
     const reach = Math.max(2, (factor * (viewer.range.last - viewer.range.first)) / 2);
@@ -55,6 +73,14 @@
   bind:width
 >
   {#snippet actions()}
+    <select aria-label="What to show" bind:value={() => meter ?? quantity ?? 'mva', show}>
+      <optgroup label="Estimated">
+        {#each quantitiesAt(run, { bus, branch }) as [value, text] (value)}<option {value}>{text}</option>{/each}
+      </optgroup>
+      <optgroup label="Meters">
+        {#each metersHere as one (one)}<option value={one}>{run.meters.tag[one]}</option>{/each}
+      </optgroup>
+    </select>
     <button
       class="quiet"
       aria-label="Zoom in"
@@ -79,29 +105,21 @@
   {/snippet}
   {#snippet footer()}
     <dl class="row" aria-label="Values at the cursor">
-      {#if snapshot && meter !== undefined}
-        {@const unit = run.meters.unit[meter]}
-        {#each [['Raw', 'raw'], ['Cleaned', 'cleaned'], ['Estimated', 'estimated'], ['σ', 'sigma']] as const as [name, part] (part)}
-          <div>
-            <dt>{name}</dt>
-            <dd>{reading(snapshot[part][meter], unit)} {unitName(unit)}</dd>
-          </div>
-        {/each}
+      {#each values as [name, value] (name)}
         <div>
-          <dt>Residual</dt>
-          <dd>{fixed(snapshot.residual[meter], 2)} σ</dd>
+          <dt>{name}</dt>
+          <dd>{value}</dd>
         </div>
-      {:else if snapshot && of.bus !== undefined}
-        <div>
-          <dt>Estimated</dt>
-          <dd>{fixed(snapshot.vmPu[of.bus], 5)} p.u.</dd>
-        </div>
-      {/if}
+      {/each}
     </dl>
   {/snippet}
 </Chart>
 
 <style>
+  select {
+    width: 130px;
+    flex: none;
+  }
   dl {
     height: 28px;
     flex: none;
@@ -109,7 +127,10 @@
     border-top: 1px solid var(--line);
     font-size: 12px;
     font-variant-numeric: tabular-nums;
-    gap: 22px;
+    gap: 0 22px;
+    flex-wrap: wrap;
+    overflow: hidden;
+    line-height: 27px;
     white-space: nowrap;
   }
   div {

@@ -22,7 +22,7 @@
     border: 1px solid var(--line);
     border-radius: 7px;
     background: var(--surface);
-    grid-template-columns: repeat(3, minmax(0, 1fr));
+    grid-template-columns: repeat(4, minmax(0, 1fr));
   }
   div {
     display: grid;

@@ -1,15 +1,16 @@
 import { fixed } from '../lib/format';
 import type { Overview } from './viewer.svelte';
 
-export const busName = ({ buses }: Overview, bus: number): string => `Bus ${buses.id[bus]} ${buses.name[bus]}`.trim();
-
 export function elementName({ meters, buses, branches }: Overview, meter: number): string {
-  const element = meters.element[meter];
-  return meters.atBus[meter] ? `bus ${buses.id[element]}` : branches.name[element];
+  return (meters.atBus[meter] ? buses : branches).label[meters.element[meter]];
 }
 
 /** A reading with as many decimals as its unit calls for. */
-export const reading = (value: number, unit: string): string => fixed(value, unit === 'pu' || unit === 'rad' ? 5 : 3);
+export const reading = (value: number, unit: string): string =>
+  fixed(value, unit === 'pu' || unit === 'rad' || unit === 'ratio' ? 5 : 3);
 
 /** A residual beyond this many σ is unlikely to be noise. */
 export const SUSPECT_SIGMAS = 4;
+
+export const NEEDS_NEW_RUN =
+  'An earlier gridsieve made this run. Run it again for violations, error bars, losses and calibration.';

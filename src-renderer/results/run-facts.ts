@@ -1,4 +1,6 @@
-import { bytes, count, duration, time } from '../lib/format';
+import { clock } from '../lib/clock';
+import { bytes, count, duration } from '../lib/format';
+import { canBeDivided } from '../lib/methods';
 import type { Overview } from './viewer.svelte';
 
 /** A run's settings and costs, each with its name. */
@@ -12,10 +14,18 @@ export function runFacts({
     ['Cleaning', method],
     [
       'Partition',
-      `${partition === 'whole' ? 'whole' : 'by group'}${maxRows ? `, at most ${count(maxRows)} meters` : ''}`,
+      !canBeDivided(method)
+        ? 'does not apply'
+        : `${partition === 'whole' ? 'whole' : 'by group'}${maxRows ? `, at most ${count(maxRows)} meters` : ''}`,
     ],
     ['Window', window ? `${count(window)} snapshots` : ratio ? `ratio ${ratio}` : 'automatic'],
-    ['Estimated', typeof at === 'number' ? `${time(at)} UTC` : at === 'all' ? 'every snapshot' : 'the newest'],
+    [
+      'Estimated',
+      typeof at === 'number' ? `${clock.time(at)} ${clock.zone}` : at === 'all' ? 'every snapshot' : 'the newest',
+    ],
+    ['Calibration', settings.calibrate ?? 'off'],
+    ['Estimator', settings.estimator ?? 'wls'],
+    ['Pseudo-loads', settings.pseudoLoads ? 'used' : 'not used'],
     ['Bad data', badData === 'flag' ? 'flagged' : 'removed'],
     ['Zero injection', zeroInjection ? 'held' : 'not held'],
     ['Workers', count(workers)],

@@ -2,7 +2,8 @@ import type { LineSeriesOption } from 'echarts';
 import type { Point, Trend } from '../../src-main/results/trend';
 import type { Method } from '../../src-main/study/settings';
 import { type EChartsOption, tooltip } from '../lib/charts';
-import { fixed, time, unitName } from '../lib/format';
+import { clock } from '../lib/clock';
+import { fixed, unitName } from '../lib/format';
 import type { Palette } from '../lib/palette';
 import { reading } from './names';
 
@@ -16,6 +17,16 @@ interface Frame {
   range: { first: number; last: number };
   cursorMs: number;
   method: Method;
+  /** There is no room for the residual. */
+  isSmall: boolean;
+}
+
+/** The limits that are near enough to be drawn without flattening the trend. */
+function limitsInSight({ limits, estimated, isSetting }: Trend): Trend['limits'] {
+  const values = estimated.flatMap(([, value]) => value ?? []);
+  const [least, greatest] = [Math.min(...values), Math.max(...values)];
+  const reach = isSetting ? Infinity : 2 * (greatest - least);
+  return limits.filter(({ value }) => value > least - reach && value < greatest + reach);
 }
 
 function nearestPoint(points: Point[], timeMs: number): number {
@@ -31,10 +42,14 @@ function nearestPoint(points: Point[], timeMs: number): number {
 /** The readings above, and their residual below, on one time axis. Every series is always there, so options merge. */
 export function trendOption(
   trend: Trend,
-  { timesMs, range, cursorMs, method }: Frame,
+  { timesMs, range, cursorMs, method, isSmall }: Frame,
   palette: Palette,
 ): EChartsOption {
   const unit = unitName(trend.unit);
+  const isMeter = trend.raw.length > 0;
+  const hasResidual = isMeter && !isSmall;
+  const [band, limits, zone] = [trend.band.length > 0 ? '±2σ' : '', limitsInSight(trend), clock.zone];
+  const formatter = (timeMs: number): string => clock.tick(timeMs, timesMs[range.last] - timesMs[range.first]);
   const margin = timesMs.length === 1 ? 60_000 : 0;
   const timeAxis = { type: 'time', min: timesMs[0] - margin, max: timesMs[timesMs.length - 1] + margin } as const;
   const valueAxis = { type: 'value', nameGap: GRID_LEFT_PX - 22, nameMoveOverlap: false } as const;
@@ -45,15 +60,23 @@ export function trendOption(
     ...{ type: 'line', name, data, color, lineStyle: { width }, emphasis: { disabled: true } },
     ...{ symbol: 'circle', symbolSize: 5 + width, showSymbol: range.last - range.first < MOST_POINTS_WITH_DOTS },
   });
-  const cursor = (axis: number): LineSeriesOption => ({
+  const cursor = (axis: number, isShown = true): LineSeriesOption => ({
     ...{ type: 'line', data: [], xAxisIndex: axis, yAxisIndex: axis },
     markLine: {
-      ...{ silent: true, symbol: 'none', label: { show: false }, data: [{ xAxis: cursorMs }] },
+      ...{ silent: true, symbol: 'none', label: { show: false }, data: isShown ? [{ xAxis: cursorMs }] : [] },
       lineStyle: { color: palette.text, type: 'solid', width: 1, opacity: 0.7 },
     },
   });
   return {
-    legend: { data: ['Raw', ...(method === 'none' ? [] : ['Cleaned']), 'Estimated', 'Finding'] },
+    legend: {
+      data: [
+        isMeter && 'Raw',
+        isMeter && method !== 'none' && 'Cleaned',
+        'Estimated',
+        band,
+        trend.marks.length > 0 && 'Finding',
+      ].filter((name) => typeof name === 'string' && name !== '') as string[],
+    },
     axisPointer: { link: [{ xAxisIndex: 'all' }] },
     tooltip: {
       trigger: 'axis',
@@ -64,32 +87,39 @@ export function trendOption(
         const kinds = trend.marks
           .filter((mark) => mark.fromMs <= timeMs && timeMs <= mark.toMs)
           .map((mark) => `Finding: ${mark.kind}`);
-        const values = [value('Raw', trend.raw), value('Cleaned', trend.cleaned), value('Estimated', trend.estimated)];
-        return tooltip(
-          trend.title,
-          `${time(timeMs)} UTC`,
-          ...values,
-          `Residual: ${fixed(nearestPoint(trend.residual, timeMs), 2)} σ`,
-          ...kinds,
+        const [low, high] = [1, 2].map((edge) =>
+          nearestPoint(
+            trend.band.map((one): Point => [one[0], one[edge]]),
+            timeMs,
+          ),
         );
+        const values = [
+          ...(isMeter ? [value('Raw', trend.raw), value('Cleaned', trend.cleaned)] : []),
+          value('Estimated', trend.estimated),
+          ...(band ? [`${band}: ${reading(low, trend.unit)} to ${reading(high, trend.unit)} ${unit}`] : []),
+          ...(isMeter ? [`Residual: ${fixed(nearestPoint(trend.residual, timeMs), 2)} σ`] : []),
+        ];
+        return tooltip(trend.title, `${clock.time(timeMs)} ${zone}`, ...values, ...kinds);
       },
     },
     grid: [
-      { left: GRID_LEFT_PX, top: 34, bottom: '36%', outerBoundsMode: 'none' },
+      { left: GRID_LEFT_PX, top: 34, bottom: hasResidual ? '36%' : 46, outerBoundsMode: 'none' },
       { left: GRID_LEFT_PX, top: '68%', bottom: 46, outerBoundsMode: 'none' },
     ],
-    xAxis: [
-      { ...timeAxis, axisLabel: { show: false } },
-      {
-        ...timeAxis,
-        gridIndex: 1,
-        name: 'Time (UTC)',
-        axisLabel: { formatter: { day: '{d} {MMM}', month: '{d} {MMM}' } },
-      },
-    ],
+    xAxis: [!hasResidual, hasResidual].map((isLowest, gridIndex) => ({
+      ...{ ...timeAxis, gridIndex, show: gridIndex === 0 || hasResidual },
+      name: isLowest ? `Time (${zone})` : '',
+      axisLabel: { show: isLowest, formatter },
+    })),
     yAxis: [
-      { ...valueAxis, name: `${trend.quantity} (${unit})`, scale: true },
-      { ...valueAxis, name: 'Residual (σ)', gridIndex: 1, splitNumber: 2 },
+      {
+        ...valueAxis,
+        name: `${trend.quantity} (${unit})`,
+        scale: true,
+        splitNumber: isSmall ? 3 : 5,
+        boundaryGap: ['4%', '4%'],
+      },
+      { ...valueAxis, name: 'Residual (σ)', gridIndex: 1, splitNumber: 2, show: hasResidual },
     ],
     dataZoom: {
       ...{ type: 'inside', xAxisIndex: [0, 1], filterMode: 'none', disabled: timesMs.length < 3 },
@@ -99,8 +129,35 @@ export function trendOption(
       line('Raw', trend.raw, palette.faint, 1),
       // With auto the estimate would cover a thin cleaned line. With no cleaning, that would cover the raw one.
       line('Cleaned', method === 'none' ? [] : trend.cleaned, palette.series[1], method === 'auto' ? 4.5 : 1.2),
-      line('Estimated', trend.estimated, palette.series[0], 1.6),
-      { ...line('Residual', trend.residual, palette.faint, 1), xAxisIndex: 1, yAxisIndex: 1 },
+      { ...line('Estimated', trend.estimated, palette.series[0], 1.6), step: trend.isSetting && 'end', z: 4 },
+      // The band is its lower edge, unseen, with its width stacked on top.
+      ...[0, 1].map((part): LineSeriesOption => ({
+        ...line(
+          part ? '±2σ' : 'Lower edge',
+          trend.band.map(([timeMs, low, high]) => [timeMs, part && low !== null ? high! - low : low]),
+          palette.series[4],
+          0,
+        ),
+        ...{ stack: 'band', stackStrategy: 'all', showSymbol: false, areaStyle: { opacity: part ? 0.35 : 0 } },
+      })),
+      ...[0, 1].map((index): LineSeriesOption => {
+        const { name = '', value = null } = limits[index] ?? {};
+        const color = trend.isSetting ? palette.muted : palette.bad;
+        return {
+          ...line(
+            `Limit ${index}`,
+            [range.first, range.last].map((end) => [timesMs[end], value]),
+            color,
+            0,
+          ),
+          showSymbol: false,
+          markLine: {
+            ...{ silent: true, symbol: 'none', precision: 8, data: value === null ? [] : [{ name, yAxis: value }] },
+            ...{ lineStyle: { color, width: 1.3 }, label: { color, position: 'insideStartTop', formatter: '{b}' } },
+          },
+        };
+      }),
+      { ...line('Residual', hasResidual ? trend.residual : [], palette.faint, 1), xAxisIndex: 1, yAxisIndex: 1 },
       {
         ...{ type: 'scatter', name: 'Finding', color: palette.bad, symbol: 'diamond', symbolSize: 10, z: 5 },
         label: { ...label, color: palette.bad, position: 'right' },
@@ -130,7 +187,7 @@ export function trendOption(
         },
       },
       cursor(0),
-      cursor(1),
+      cursor(1, hasResidual),
     ],
   };
 }

@@ -1,4 +1,6 @@
 import type { InferResponseType } from 'hono/client';
+import type { Place } from '../../src-main/results/places';
+import type { BranchQuantity, BusQuantity } from '../../src-main/results/series';
 import type { SnapshotView } from '../../src-main/results/snapshot-view';
 import type { SnapshotVerdict } from '../../src-workers/window';
 import { answered, api, call } from '../lib/api';
@@ -8,18 +10,25 @@ export type Overview = InferResponseType<typeof api.results.overview.$post>;
 export type ListedFinding = Overview['findings'][number];
 export type Snapshot = SnapshotView & { runId: string; index: number; verdict: SnapshotVerdict };
 export const TABS = {
+  summary: 'Summary',
   trends: 'Trends',
-  spectra: 'Eigenvalues',
   network: 'Network',
+  calibration: 'Calibration',
+  metering: 'Metering',
   tables: 'Tables',
+  spectra: 'Eigenvalues',
   details: 'Details',
 };
+export type Quantity = BusQuantity | BranchQuantity;
+type Span = { fromMs: number; toMs: number };
+type Remark = ListedFinding | Overview['workList'][number];
 
-/** A meter, with the bus or branch that it is on; or a bus or a branch, with its meter if it has one. */
+/** A meter, with the bus or branch that it is on; or one quantity of a bus or a branch. */
 interface Selection {
   meter?: number;
   bus?: number;
   branch?: number;
+  quantity?: Quantity;
 }
 
 /** A jump to a short finding shows about this many snapshots on either side. */
@@ -34,13 +43,15 @@ export function nearest(timesMs: number[], timeMs: number): number {
 
 /** The one time cursor and the one selection that every part of Results follows. They outlast a change of view. */
 class Viewer {
-  tab = $state<keyof typeof TABS>('trends');
+  tab = $state<keyof typeof TABS>('summary');
   run = $state.raw<Overview>();
   cursor = $state(0);
   /** The snapshots that the trend spans. */
   range = $state.raw({ first: 0, last: 0 });
   selection = $state.raw<Selection>({});
-  finding = $state.raw<ListedFinding>();
+  /** False while the selection is only the one that a run opens with. */
+  hasChosen = $state(false);
+  finding = $state.raw<Remark>();
   /** The user's choice holds until another run is made. */
   private chosen = $state.raw<{ id: string; newest?: string }>();
 
@@ -64,35 +75,48 @@ class Viewer {
     this.cursor = before ? nearest(run.timesMs, before.timesMs[this.cursor]) : last;
     this.range = { first: 0, last };
     this.run = run;
-    this.selectMeter(sameMeter >= 0 ? sameMeter : (run.findings.find(({ meter }) => meter !== null)?.meter ?? 0));
+    this.finding = undefined;
+    if (!before) this.tab = 'summary';
+    const { bus, branch, meter } = this.selection;
+    const labelIn = (one?: Overview): string | undefined =>
+      one?.buses.label[bus ?? -1] ?? one?.branches.label[branch ?? -1];
+    if (sameMeter >= 0) this.selection = this.ofMeter(sameMeter);
+    else if (!before || meter !== undefined || labelIn(before) !== labelIn(run)) {
+      this.selectMeter(0);
+      const [first] = run.workList;
+      if (first) this.goTo(first, first.kind);
+      this.hasChosen = false;
+    }
   }
 
   selectMeter(meter: number): void {
-    const { element, atBus } = this.run!.meters;
-    this.selection = { meter, [atBus[meter] ? 'bus' : 'branch']: element[meter] };
-    this.finding = undefined;
+    this.choose(this.ofMeter(meter));
   }
 
-  select(part: 'bus' | 'branch', index: number): void {
-    const { element, atBus, kind } = this.run!.meters;
-    const own = [...element.keys()].filter((meter) => element[meter] === index && atBus[meter] === (part === 'bus'));
-    this.selection = {
-      [part]: index,
-      meter: own.find((meter) => kind[meter] === 'Vm' || kind[meter] === 'Pf') ?? own[0],
-    };
-    this.finding = undefined;
+  select(part: 'bus' | 'branch', index: number, quantity?: Quantity): void {
+    const usual = part === 'branch' ? 'mva' : this.run!.buses.baseKv[index] > 0 ? 'kv' : 'vm';
+    this.choose({ [part]: index, quantity: quantity ?? usual });
   }
 
-  jumpTo(finding: ListedFinding): void {
-    const { timesMs } = this.run!;
-    if (finding.meter !== null) this.selectMeter(finding.meter);
-    else if (finding.branch !== null) this.select('branch', finding.branch);
-    else if (finding.bus !== null) this.select('bus', finding.bus);
-    const end = nearest(timesMs, finding.toMs);
-    const margin = Math.max(CONTEXT_SNAPSHOTS, end - finding.snapshot);
-    this.zoomTo(finding.snapshot - margin, end + margin);
-    this.cursor = finding.snapshot;
+  /** Selects a meter, or else its equipment. Where `about` names a setting, that is what is shown of it. */
+  goTo({ meter, bus, branch }: Partial<Place>, about = ''): void {
+    const setting = (['tap', 'shift', 'status', 'shunt'] as const).find((one) => one === about);
+    if (typeof meter === 'number') this.selectMeter(meter);
+    else if (typeof branch === 'number') this.select('branch', branch, setting === 'shunt' ? undefined : setting);
+    else if (typeof bus === 'number') this.select('bus', bus, setting === 'shunt' ? setting : undefined);
+  }
+
+  jumpTo(finding: Remark): void {
+    this.goTo(finding, finding.kind === 'topology' && finding.tag ? 'status' : finding.kind);
+    this.showSpan(finding);
     this.finding = finding;
+  }
+
+  showSpan({ fromMs, toMs }: Span, cursorMs = fromMs): void {
+    const [first, last, cursor] = [fromMs, toMs, cursorMs].map((timeMs) => nearest(this.run!.timesMs, timeMs));
+    const margin = Math.max(CONTEXT_SNAPSHOTS, last - first);
+    this.zoomTo(first - margin, last + margin);
+    this.cursor = cursor;
   }
 
   zoomTo(first: number, last: number): void {
@@ -108,6 +132,15 @@ class Viewer {
     this.cursor = Math.max(0, Math.min(this.run!.timesMs.length - 1, snapshot));
     const shift = Math.min(0, this.cursor - first) + Math.max(0, this.cursor - last);
     if (shift !== 0) this.zoomTo(first + shift, last + shift);
+  }
+
+  private ofMeter(meter: number): Selection {
+    const { element, atBus } = this.run!.meters;
+    return { meter, [atBus[meter] ? 'bus' : 'branch']: element[meter] };
+  }
+
+  private choose(selection: Selection): void {
+    [this.selection, this.finding, this.hasChosen] = [selection, undefined, true];
   }
 }
 

@@ -11,6 +11,7 @@
     { role: 'network', title: 'Network', hint: 'MATPOWER, PSS/E, CGMES or pandapower' },
     { role: 'measurements', title: 'Measurements', hint: 'One or more CSV or xlsx exports' },
     { role: 'meters', title: 'Meters', hint: 'Optional: ties tags to the network' },
+    { role: 'calibration', title: 'Corrections', hint: 'Optional: an earlier calibration.csv' },
     { role: 'truth', title: 'Truth', hint: 'Optional: true states, for Compare' },
   ];
   const TROUBLES = {
@@ -32,7 +33,9 @@
         <h3>{title}</h3>
         {#each inputs as [index, input] (index)}
           <div class="row">
-            <span class="clip" title={input.path}>{input.edited ? 'Edited in this study' : input.name}</span>
+            <span class="clip" title={input.path}>
+              {input.edited ? `${role === 'calibration' ? 'Kept' : 'Edited'} in this study` : input.name}
+            </span>
             {#if input.bytes > 0}<span class="size muted">{bytes(input.bytes)}</span>{/if}
             <button
               class="quiet"

@@ -4,7 +4,7 @@
   import Panel from '../components/Panel.svelte';
   import { api, call } from '../lib/api';
   import { app } from '../lib/app.svelte';
-  import { METHOD_NOTES } from '../lib/methods';
+  import { canBeDivided, METHOD_NOTES } from '../lib/methods';
   import Cluster from './Cluster.svelte';
 
   /** The history's last time, once it is known. */
@@ -14,7 +14,7 @@
   let edited = $state.raw<Choices>();
   const choices = $derived(edited ?? app.study.choices);
   const cleans = $derived(choices.method !== 'none');
-  const divides = $derived(cleans && choices.method !== 'mean');
+  const divides = $derived(canBeDivided(choices.method));
 
   async function choose(changes: Partial<Choices>): Promise<void> {
     const json = (edited = { ...choices, ...changes });
@@ -29,6 +29,8 @@
     };
   }
 
+  const chooseMethod = (method: Method) =>
+    choose(canBeDivided(method) ? { method } : { method, partition: 'whole', maxRows: undefined });
   const chooseAt = (at: string) => choose({ at: at === 'all' || at === 'newest' ? at : (lastMs ?? Date.now()) });
   const setWorkers = (workers = app.view.cores) =>
     app.attempt(() => call(api.study.workers.$post({ json: { workers } })));
@@ -38,7 +40,7 @@
   <div class="fields">
     <label class="wide">
       Cleaning
-      <select value={choices.method} onchange={(event) => choose({ method: event.currentTarget.value as Method })}>
+      <select value={choices.method} onchange={(event) => chooseMethod(event.currentTarget.value as Method)}>
         {#each Object.entries(METHOD_NOTES) as [method, note] (method)}<option value={method}>
             {method}: {note}
           </option>{/each}
@@ -47,10 +49,12 @@
     <label>
       Partition
       <select
-        value={choices.partition}
+        value={divides ? choices.partition : ''}
+        title={divides ? undefined : 'This method has no matrices to divide: its result is the same either way.'}
         disabled={!divides}
         onchange={(event) => choose({ partition: event.currentTarget.value as Choices['partition'] })}
       >
+        {#if !divides}<option value="">Does not apply</option>{/if}
         <option value="whole">Whole matrix</option>
         <option value="groups">Divided by group</option>
       </select>
@@ -79,6 +83,28 @@
       </select>
     </label>
     <label>
+      Calibration
+      <select
+        value={choices.calibrate ?? ''}
+        onchange={(event) => choose({ calibrate: (event.currentTarget.value || undefined) as Choices['calibrate'] })}
+      >
+        <option value="">On with auto</option>
+        <option value="on">On</option>
+        <option value="off">Off</option>
+      </select>
+    </label>
+    <label>
+      Estimator
+      <select
+        value={choices.estimator ?? 'wls'}
+        onchange={(event) => choose({ estimator: event.currentTarget.value as Choices['estimator'] })}
+      >
+        <option value="wls">Least squares</option>
+        <option value="huber">Huber</option>
+        <option value="lav">Least absolute value</option>
+      </select>
+    </label>
+    <label>
       Workers ({app.view.cores} cores)
       <input type="number" min="1" max="256" value={app.study.workers} onchange={onNumber(setWorkers)} />
     </label>
@@ -96,7 +122,10 @@
       </label>
     {/if}
   </div>
-  <details open={[choices.maxRows, choices.ratio, choices.badData, choices.zeroInjection].some(Boolean) || undefined}>
+  <details
+    open={[choices.maxRows, choices.ratio, choices.badData, choices.zeroInjection, choices.pseudoLoads].some(Boolean) ||
+      undefined}
+  >
     <summary>More settings</summary>
     <div class="fields">
       <label>
@@ -141,6 +170,14 @@
           onchange={(event) => choose({ zeroInjection: event.currentTarget.checked })}
         />
         Hold buses with no load or generator at zero
+      </label>
+      <label class="wide row">
+        <input
+          type="checkbox"
+          checked={choices.pseudoLoads}
+          onchange={(event) => choose({ pseudoLoads: event.currentTarget.checked })}
+        />
+        Use the file’s loads where meters do not reach
       </label>
     </div>
   </details>

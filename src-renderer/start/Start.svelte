@@ -1,15 +1,15 @@
 <script lang="ts">
   import Icon, { type IconName } from '../components/Icon.svelte';
   import Panel from '../components/Panel.svelte';
-  import { commands, openStudy } from '../frame/actions';
+  import { commands, openStudy, runPaper } from '../frame/actions';
   import { api, call } from '../lib/api';
   import { app } from '../lib/app.svelte';
-  import { time } from '../lib/format';
+  import { clock } from '../lib/clock';
 
-  const WAYS: { title: string; text: string; icon: IconName; action: () => unknown }[] = [
+  const WAYS: { title: string; text: string; icon: IconName; action: () => unknown }[] = $derived([
     {
       title: 'Open the sample',
-      text: 'A simulated day on a small network, ready to run.',
+      text: 'A simulated day with faults to find. Its network and its truth are made up.',
       icon: 'play',
       action: commands.sample,
     },
@@ -20,15 +20,21 @@
       icon: 'folder',
       action: commands.open,
     },
-  ];
+    {
+      title: 'Divided against whole',
+      text: `The paper’s seven groups with rbec, against one matrix, on ${app.hasInputs ? app.study.name : 'the sample'}.`,
+      icon: 'groups',
+      action: runPaper,
+    },
+  ]);
 </script>
 
 <div class="start">
   <div>
     <h2>State estimation that learns from history</h2>
     <p class="muted">
-      gridsieve cleans the noise out of a SCADA history, then solves it by weighted least squares. Nothing leaves this
-      computer unless you send a run to your own cluster.
+      From a SCADA history, gridsieve finds what was overloaded or out of voltage, how sure that is, and which meters
+      and model data to mend. Nothing leaves this computer unless you send a run to your own cluster.
     </p>
   </div>
   <div class="ways">
@@ -53,7 +59,7 @@
             <Icon name="file" />
             <span class="clip">{name}</span>
             <span class="folder muted clip" title={folder}>{folder}</span>
-            <span class="muted number">{time(usedMs).slice(0, 16)} UTC</span>
+            <span class="muted number">{clock.time(usedMs).slice(0, 16)} {clock.zone}</span>
           </button>
           <button
             class="quiet"
@@ -74,7 +80,7 @@
 <style>
   .start {
     display: flex;
-    width: 860px;
+    width: 920px;
     max-height: 100%;
     flex-direction: column;
     padding: 9vh 0 16px;
@@ -94,12 +100,12 @@
   .ways {
     display: grid;
     gap: 12px;
-    grid-template-columns: repeat(3, 1fr);
+    grid-template-columns: repeat(4, 1fr);
   }
   .ways button {
     display: grid;
     height: auto;
-    padding: 16px;
+    padding: 14px;
     border-radius: 8px;
     font-weight: 400;
     place-content: start;

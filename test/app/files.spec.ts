@@ -29,7 +29,7 @@ test('a bad file is named and replaced, and two runs and the methods are compare
   await page.route('**/api/study/choices', (route) => setTimeout(() => route.continue(), 500), { times: 1 });
   await page.getByLabel('Cleaning').selectOption('none');
   await app.run();
-  await expect(app.panel('Verdict')).toContainText('No cleaning');
+  await expect(page.getByLabel('Run on show').locator(':checked')).toContainText('plain WLS');
 
   await app.show('Compare');
   await page.getByRole('checkbox', { name: 'auto' }).uncheck();
@@ -127,6 +127,7 @@ test('markup and formulas in a tag or a file name stay text', async ({ app, page
   await expect(app.panel('Files')).toContainText("it's");
   await app.run();
 
+  await page.getByRole('radio', { name: 'Trends' }).check();
   await page.getByRole('grid', { name: 'Findings' }).getByRole('gridcell', { name: tag }).first().click();
   await app
     .panel(tag)
@@ -150,7 +151,6 @@ test('markup and formulas in a tag or a file name stay text', async ({ app, page
   ]) {
     await page.goto(pathToFileURL(report).href);
     await expect(page.getByRole('cell', { name: tag }).first()).toBeVisible();
-    await expect(page.locator('figcaption').first()).toContainText(tag);
     await expect(page.locator('img')).toHaveCount(0);
   }
 });

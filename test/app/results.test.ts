@@ -8,8 +8,6 @@ import { keepExtremes } from '../../src-main/results/trend';
 import { verdictOf } from '../../src-main/results/verdict';
 import { filterRows, sortRows } from '../../src-renderer/components/table';
 import { bytes, duration, fixed, powerOfTen, significant } from '../../src-renderer/lib/format';
-import { drawDiagram } from '../../src-renderer/results/diagram';
-import { layOut } from '../../src-renderer/results/layout';
 
 test('a table gives back every row and column, across blocks of uneven size', async () => {
   const [columns, cell] = [3001, (row, column) => row * 1e4 + column];
@@ -77,14 +75,16 @@ test.each([
   [['spike', 'gap'], 'remove', 'good', 'No broken meter found'],
   [['bad-data'], 'remove', 'plain', '1 finding worth a look'],
   [['bad-data'], 'flag', 'warn', 'Bad data is flagged, and still in the estimate'],
-  [['frozen', 'reversed', 'spike'], 'remove', 'warn', '1 meter needs attention'],
+  [['frozen', 'reversed', 'spike'], 'remove', 'warn', '2 items on the work list'],
   [['frozen', 'unobservable'], 'remove', 'bad', 'Part of the state is missing'],
 ])('the verdict on findings %j with bad data set to %s is %s', (kinds, badData, tone, headline) => {
   const findings = kinds.map((kind) => ({ kind, tag: 'Pf_1' }));
   const record = {
     findings,
     settings: { method: 'none', badData },
+    network: { buses: [], branches: [] },
     meters: [],
+    controlTags: [],
     verdicts: [],
     totals: { warnings: [] },
   };
@@ -172,51 +172,4 @@ test('numbers are written for people', () => {
     '1 min 0 s',
     '1 h 1 min',
   ]);
-});
-
-test('the diagram draws every element once, and names the one that was picked', () => {
-  const run = {
-    buses: { id: [7, 8, 9] },
-    branches: { name: ['7-8', '8-9'], from: [0, 1], to: [1, 2], hasRatings: true },
-  };
-  const snapshot = {
-    vmPu: Float64Array.of(1.04, 0.96, NaN),
-    closed: Float64Array.of(1, 0),
-    loadingPercent: Float64Array.of(140, 0),
-  };
-  const places = [
-    [0, 0],
-    [0.5, 1],
-    [1, 0],
-  ];
-  const palette = { diverging: ['#000000', '#ffffff'], sequential: ['#000000', '#ffffff'] };
-  for (const colouring of ['voltage', 'loading']) {
-    const { option, elementOf } = drawDiagram(run, snapshot, places, { colouring }, palette);
-    const drawn = option.series.flatMap(({ id, data }) =>
-      data.map((datum, dataIndex) => [elementOf({ seriesId: id, dataIndex }).join(' '), datum]),
-    );
-    expect(drawn).toHaveLength(5);
-    expect(Object.fromEntries(drawn)).toEqual({
-      ...Object.fromEntries(places.map((place, bus) => [`bus ${bus}`, place])),
-      'branch 0': { coords: places.slice(0, 2) },
-      'branch 1': { coords: places.slice(1) },
-    });
-  }
-});
-
-test('the layout unfolds a lattice, and places buses that nothing joins', () => {
-  const [side, from, to] = [12, [], []];
-  for (let bus = 0; bus < side * side; bus++)
-    for (const next of [(bus + 1) % side === 0 ? Infinity : bus + 1, bus + side].filter(
-      (other) => other < side * side,
-    )) {
-      from.push(bus);
-      to.push(next);
-    }
-  const places = layOut({ busCount: side * side, from, to });
-  const distance = (a, b) => Math.hypot(places[a][0] - places[b][0], places[a][1] - places[b][1]);
-  expect(Math.max(...from.map((bus, branch) => distance(bus, to[branch])))).toBeLessThan(0.15);
-  expect(Math.min(distance(0, side * side - 1), distance(side - 1, side * (side - 1)))).toBeGreaterThan(0.9);
-  for (const busCount of [1, 2, 5])
-    expect(layOut({ busCount, from: [], to: [] }).flat().every(Number.isFinite)).toBe(true);
 });

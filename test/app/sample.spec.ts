@@ -13,6 +13,8 @@ test('the sample goes from one click to results, a comparison and exports that e
 
   await test.step('set-up shows the matrices before the run', async () => {
     await page.getByRole('button', { name: /Open the sample/ }).click();
+    await expect(page.getByLabel('Partition')).toBeDisabled();
+    await page.getByLabel('Cleaning').selectOption('optimal');
     await page.getByLabel('Partition').selectOption('groups');
     await expect(app.panel('What a run will need').getByRole('rowheader')).toHaveText([
       'Pt',
@@ -46,7 +48,9 @@ test('the sample goes from one click to results, a comparison and exports that e
   await test.step('the command that is shown writes the files that are exported', async () => {
     await tab('Details');
     runShownCommand(await app.panel('The command that repeats it').locator('code').innerText(), app.folder);
-    for (const name of ['state.csv', 'cleaned.csv', 'estimated.csv', 'findings.csv']) {
+    for (const name of ['state', 'cleaned', 'estimated', 'findings', 'violations', 'flows'].map(
+      (one) => `${one}.csv`,
+    )) {
       const exported = await app.download(() => app.menu('Export', name));
       expect(readFileSync(exported).equals(readFileSync(fromCommand(name))), name).toBe(true);
     }
@@ -54,7 +58,7 @@ test('the sample goes from one click to results, a comparison and exports that e
 
   await test.step('a finding jumps to its meter and time, where the numbers are the command’s', async () => {
     const spike = readCsv(fromCommand('findings.csv')).findLast(({ finding }) => finding === 'spike');
-    const when = spike.from.replace('T', ' ').replace('Z', '');
+    const when = spike.from.replace('T', ' ').replace(/(:00)?Z/, '');
     await tab('Trends');
     await page.getByLabel('Filter the findings').fill(`spike ${spike.tag} ${when}`);
     await page

@@ -1,5 +1,7 @@
 import { forceCollide, forceLink, forceManyBody, forceSimulation } from 'd3-force';
 
+export type Point = [x: number, y: number];
+
 export interface Graph {
   busCount: number;
   from: number[];
@@ -65,8 +67,8 @@ function roughPlaces(graph: Graph): Float64Array[] {
   return axes;
 }
 
-/** Places for the buses, as (x, y) each from 0 to 1. The same network always gets the same places. */
-export function layOut(graph: Graph): [number, number][] {
+/** Places for the nodes of a graph, with its longer extent along x. The same graph always gets the same places. */
+export function forceLayout(graph: Graph): Point[] {
   const { busCount, from, to } = graph;
   const [xs, ys] = roughPlaces(graph);
   // The axes have unit length, so this gives each bus about a link's length of room.
@@ -87,9 +89,5 @@ export function layOut(graph: Graph): [number, number][] {
     .alphaDecay(1 - 0.01 ** (1 / ticks))
     .stop()
     .tick(ticks);
-  const [across, up] = (['x', 'y'] as const).map((axis) => {
-    const sorted = Float64Array.from(nodes, (node) => node[axis]).sort();
-    return (value: number): number => (value - sorted[0]) / (sorted[busCount - 1] - sorted[0] || 1);
-  });
-  return nodes.map(({ x, y }) => [across(x), up(y)]);
+  return nodes.map(({ x, y }) => [x, y]);
 }

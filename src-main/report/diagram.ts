@@ -1,0 +1,84 @@
+import type { Drawing } from '../../src-workers/drawing/places';
+import type { Network } from '../../src-workers/network/model';
+import { stationsOf } from '../results/stations';
+import { type Markup, markup } from './page';
+
+const [WIDTH, HEIGHT, MARGIN] = [1000, 430, 24];
+const LEVEL_COLOURS = ['#0072b2', '#009e73', '#8a94a3', '#cc79a7', '#56b4e9', '#b8a900'];
+const MARK_COLOURS = { violation: '#b3321b', work: '#b86e00' };
+const [LETTER_WIDTH, LINE_HEIGHT] = [6.4, 14];
+/** Beyond this many stations, only what is marked gets a name. */
+const MOST_NAMED_STATIONS = 150;
+
+export interface Mark {
+  kind: keyof typeof MARK_COLOURS;
+  bus: number | null;
+  branch: number | null;
+  /** Empty for a mark with no name beside it. */
+  text: string;
+}
+
+/** The network by voltage level, with the violations and the work list marked on it. */
+export function diagram(network: Network, { places, size, hasCoordinates }: Drawing, marks: Mark[]): Markup {
+  const { buses, branches } = network;
+  const fits = [WIDTH, HEIGHT].map((room, axis) => (room - 2 * MARGIN) / (size[axis] || 1e-9));
+  // Only a map has proportions to keep.
+  const scales = fits.map((fit) => Math.min(fit, Math.min(...fits) * (hasCoordinates ? 1 : 2)));
+  const points = places.map((place) =>
+    [WIDTH, HEIGHT].map((room, axis) => Number((room / 2 + (place[axis] - size[axis] / 2) * scales[axis]).toFixed(1))),
+  );
+  const line = ({ fromBus, toBus }: Network['branches'][number]): string =>
+    `M${points[fromBus].join()}L${points[toBus].join()}`;
+  const levels = [...new Set(buses.map(({ baseKv }) => baseKv))].sort((a, b) => b - a);
+  const colourOf = (level: number): string => LEVEL_COLOURS[Math.min(level, LEVEL_COLOURS.length - 1)];
+  const weight = Math.max(0.35, Math.min(1.6, 14 / Math.sqrt(buses.length)));
+  const layers = levels.map((kv, level) => {
+    const own = branches.filter(({ fromBus, toBus }) => Math.min(buses[fromBus].baseKv, buses[toBus].baseKv) === kv);
+    const dots = points.filter((_, bus) => buses[bus].baseKv === kv).map((point) => `M${point.join()}h0`);
+    return markup`<g stroke="${colourOf(level)}"><path d="${own.map(line)}" stroke-width="${weight * (level === 0 ? 1.6 : 1)}"/>
+<path d="${dots}" stroke-width="${4.5 * weight}"/></g>`;
+  });
+
+  const taken: number[][] = [];
+  function label([x, y]: number[], text: string, style: string): Markup | false {
+    const width = LETTER_WIDTH * text.length;
+    const left = Math.max(2, Math.min(WIDTH - width, x - width / 2));
+    const isFree = (top: number): boolean =>
+      !taken.some(([l, t, w]) => left < l + w && l < left + width && Math.abs(top - t) < LINE_HEIGHT);
+    const top = [y - 10, y + 19].find(isFree);
+    if (!text || top === undefined) return false;
+    taken.push([left, top, width]);
+    return markup`<text x="${left + width / 2}" y="${top}" style="${style}">${text}</text>`;
+  }
+  const spotOf = ({ bus, branch }: Mark): number[] => {
+    if (branch === null) return points[bus ?? 0];
+    const [from, to] = [points[branches[branch].fromBus], points[branches[branch].toBus]];
+    return from.map((value, axis) => (value + to[axis]) / 2);
+  };
+  const placed = marks.filter(({ bus, branch }) => (bus ?? branch) !== null);
+  const shapes = placed.map((mark) => {
+    const [[x, y], colour, radius] = [spotOf(mark), MARK_COLOURS[mark.kind], mark.text ? 7 : 3.5];
+    if (mark.kind === 'work')
+      return markup`<path d="M${x},${y - radius}l${radius},${1.7 * radius}h${-2 * radius}z" fill="${colour}"/>`;
+    return mark.branch === null
+      ? markup`<circle cx="${x}" cy="${y}" r="${radius}" stroke="${colour}" stroke-width="${radius / 2.5}"/>`
+      : markup`<path d="${line(branches[mark.branch])}" stroke="${colour}" stroke-width="${0.7 * radius}"/>`;
+  });
+  const stations = stationsOf(network);
+  const names = [
+    ...placed.map((mark) => label(spotOf(mark), mark.text, `fill:${MARK_COLOURS[mark.kind]};font-weight:600`)),
+    ...(stations.names.length > MOST_NAMED_STATIONS ? [] : stations.names).map((name, station) =>
+      label(points[stations.ofBus.indexOf(station)], name, 'fill:#535f6f'),
+    ),
+  ];
+  const key = levels
+    .slice(0, LEVEL_COLOURS.length)
+    .map(
+      (kv, level) =>
+        kv > 0 &&
+        markup`<span style="color:${colourOf(level)}">━</span> ${Number(kv.toPrecision(4))} kV${level === LEVEL_COLOURS.length - 1 && levels.length > level + 1 && ' and below'} &ensp;`,
+    );
+  return markup`<figure><svg class="diagram" viewBox="0 0 ${WIDTH} ${HEIGHT}" role="img" aria-label="Diagram of the network" fill="none" stroke-linecap="round">
+${layers.reverse()}${shapes.reverse()}${names}</svg>
+<p class="muted">${key}<span style="color:${MARK_COLOURS.violation}">━ ○</span> limit passed &ensp;<span style="color:${MARK_COLOURS.work}">▲</span> on the work list${!hasCoordinates && '. The layout is not geographic.'}</p></figure>`;
+}

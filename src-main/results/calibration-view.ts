@@ -1,0 +1,71 @@
+import type { NetworkParameter } from '../../src-workers/network/schedule';
+import { parameterOf } from '../../src-workers/network/schedule';
+import type { CalibratedValue } from '../study/types';
+import { namesOf } from './names';
+import { placeFinder } from './places';
+import type { RunRecord } from './run';
+
+const SETTINGS: Partial<Record<NetworkParameter, 'tap' | 'shift' | 'status' | 'shunt'>> = {
+  ...{ tapRatio: 'tap', shiftRad: 'shift', shuntBPu: 'shunt' },
+  ...{ closedFrom: 'status', closedTo: 'status' },
+};
+
+/** Of several values for one parameter, the one that a later run would apply. */
+export function latestValues(values: CalibratedValue[]): CalibratedValue[] {
+  const inOrder = values.toSorted((a, b) => a.toMs - b.toMs);
+  return [...new Map(inOrder.map((value) => [`${value.parameter} ${value.subject}`, value])).values()];
+}
+
+/** The taps, shunts and breakers that moved, logged or not, or that a finding names. */
+function settingsOf(record: RunRecord) {
+  const { network, windows, findings } = record;
+  const placeOf = placeFinder(record);
+  const found = new Set(
+    findings.map((one) => [one.kind, placeOf(one)] as const).map(([kind, at]) => `${kind} ${at.bus ?? at.branch}`),
+  );
+  const courses = new Map<
+    string,
+    { parameter: NetworkParameter; element: number; value: number; moves: Set<number> }
+  >();
+  for (const { first, changes } of windows)
+    for (const { parameter, element, value, ...change } of changes) {
+      if (!SETTINGS[parameter]) continue;
+      const key = `${parameter} ${element}`;
+      const course = courses.get(key) ?? {
+        parameter,
+        element,
+        value: parameterOf(network, parameter, element),
+        moves: new Set(),
+      };
+      const snapshot = first + change.first;
+      if (snapshot > 0 && value !== course.value) course.moves.add(snapshot);
+      courses.set(key, { ...course, value });
+    }
+  const listed = new Map<
+    string,
+    { quantity: 'tap' | 'shift' | 'status' | 'shunt'; element: number; moves: Set<number> }
+  >();
+  for (const { parameter, element, moves } of courses.values()) {
+    const quantity = SETTINGS[parameter] ?? 'tap';
+    const key = `${quantity} ${element}`;
+    listed.set(key, { quantity, element, moves: new Set([...(listed.get(key)?.moves ?? []), ...moves]) });
+  }
+  return [...listed.values()]
+    .map(({ quantity, element, moves }) => ({
+      ...{ quantity, element, moves: moves.size },
+      name: namesOf(network)[quantity === 'shunt' ? 'buses' : 'branches'][element],
+      differs: found.has(`${quantity === 'shift' ? 'tap' : quantity} ${element}`),
+    }))
+    .filter(({ moves, differs }) => moves > 0 || differs)
+    .sort((a, b) => Number(b.differs) - Number(a.differs) || b.moves - a.moves);
+}
+
+/** What the Calibration view shows: each fitted value as it last stood, and the settings along time. */
+export function calibrationView(record: RunRecord) {
+  const placeOf = placeFinder(record);
+  const values = latestValues(record.assessment?.calibration ?? []);
+  return {
+    values: values.map((value) => ({ ...value, ...placeOf({ tag: value.subject }) })),
+    settings: settingsOf(record),
+  };
+}

@@ -1,0 +1,54 @@
+import type { Palette } from '../lib/palette';
+import type { Point } from './geometry';
+
+const [LINE_PX, CELL_PX] = [13, 6];
+
+/** Writes words beside a point wherever there is still room, so those written first are those that are kept. */
+export class Labels {
+  private readonly taken = new Set<number>();
+
+  constructor(
+    private readonly pen: CanvasRenderingContext2D,
+    private readonly room: Point,
+    private readonly palette: Palette,
+  ) {}
+
+  /** Keeps words off a symbol. */
+  avoid([x, y]: Point): void {
+    for (const cell of this.cells(x - 2, y - 2, 4, 4)) this.taken.add(cell);
+  }
+
+  write([x, y]: Point, lines: string[], colour: string, isBold = false): void {
+    const { pen, room } = this;
+    pen.font = `${isBold ? 600 : 400} 11px ${this.palette.font}`;
+    const [width, height] = [Math.max(...lines.map((line) => pen.measureText(line).width)), LINE_PX * lines.length];
+    const corners = [
+      [x - width / 2, y - 9 - height],
+      [x - width / 2, y + 10],
+      [x + 10, y - height / 2],
+      [x - 10 - width, y - height / 2],
+    ];
+    const inside = corners.filter(
+      ([left, top]) => left > 0 && top > 0 && left + width < room[0] && top + height < room[1],
+    );
+    const free = inside.find(
+      ([left, top]) => !this.cells(left, top, width, height).some((cell) => this.taken.has(cell)),
+    );
+    if (!free) return;
+    for (const cell of this.cells(free[0], free[1], width, height)) this.taken.add(cell);
+    Object.assign(pen, { textAlign: 'center', textBaseline: 'top', lineWidth: 3, lineJoin: 'round' });
+    Object.assign(pen, { strokeStyle: this.palette.surface, fillStyle: colour });
+    lines.forEach((line, row) => {
+      pen.strokeText(line, free[0] + width / 2, free[1] + 1 + row * LINE_PX);
+      pen.fillText(line, free[0] + width / 2, free[1] + 1 + row * LINE_PX);
+    });
+  }
+
+  private cells(left: number, top: number, width: number, height: number): number[] {
+    const cells: number[] = [];
+    for (let row = Math.floor(top / CELL_PX); row * CELL_PX < top + height; row++)
+      for (let column = Math.floor(left / CELL_PX); column * CELL_PX < left + width; column++)
+        cells.push(4096 * row + column);
+    return cells;
+  }
+}

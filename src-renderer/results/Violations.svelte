@@ -1,0 +1,69 @@
+<script lang="ts">
+  import Panel from '../components/Panel.svelte';
+  import type { Column } from '../components/table';
+  import VirtualTable from '../components/VirtualTable.svelte';
+  import { clock } from '../lib/clock';
+  import { count } from '../lib/format';
+  import { NEEDS_NEW_RUN } from './names';
+  import { type Overview, viewer } from './viewer.svelte';
+
+  type Passed = Overview['passedLimits'][number];
+  const { run }: { run: Overview } = $props();
+
+  /** Within one day, the date would only repeat itself. */
+  const when = (text: string): string =>
+    clock.span(run.timesMs[0], run.timesMs[run.timesMs.length - 1]).length > 28
+      ? text.replace(/\d{4}-/g, '')
+      : text.replace(/\d{4}-\d\d-\d\d /g, '');
+  const columns: Column<Passed>[] = [
+    {
+      title: 'Violation',
+      width: 96,
+      grow: 0,
+      value: ({ fault }) => fault,
+      tone: ({ certain }) => (certain === false ? 'warn' : 'bad'),
+    },
+    { title: 'At', width: 130, grow: 4, value: ({ name }) => name },
+    {
+      title: 'Worst',
+      width: 164,
+      value: ({ worst, bound }) => Math.abs(worst / bound - 1),
+      text: ({ words }) => words.worst,
+    },
+    { title: 'Limit', width: 82, value: ({ bound }) => bound, text: ({ words }) => words.bound },
+    {
+      ...{ title: 'Span', width: 146, grow: 2, value: ({ fromMs }) => fromMs },
+      text: ({ fromMs, toMs, times }) => `${when(clock.span(fromMs, toMs))}${times > 1 ? `, ${times}×` : ''}`,
+    },
+    {
+      ...{ title: 'Beyond doubt', width: 110, grow: 0 },
+      value: ({ certain, words }) => (certain === null ? 'not known' : `${certain ? 'yes' : 'no'}, ${words.margin}`),
+    },
+  ];
+  let selected = $state.raw<Passed>();
+
+  function show(passed: Passed): void {
+    const isRating = passed.limit === 'rating';
+    viewer.select(isRating ? 'branch' : 'bus', passed.element, isRating ? 'mva' : undefined);
+    viewer.showSpan(passed, passed.worstMs);
+    viewer.tab = 'trends';
+  }
+</script>
+
+<Panel
+  title="Violations"
+  note={run.passedLimits.length > 0
+    ? `${count(run.passedLimits.length)}. Click one for its trend at its worst time.`
+    : ''}
+>
+  <VirtualTable
+    label="Violations"
+    rows={run.passedLimits}
+    {columns}
+    {selected}
+    onselect={(passed) => (selected = passed)}
+    onopen={show}
+    opensOnClick
+    empty={run.isAssessed ? `${run.verdict.limits.headline}. ${run.verdict.limits.detail}` : NEEDS_NEW_RUN}
+  />
+</Panel>

@@ -1,3 +1,0 @@
-import { type Graph, layOut } from './layout';
-
-addEventListener('message', (event: MessageEvent<Graph>) => postMessage(layOut(event.data)));

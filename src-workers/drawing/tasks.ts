@@ -1,0 +1,3 @@
+import { placeBuses } from './places';
+
+export const drawingTasks = { placeBuses };
