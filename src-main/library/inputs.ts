@@ -6,7 +6,7 @@ import { mapTags } from '../formats/meters/mapping';
 import { matchRows } from '../formats/meters/match';
 import { blankRow, type MeterRow } from '../formats/meters/row';
 import { NetworkBuilder } from '../formats/network/builder';
-import { checkReadings, checkWarning } from '../study/checks';
+import { checkReadings, checkWarning, warningsBeforeRun } from '../study/checks';
 import { historyInMemory } from '../formats/history/history';
 import type { StudyInputs } from '../study/types';
 import type { MeterDescription, Study } from './types';
@@ -73,7 +73,7 @@ function rowOf(meter: MeterDescription, index: number): MeterRow {
 }
 
 /** Ties arrays to the network, with the same rules and messages as for files. */
-export function inputsOf(study: Study, pseudoLoads = false): StudyInputs {
+function uncheckedInputs(study: Study, pseudoLoads: boolean): StudyInputs {
   const [network, tags, timesMs] = [checkedNetwork(study.network), [...study.tags], Float64Array.from(study.timesMs)];
   checkShape(study, timesMs);
   const elements = new Elements(network);
@@ -81,9 +81,13 @@ export function inputsOf(study: Study, pseudoLoads = false): StudyInputs {
   const error = mappingError(elements, mapping, { measurements: ['tags'], meters: 'meters' }, pseudoLoads);
   if (error) throw error;
   const history = historyInMemory(tags, timesMs, study.readings);
-  const checks = checkReadings({ network, history, ...mapping }).map((result) => checkWarning(result));
-  const warnings = [...network.notes, ...mapping.warnings, ...checks];
+  const warnings = [...network.notes, ...mapping.warnings];
   return { network, history, meters: mapping.meters, controlTags: mapping.controlTags, files: [], warnings };
+}
+
+export function inputsOf(study: Study, pseudoLoads = false): StudyInputs {
+  const inputs = uncheckedInputs(study, pseudoLoads);
+  return { ...inputs, warnings: [...inputs.warnings, ...warningsBeforeRun(inputs, 'meters')] };
 }
 
 export interface Inspection {
@@ -96,9 +100,11 @@ export interface Inspection {
   warnings: string[];
 }
 
-/** Checks a study as `estimate` would, without running it. */
+/** Checks a study as `estimate` would, without running it. A wrong unit that would stop a run is only a warning here. */
 export function inspect(study: Study): Inspection {
-  const { meters, warnings } = inputsOf(study);
+  const inputs = uncheckedInputs(study, false);
+  const { meters } = inputs;
+  const warnings = [...inputs.warnings, ...checkReadings(inputs).map((result) => checkWarning(result))];
   let missing = 0;
   for (let start = 0; start < study.readings.length; start += study.tags.length) {
     for (const { tagIndex } of meters) missing += Number(Number.isNaN(study.readings[start + tagIndex]));

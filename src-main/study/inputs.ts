@@ -1,6 +1,6 @@
 import { InputError } from '../../src-workers/errors';
 import type { Job } from '../pool/pool';
-import { checkReadings, checkWarning } from './checks';
+import { warningsBeforeRun } from './checks';
 import type { StudyInputs } from './types';
 import { type ImportOptions, readHistory } from '../formats/history';
 import { historyInMemory } from '../formats/history/history';
@@ -100,7 +100,7 @@ export function assembleInputs(
   const mapping = mapTags(elements, history.tags, report.units, matched);
   const error = mappingError(elements, mapping, paths, pseudoLoads);
   if (error) throw error;
-  const checks = checkReadings({ network, history, ...mapping }).map((result) => checkWarning(result));
+  const checks = warningsBeforeRun({ network, history, ...mapping }, paths.meters ?? someOf(paths.measurements, 2));
   return {
     network,
     history,

@@ -16,14 +16,17 @@
 
   /** Two bus sums may blame one meter, which must then be reversed only once. */
   const fixesOf = ({ suspicions }: CheckResult): Fix[] => [
-    ...new Map(suspicions.flatMap(({ fix }) => (fix ? [[fix.tag, fix] as const] : []))).values(),
+    ...new Map(
+      suspicions.flatMap(({ fix, fixes }) => (fixes ?? (fix ? [fix] : [])).map((one) => [one.tag, one] as const)),
+    ).values(),
   ];
 
   function apply(fixes: Fix[]): void {
     const indexOfTag = new Map(sheet.rows.map(({ tag }, index) => [tag, index]));
-    const edits = fixes.map(({ tag, unit, reverse }): Edit => ({
+    const edits = fixes.map(({ tag, unit, reverse, times }): Edit => ({
       rows: [indexOfTag.get(tag)!],
       reverse,
+      times,
       set: unit ? { unit } : {},
     }));
     sheet.edit(...edits);
@@ -49,8 +52,9 @@
         <div class="row head">
           <span class="warn"><Icon name="warning" /></span>
           <h3>{check.title} ({count(check.suspicions.length)})</h3>
+          {#if check.check === 'wholesale-unit'}<strong class="bad">Stops a run</strong>{/if}
           <span class="muted clip remedy" title={check.remedy}>{check.remedy}</span>
-          {#if fixes.length > 1}
+          {#if fixes.length > 1 || check.suspicions.some((suspicion) => suspicion.fixes?.length)}
             <button disabled={isLocked} onclick={() => apply(fixes)}>Apply {counted(fixes.length, 'change')}</button>
           {/if}
         </div>
@@ -59,7 +63,11 @@
             <li class="row">
               <span>{detail}</span>
               {#if fix}
-                {@const action = fix.unit ? `Set to ${fix.unit}` : 'Reverse'}
+                {@const action = fix.unit
+                  ? `Set to ${fix.unit}`
+                  : fix.times
+                    ? `Scale by ${fix.times.toPrecision(4)}`
+                    : 'Reverse'}
                 <button aria-label="{action}: {fix.tag}" disabled={isLocked} onclick={() => apply([fix])}>
                   {action}
                 </button>

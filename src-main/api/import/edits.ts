@@ -16,6 +16,8 @@ export const editSchema = z.object({
   accept: z.boolean().optional(),
   /** Changes the sign of each row's scale. */
   reverse: z.boolean().optional(),
+  /** Multiplies each row's scale. */
+  times: z.number().positive().optional(),
   set: z
     .object({
       kind: text,
@@ -44,7 +46,7 @@ function typedNumber(field: string, typed: string): string {
   throw new InputError(field, `${quoted(typed)} is not a number`, 'Type a number, or nothing.');
 }
 
-function edited(own: MeterRow, index: number, sheet: Sheet, { accept, reverse, set = {} }: Edit): MeterRow {
+function edited(own: MeterRow, index: number, sheet: Sheet, { accept, reverse, times, set = {} }: Edit): MeterRow {
   // The table shows a proposal in place of the empty row, so a change to what it shows starts from the proposal.
   const proposal =
     accept || reverse || ['kind', 'element', 'unit', 'scale'].some((field) => field in set)
@@ -57,6 +59,7 @@ function edited(own: MeterRow, index: number, sheet: Sheet, { accept, reverse, s
     row.unit = kind ? unitsOf(kind)[0] : '';
   if (reverse && kind && !isStatusKind(kind) && Number.isFinite(Number(row.scale)))
     row.scale = row.scale === '-1' ? '' : String(-Number(row.scale || 1));
+  if (times && Number.isFinite(Number(row.scale))) row.scale = String(times * Number(row.scale || 1));
   // A draft's remark is about a guess that the user has now overruled.
   if ((set.kind ?? set.element) !== undefined && /^(no match|check):/.test(row.note)) row.note = '';
   return row;

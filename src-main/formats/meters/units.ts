@@ -75,6 +75,9 @@ export function unitNamed(text: string): string | undefined {
 /** The units that suit a kind, its default first. */
 export const unitsOf = (kind: MeterKind): string[] => UNITS[kind];
 
+/** The scale of a voltage that is metered from phase to neutral: √3, as it is written in meters.csv. */
+export const PHASE_SCALE = 1.7320508;
+
 export const isPowerKind = (kind: string): boolean => /^[PQ]/.test(kind);
 
 /** What a reading in `unit` is multiplied by to give per unit, or radians. */

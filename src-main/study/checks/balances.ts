@@ -13,7 +13,8 @@ export interface Term {
 /** The power balances of branches and buses, from the readings and a rough model of the losses. */
 export class Balances {
   private readonly branchesAt: number[][];
-  private readonly ends: Record<Power, { from: Int32Array; to: Int32Array; bus: Int32Array }>;
+  private readonly ends: Record<Power, { from: Int32Array; to: Int32Array }>;
+  private readonly generating: Set<number>;
 
   constructor(private readonly evidence: Evidence) {
     const { network, meterAt } = evidence;
@@ -22,9 +23,10 @@ export class Balances {
       this.branchesAt[fromBus].push(branch);
       this.branchesAt[toBus].push(branch);
     });
+    this.generating = new Set(network.generators.flatMap(({ bus, inService }) => (inService ? [bus] : [])));
     this.ends = {
-      P: { from: meterAt.Pf, to: meterAt.Pt, bus: meterAt.Pb },
-      Q: { from: meterAt.Qf, to: meterAt.Qt, bus: meterAt.Qb },
+      P: { from: meterAt.Pf, to: meterAt.Pt },
+      Q: { from: meterAt.Qf, to: meterAt.Qt },
     };
   }
 
@@ -58,9 +60,9 @@ export class Balances {
    */
   termsOf(power: Power, bus: number): Term[] | undefined {
     const { network, suspect } = this.evidence;
-    const { from, to, bus: injections } = this.ends[power];
-    if (injections[bus] < 0 || suspect[injections[bus]]) return undefined;
-    const terms: Term[] = [{ meter: injections[bus], sign: 1 }];
+    const { from, to } = this.ends[power];
+    const terms = this.injectionTerms(power, bus);
+    if (terms.length === 0 || terms.some(({ meter }) => meter < 0 || suspect[meter])) return undefined;
     for (const branch of this.branchesAt[bus]) {
       const isFrom = network.branches[branch].fromBus === bus;
       const near = (isFrom ? from : to)[branch];
@@ -74,7 +76,7 @@ export class Balances {
 
   /** The injection, less what leaves by the branches and the shunt. `reversed` is a meter to count the other way. */
   bus(power: Power, bus: number, terms: Term[], snapshot: number, reversed = -1): Balance {
-    const { shuntGPu, shuntBPu } = this.evidence.network.buses[bus];
+    const { shuntGPu, shuntBPu } = this.evidence.networkAt(snapshot).buses[bus];
     const shunt = (power === 'P' ? shuntGPu : -shuntBPu) * this.voltageSquared(bus, snapshot);
     const balance = { residual: -shunt, size: 0, terms: 0, variance: 0, slack: 0.25 * Math.abs(shunt) };
     for (const { meter, sign, across } of terms) {
@@ -82,6 +84,18 @@ export class Balances {
       if (across !== undefined) this.takeLoss(balance, power, across, snapshot);
     }
     return balance;
+  }
+
+  /** A bus's own meter, or else those of its generation and its load, as far as it has either. */
+  private injectionTerms(power: Power, bus: number): Term[] {
+    const { network, meterAt } = this.evidence;
+    const [whole, generation, load] = (['b', 'g', 'l'] as const).map((part) => meterAt[`${power}${part}`][bus]);
+    const { loadPPu, loadQPu, hasUnmodelledInjection } = network.buses[bus];
+    if (whole >= 0 || hasUnmodelledInjection) return [{ meter: whole, sign: 1 }];
+    return [
+      ...(generation >= 0 || this.generating.has(bus) ? [{ meter: generation, sign: 1 }] : []),
+      ...(load >= 0 || loadPPu || loadQPu ? [{ meter: load, sign: -1 }] : []),
+    ];
   }
 
   private addReading(balance: Balance, meter: number, sign: number, snapshot: number): void {
@@ -105,15 +119,16 @@ export class Balances {
 
   /** A branch takes (r + jx)|S|²/V² in series, and (g − jb)V² in its shunts. */
   private takeLoss(balance: Balance, power: Power, branch: number, snapshot: number): void {
-    if (!this.evidence.isClosed(branch, snapshot)) return;
-    const { rPu, xPu, chargingPu, endShunts, toBus } = this.evidence.network.branches[branch];
-    const squared = this.voltageSquared(toBus, snapshot);
+    const now = this.evidence.networkAt(snapshot).branches[branch];
+    if (!now.inService) return;
+    const { rPu, xPu, chargingPu, conductancePu = 0, endShunts } = now;
+    const squared = this.voltageSquared(now.openEnd === 'to' ? now.fromBus : now.toBus, snapshot);
     const p = this.through('P', branch, snapshot);
     const q = this.through('Q', branch, snapshot);
     const perCurrent = (power === 'P' ? rPu : xPu) / squared;
     // Without P, the reactive loss is unknown, and NaN says so. Without Q, the active loss is only somewhat low.
     const series = perCurrent * (p * p + (q * q || 0));
-    let admittance = power === 'P' ? 0 : -chargingPu;
+    let admittance = power === 'P' ? conductancePu : -chargingPu;
     if (endShunts)
       admittance += power === 'P' ? endShunts.fromGPu + endShunts.toGPu : -endShunts.fromBPu - endShunts.toBPu;
     balance.residual -= series + admittance * squared;

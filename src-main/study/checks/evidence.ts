@@ -1,6 +1,11 @@
+import { InputError } from '../../../src-workers/errors';
 import { isBusKind, MEASUREMENT_KINDS, type MeasurementKind } from '../../../src-workers/network/measurements';
 import type { Network } from '../../../src-workers/network/model';
-import { isStatusKind, type Meter } from '../../formats/meters/meter';
+import { networkAt, type NetworkChange } from '../../../src-workers/network/schedule';
+import { historyInMemory } from '../../formats/history/history';
+import type { Meter } from '../../formats/meters/meter';
+import { DEVICES_OF_KIND } from '../../formats/meters/resolve';
+import { loggedChanges } from '../topology';
 import type { StudyInputs } from '../types';
 import { median, sampleOf } from './sample';
 
@@ -21,11 +26,34 @@ export interface Balance {
 /** A fault is steady if it shows in this share of the sample, which spikes and events do not. */
 const STEADY_SHARE = 0.8;
 
+/** What the control tags change, counted in the sample's snapshots. */
+function sampledChanges({ network, history, controlTags }: Omit<CheckedInputs, 'meters'>): NetworkChange[] {
+  if (controlTags.length === 0) return [];
+  const rows = sampleOf(
+    history,
+    Int32Array.from(controlTags, ({ tagIndex }) => tagIndex),
+  );
+  const tags = controlTags.map(({ tag }) => tag);
+  const sample = historyInMemory(
+    tags,
+    Float64Array.from(rows.keys()),
+    rows.flatMap((row) => [...row]),
+  );
+  try {
+    const renumbered = controlTags.map((control, tagIndex) => ({ ...control, tagIndex }));
+    return loggedChanges({ network, history: sample, controlTags: renumbered }, rows.length);
+  } catch (error) {
+    // A run refuses an impossible setting, and gives its true time. The meter table must still open.
+    if (error instanceof InputError) return [];
+    throw error;
+  }
+}
+
 /** A sample of the readings in per unit, and the tests of steadiness that the checks share. */
 export class Evidence {
   readonly network: Network;
   readonly meters: Meter[];
-  /** For each kind, the first meter on each element, or -1. */
+  /** For each kind, the first meter of each whole element, or -1. Sums and pseudo-measurements are not here. */
   readonly meterAt: Record<MeasurementKind, Int32Array>;
   /** Meters that a check has named. Later checks leave them out, so that one fault is reported once. */
   readonly suspect: Uint8Array;
@@ -33,23 +61,27 @@ export class Evidence {
   floorPu: number;
   private readonly typicalPowerPu: number;
   private readonly rows: Float64Array[];
-  private readonly statusColumns = new Map<number, number[]>();
+  private readonly changes: NetworkChange[];
+  private readonly networks: Network[] = [];
 
   constructor({ network, history, meters, controlTags }: CheckedInputs) {
-    const statusTags = controlTags.filter(({ kind }) => isStatusKind(kind));
     this.network = network;
     this.meters = meters;
     this.suspect = new Uint8Array(meters.length);
-    this.rows = sampleOf(history, new Int32Array([...meters, ...statusTags].map((meter) => meter.tagIndex)));
-    statusTags.forEach(({ element: branch }, at) =>
-      this.statusColumns.set(branch, [...(this.statusColumns.get(branch) ?? []), meters.length + at]),
+    this.rows = sampleOf(
+      history,
+      Int32Array.from(meters, (meter) => meter.tagIndex),
     );
+    this.changes = sampledChanges({ network, history, controlTags });
     const none = (kind: string): Int32Array =>
       new Int32Array(isBusKind(kind) ? network.buses.length : network.branches.length).fill(-1);
     this.meterAt = Object.fromEntries(MEASUREMENT_KINDS.map((kind) => [kind, none(kind)])) as Evidence['meterAt'];
     for (let meter = meters.length - 1; meter >= 0; meter--) {
       const { kind, element, device, plus, isPseudo } = meters[meter];
-      if (device === undefined && !plus && !isPseudo) this.meterAt[kind][element] = meter;
+      const list = DEVICES_OF_KIND[kind];
+      const isWhole =
+        device === undefined || (list && network[list]?.filter(({ bus }) => bus === element).length === 1);
+      if (isWhole && !plus && !isPseudo) this.meterAt[kind][element] = meter;
     }
 
     const sizes: number[] = [];
@@ -83,13 +115,17 @@ export class Evidence {
     return sigma === null ? 0 : Math.abs(typeof sigma === 'number' ? sigma * puPerUnit : sigma.share * readingPu);
   }
 
-  mayClose(branch: number): boolean {
-    return this.network.branches[branch].inService || this.statusColumns.has(branch);
+  get snapshotCount(): number {
+    return this.rows.length;
   }
 
-  isClosed(branch: number, snapshot: number): boolean {
-    const columns = this.statusColumns.get(branch);
-    return columns?.every((column) => this.rows[snapshot][column] !== 0) ?? this.network.branches[branch].inService;
+  /** With its logged breakers, taps and shunts. */
+  networkAt(snapshot: number): Network {
+    return (this.networks[snapshot] ??= networkAt(this.network, this.changes, snapshot));
+  }
+
+  mayClose(branch: number): boolean {
+    return this.rows.some((_, snapshot) => this.networkAt(snapshot).branches[branch].inService);
   }
 
   typical(value: (snapshot: number) => number): number {

@@ -1,9 +1,11 @@
+import { InputError } from '../../../src-workers/errors';
 import { grouped } from '../../formats/text/limits';
 import { Balances } from './balances';
 import { type CheckedInputs, Evidence } from './evidence';
 import { checkBranchEnds, checkBusSums, checkLoadSigns } from './signs';
 import { checkSizes } from './sizes';
 import type { Suspicion } from './suspicion';
+import { checkWholesale } from './wholesale';
 
 export interface CheckResult {
   check: Suspicion['check'];
@@ -13,6 +15,11 @@ export interface CheckResult {
 }
 
 const CHECKS: Record<Suspicion['check'], [title: string, remedy: string]> = {
+  'wholesale-unit': [
+    'Many meters share a wrong unit',
+    'Correct their unit or scale in meters.csv, or under Checks in the app.',
+  ],
+  'power-size': ["Powers far from the network file's loads", 'Check their unit in meters.csv.'],
   'voltage-unit': ['Voltages far from 1 p.u.', 'Set their unit or scale in meters.csv.'],
   'angle-unit': ['Angles too large for radians', 'Set their unit to deg in meters.csv.'],
   'power-unit': ['Powers too large for their unit', 'Set their unit in meters.csv.'],
@@ -32,6 +39,7 @@ export function checkReadings(inputs: CheckedInputs): CheckResult[] {
   evidence.allowForOffsets(balances.usualMissPu());
   // From the surest check to the least sure, as each leaves out the meters that those before it named.
   const found = [
+    checkWholesale(evidence),
     checkSizes(evidence),
     checkBranchEnds(evidence, balances),
     checkLoadSigns(evidence, balances),
@@ -42,6 +50,14 @@ export function checkReadings(inputs: CheckedInputs): CheckResult[] {
     const suspicions = found.filter((suspicion) => suspicion.check === check);
     return suspicions.length > 0 ? [{ check, title, remedy, suspicions }] : [];
   });
+}
+
+/** The warnings for a run. A fault that would give a wrong state, and that no estimator could mend, is thrown. */
+export function warningsBeforeRun(inputs: CheckedInputs, place: string): string[] {
+  const results = checkReadings(inputs);
+  const fatal = results.find(({ check }) => check === 'wholesale-unit');
+  if (fatal) throw new InputError(place, fatal.suspicions.map(({ detail }) => detail).join('; '), fatal.remedy);
+  return results.map((result) => checkWarning(result));
 }
 
 export function checkWarning({ title, remedy, suspicions }: CheckResult, most = 5): string {

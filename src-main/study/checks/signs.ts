@@ -65,12 +65,14 @@ export function checkLoadSigns(evidence: Evidence, balances: Balances): Suspicio
   const generating = new Set(network.generators.map(({ bus }) => bus));
   const found: Suspicion[] = [];
   network.buses.forEach(({ loadPPu, loadQPu, hasUnmodelledInjection }, bus) => {
-    if (generating.has(bus) || hasUnmodelledInjection || loadPPu <= 0) return;
+    const isNet = meterAt.Pl[bus] < 0;
+    if (loadPPu <= 0 || (isNet && (generating.has(bus) || hasUnmodelledInjection))) return;
+    const injected = (meter: number, snapshot: number): number => (isNet ? 1 : -1) * evidence.pu(meter, snapshot);
     for (const power of POWERS) {
-      const [meter, loadPu] = power === 'P' ? [meterAt.Pb[bus], loadPPu] : [meterAt.Qb[bus], loadQPu];
+      const [meter, loadPu] = [meterAt[`${power}${isNet ? 'b' : 'l'}`][bus], power === 'P' ? loadPPu : loadQPu];
       if (meter < 0 || suspect[meter]) return;
       const excess = (snapshot: number): number => {
-        const pu = evidence.pu(meter, snapshot);
+        const pu = injected(meter, snapshot);
         return (
           pu * Math.sign(loadPu) - Math.max(0.2 * Math.abs(loadPu), 2 * evidence.sigmaPu(meter, pu), evidence.floorPu)
         );
@@ -85,12 +87,12 @@ export function checkLoadSigns(evidence: Evidence, balances: Balances): Suspicio
       };
       if (terms && isConfirmed(terms)) return;
       const { tag } = meters[meter];
-      const injected = inMega(
+      const size = inMega(
         evidence,
         power,
-        evidence.typical((snapshot) => evidence.pu(meter, snapshot)),
+        evidence.typical((snapshot) => injected(meter, snapshot)),
       );
-      const detail = `${tag} injects ${injected} where the network has a load of ${inMega(evidence, power, loadPu)}`;
+      const detail = `${tag} injects ${size} where the network has a load of ${inMega(evidence, power, loadPu)}`;
       found.push({ check: 'load-sign', tags: [tag], detail, fix: { tag, reverse: true } });
       suspect[meter] = 1;
     }

@@ -1,9 +1,12 @@
 import { isAngleKind, isBusKind } from '../../../src-workers/network/measurements';
+import { PHASE_SCALE } from '../../formats/meters/units';
 import type { Evidence } from './evidence';
-import { rounded, type Suspicion } from './suspicion';
+import { type Fix, rounded, type Suspicion } from './suspicion';
 
 const THOUSANDTH: Record<string, string> = { MW: 'kW', Mvar: 'kvar', kW: 'W', kvar: 'var' };
-const isVoltage = (pu: number): boolean => pu > 0.7 && pu < 1.3;
+/** A bus that is switched off reads less than this. */
+export const DEAD_PU = 0.05;
+export const isVoltage = (pu: number): boolean => pu > 0.7 && pu < 1.3;
 
 function suspicion(
   evidence: Evidence,
@@ -18,22 +21,39 @@ function suspicion(
   return { check, tags: [tag], detail, ...(unit && unit !== given ? { fix: { tag, unit } } : {}) };
 }
 
+/** The usual mistake that would put a voltmeter's readings where they are, and the factor that undoes it. */
+export function voltageCause(
+  evidence: Evidence,
+  meter: number,
+): { looksLike: string; factor: number; fix: Omit<Fix, 'tag'> } | undefined {
+  const { element, unit: given } = evidence.meters[meter];
+  const { baseKv } = evidence.network.buses[element];
+  const pu = evidence.typical((snapshot) => evidence.pu(meter, snapshot));
+  const sizes: Record<string, number> = { kV: 1 / baseKv, pu: 1, V: 1e-3 / baseKv };
+  const units = Object.keys(sizes).map((unit) => ({ unit, factor: sizes[unit] / sizes[given] }));
+  const causes = [
+    { looksLike: 'phase to neutral (scale 1.732)', factor: Math.sqrt(3), fix: { times: PHASE_SCALE } },
+    ...units.map(({ unit, factor }) => ({ looksLike: unit, factor, fix: { unit } })),
+    ...units.map(({ unit, factor }) => ({
+      looksLike: `${unit} phase to neutral (scale 1.732)`,
+      factor: factor * Math.sqrt(3),
+      fix: { unit, times: PHASE_SCALE },
+    })),
+    ...(baseKv ? [{ looksLike: 'percent (scale 0.01)', factor: 0.01, fix: { times: 0.01 } }] : []),
+  ];
+  return causes.find(({ factor }) => Math.abs(pu * factor - 1) < 0.15);
+}
+
 function oddVoltage(evidence: Evidence, meter: number): Suspicion | undefined {
   const excess = (snapshot: number): number => Math.abs(evidence.pu(meter, snapshot) - 1) - 0.3;
   if (!evidence.isSteady(excess)) return;
-  const { baseKv } = evidence.network.buses[evidence.meters[meter].element];
-  const [exported, pu] = [evidence.exported(meter), evidence.typical((snapshot) => evidence.pu(meter, snapshot))];
-  const inPu = { kV: exported / baseKv, pu: exported, V: exported / baseKv / 1e3 };
-  const unit = Object.entries(inPu).find(
-    ([name, value]) => name !== evidence.meters[meter].unit && isVoltage(value),
-  )?.[0];
-  // A bus that is switched off reads nothing.
-  if (!unit && Math.abs(pu) < 0.05) return;
-  let guess = unit ? `, which looks like ${unit}` : '';
-  if (!unit && Math.abs(pu * Math.sqrt(3) - 1) < 0.12) guess = ', which looks like phase to neutral (scale 1.732)';
-  else if (!unit && isVoltage(pu / 100)) guess = baseKv ? ', which looks like percent (scale 0.01)' : '';
+  const { tag, element } = evidence.meters[meter];
+  const { baseKv } = evidence.network.buses[element];
+  const cause = voltageCause(evidence, meter);
+  if (!cause && Math.abs(evidence.typical((snapshot) => evidence.pu(meter, snapshot))) < DEAD_PU) return;
   const bus = baseKv ? ` on a ${baseKv} kV bus` : ' on a bus with no base kV';
-  return suspicion(evidence, meter, 'voltage-unit', bus + guess, unit);
+  const found = suspicion(evidence, meter, 'voltage-unit', cause ? `${bus}, which looks like ${cause.looksLike}` : bus);
+  return cause ? { ...found, fix: { tag, ...cause.fix } } : found;
 }
 
 function oddAngle(evidence: Evidence, meter: number): Suspicion | undefined {
@@ -75,7 +95,8 @@ export function tooLarge(evidence: Evidence, meter: number, why: string): Suspic
 export function checkSizes(evidence: Evidence): Suspicion[] {
   const limits = powerLimits(evidence);
   const found: Suspicion[] = [];
-  evidence.meters.forEach(({ kind, element, plus }, meter) => {
+  evidence.meters.forEach(({ kind, element, plus, isPseudo }, meter) => {
+    if (isPseudo || evidence.suspect[meter]) return;
     let odd: Suspicion | undefined;
     if (kind === 'Vm') odd = oddVoltage(evidence, meter);
     else if (isAngleKind(kind)) odd = oddAngle(evidence, meter);
