@@ -13,6 +13,8 @@ export interface RoughFit {
   loss: number;
   /** The readings that it covers. */
   count: number;
+  /** Each reading's part in it, or NaN. */
+  losses: Float64Array;
   /** h(x̂), also where there was no reading. NaN where the readings do not fix it. */
   estimatedPu: Float64Array;
 }
@@ -45,18 +47,19 @@ export class RobustFit {
   fit(valuesPu: Float64Array, sigmasPu: Float64Array): RoughFit {
     const { solver } = this;
     const weights = sigmasPu.map((sigma) => sigma ** -2);
-    let best: RoughFit = { loss: Infinity, count: 0, estimatedPu: valuesPu.map(() => NaN) };
+    const unknown = valuesPu.map(() => NaN);
+    let best: RoughFit = { loss: Infinity, count: 0, losses: unknown, estimatedPu: unknown };
     for (let round = 0; round < REWEIGHTINGS; round++) {
       const solution = solver.solve(valuesPu, weights);
       if (solution.status === 'unobservable') return { ...best, loss: 0 };
       if (!hasAnswer(solution)) break;
-      const fit = { loss: 0, count: 0, estimatedPu: solver.estimatedPu.slice() };
+      const fit = { loss: 0, count: 0, losses: unknown.slice(), estimatedPu: solver.estimatedPu.slice() };
       let worst = 0;
       valuesPu.forEach((value, row) => {
         const squared = ((value - fit.estimatedPu[row]) / (CAUCHY_SIGMAS * sigmasPu[row])) ** 2;
         if (Number.isNaN(squared)) return;
         weights[row] = sigmasPu[row] ** -2 / (1 + squared);
-        fit.loss += Math.log1p(squared);
+        fit.loss += fit.losses[row] = Math.log1p(squared);
         fit.count++;
         worst = Math.max(worst, squared);
       });

@@ -80,7 +80,7 @@
         <div class="todo">
           <span>{counts.fault ? 'To settle before a run:' : 'Not in use:'}</span>
           {@render todo('fault', 'at fault')}
-          {@render todo('proposed', 'matched by bus name')}
+          {@render todo('proposed', 'matched by name and readings')}
           {@render todo('doubtful', 'matched with a doubt')}
           {@render todo('unmatched', 'unmatched')}
         </div>

@@ -33,6 +33,7 @@ test('inspect drafts a meters.csv that gives the state of the plain export', asy
     element: '1',
     unit: 'kV',
     scale: 1,
+    evidence: expect.stringMatching(/^it reads [\d.]+ p.u. of bus 1/),
   });
 
   const mapped = gridsieve('estimate', ...inputs, '--meters', draft, '--method', 'none', '--out', plantOut);

@@ -1,9 +1,13 @@
 import { expect, test } from 'vitest';
+import { historyInMemory } from '../../src-main/formats/history/history';
 import { Elements } from '../../src-main/formats/meters/elements';
 import { proposeRows } from '../../src-main/formats/meters/propose';
 import { readNetwork } from '../../src-main/formats/network';
+import { proposeForTags } from '../../src-main/study/draft-meters';
 import { fullMeasurementSet, plainTag } from '../../src-workers/network/measurements';
 import { sharedFile, sharedFolder } from '../support/shared';
+import { scoreProposals, STYLES } from './control-room';
+import { csvRows } from './plant-export';
 import { plantTag } from './plant-tags';
 
 const bus = (id, name, baseKv, loadPPu = 0) => ({ id, name, baseKv, loadPPu, loadQPu: 0, type: 'pq' });
@@ -48,6 +52,11 @@ test.each([
   ['MUHLAU.13.8.XFMR.MW', 'Pt 5 MW'],
   ['MUHLAU_13_8KV_GEN1_MW', 'Pb 5 MW'],
   ['ASHGRVE.138.LOAD.MW', 'Pb 1 MW -1'],
+  ['MUHLAU.138.LOAD.MW', 'Pl 4 MW'],
+  ['MUHLAU.138.GEN.MVAR', 'Qg 4 Mvar'],
+  ['ASHGRVE.138.LN_BIRCHHILL.I.ANG', 'Iaf 1 deg'],
+  [{ tag: 'BIRCHHILL.345.XF1.TAP', typical: 1.025 }, 'Tap 2 ratio'],
+  [{ tag: 'BIRCHHILL.BUS.KV', typical: 351 }, 'Vm 3 kV'],
   ['BIRCHHILL.345.BUS.KV', 'Vm 3 kV'],
   ['BIRCHHILL.LN_ASHGRVE.KV', 'Vm 2 kV'],
   ['BUS_38.138.ANGLE', 'Va 38 deg'],
@@ -66,8 +75,9 @@ test.each([
   ['ASHGRVE.138.LN_BIRCH.MW', 'Pf 1 MW', /"BIRCH" is taken for bus 2/],
   ['ASHGRVE.138.LN_BIRCHHILL_2.MW', 'Pf 1 MW', /not circuit 2/],
   ['ASHGRVE.138.LN_BIRCHHILL.P', 'Pf 1 MW', /MW is assumed/],
+  [{ tag: 'BIRCHHILL.BUS.KV', typical: 203 }, 'Vm 3 kV 1.7320508', /phase to neutral/],
   ['ASHGRVE.138.MW', 'Pb 1 MW', /generation minus load/],
-])('%s is %s, with a doubt', (tag, expected, doubt) => {
+])('%j is %s, with a doubt', (tag, expected, doubt) => {
   const [proposal] = propose(town, tag);
   expect([spelled(proposal), proposal.confidence]).toEqual([expected, 'doubtful']);
   expect(proposal.row.note).toMatch(doubt);
@@ -80,9 +90,13 @@ test.each([
   [['BIRCHHILL.138.LN_MUHLAU.MW'], /no branch at bus 2/],
   [['ELSEWHERE.138.LN_ASHGRVE.MW'], /ELSEWHERE/],
   [['ELSEWHERE.38.LOAD.MW'], /ELSEWHERE/],
-  [['MUHLAU.138.LOAD.MW'], /also generates/],
   [['ASHGRVE.138.LD1.MW', 'ASHGRVE.138.LD2.MW'], /only a part/],
-  [['ASHGRVE.138.CAP1.MVAR'], /shunts/],
+  [['ASHGRVE.138.CAP1.MVAR'], /no such shunt/],
+  [['ASHGRVE.DC.BATT125.V', 'ASHGRVE.BATTERY.VOLTS'], /not a power/],
+  [['ASHGRVE.SUPPLY.V'], /auxiliary supply/],
+  [[{ tag: 'BIRCHHILL.BUS.KV', typical: 33 }], /no voltage of bus 2/],
+  [[{ tag: 'BIRCHHILL.XF1.TAP', typical: 9 }], /tap of branch 2.*no table|may be branch 2/],
+  [['ELSEWHERE.BUS.138_BUS1.KV'], /ELSEWHERE/],
   [['ASHGRVE.138.LN_BIRCHHILL.MVA'], /not a power/],
   [['ASHGRVE.138.LN_BIRCHHILL.MW.LIMIT'], /not a power/],
   [['ASHGRVE.138.LN_BIRCHHILL.LIMIT.MW'], /not a power/],
@@ -93,6 +107,60 @@ test.each([
     expect([row.kind, confidence]).toEqual(['', 'none']);
     expect(remark).toMatch(reason);
   }
+});
+
+test('devices, banks, steps and the breakers at both ends get their own kinds', () => {
+  const { buses, branches } = town.network;
+  const tapTable = [4, 5, 6].map((step) => ({ step, tapRatio: 1 + (step - 5) / 80, shiftRad: 0 }));
+  const equipped = new Elements({
+    ...town.network,
+    buses: buses.with(0, { ...buses[0], shuntBPu: -0.2 }),
+    branches: branches.with(1, { ...branches[1], tapTable }),
+    loads: ['1-1', '1-2'].map((uid) => ({ uid, bus: 0, inService: true })),
+  });
+  const tags = [
+    ...['ASHGRVE.LD1.MW', 'ASHGRVE.LD2.MW', { tag: 'ASHGRVE.REACTOR.MVAR', typical: 19 }],
+    ...[{ tag: 'BIRCHHILL.345.T1.TAP.POS', typical: 5 }, 'ASHGRVE.CB_BIRCHHILL.STATUS', 'BIRCHHILL.CB_ASHGRVE.STATUS'],
+  ];
+  expect(propose(equipped, ...tags).map(spelled)).toEqual([
+    ...['Pl 1-1 MW', 'Pl 1-2 MW', 'Qs 1 Mvar -1'],
+    ...['Tap 2 step', 'StatusFrom 1', 'StatusTo 1'],
+  ]);
+});
+
+test.each(Object.keys(STYLES))('tags with %s are placed by their readings, and none wrongly', (style) => {
+  const variants = [{}, { keeps: ({ kind }) => kind[1] !== 't' }, { keeps: ({ kind }) => kind[1] !== 'b' }, { signOf: () => -1 }];
+  for (const variant of variants) {
+    const { share, wrong } = scoreProposals(30, style, variant);
+    expect(wrong).toEqual([]);
+    expect(share).toBeGreaterThan(0.8);
+  }
+});
+
+test('twin circuits with only numbers are left open, and the others give their evidence', () => {
+  const { proposals } = scoreProposals(40, 'feeder numbers');
+  const open = proposals.filter(({ confidence }) => confidence === 'none');
+  expect(open.length).toBeGreaterThan(0);
+  for (const { remark } of open) expect(remark).toMatch(/it may be branch \d+, \d+/);
+  expect(proposals.find(({ row }) => row.kind === 'Pf').row.note).toMatch(/^evidence: its bay mirrors that of \S+ within/);
+});
+
+test.skipIf(!sharedFolder).each([
+  ['names', (tag) => tag],
+  ['feeder numbers', (tag, number) => tag.replace(/\.LN\.\w+/, `.LN.${number}`)],
+])('a control room export with %s is mapped as its key has it (needs GRIDSIEVE_SHARED)', async (_, rename) => {
+  const [[, ...tags], ...rows] = csvRows(sharedFile('tags', 'ems.csv'));
+  const key = new Map(csvRows(sharedFile('tags', 'key.csv')).map(([tag, ...fields]) => [tag, fields.join(' ').trim()]));
+  const bays = [...new Set(tags.map((tag) => tag.replace(/\.\w+$/, '')))].sort();
+  const renamed = tags.map((tag) => {
+    const own = bays.filter((bay) => bay.startsWith(`${tag.split('.')[0]}.`));
+    return rename(tag, 1 + own.indexOf(tag.replace(/\.\w+$/, '')));
+  });
+  const readings = rows.flatMap(([, ...cells]) => cells.map(parseFloat));
+  const history = historyInMemory(renamed, Float64Array.from(rows.keys()), readings);
+  const proposals = proposeForTags(new Elements(await readNetwork(sharedFile('tags', 'valley.raw'))), history, []);
+  const got = [...proposals.values()].map(({ row }) => row.kind && `${row.kind} ${row.element} ${row.scale || 1}`);
+  expect(got).toEqual(tags.map((tag) => key.get(tag) ?? ''));
 });
 
 async function score(path) {

@@ -61,7 +61,7 @@ function edited(own: MeterRow, index: number, sheet: Sheet, { accept, reverse, t
     row.scale = row.scale === '-1' ? '' : String(-Number(row.scale || 1));
   if (times && Number.isFinite(Number(row.scale))) row.scale = String(times * Number(row.scale || 1));
   // A draft's remark is about a guess that the user has now overruled.
-  if ((set.kind ?? set.element) !== undefined && /^(no match|check):/.test(row.note)) row.note = '';
+  if ((set.kind ?? set.element) !== undefined && /^(no match|check|evidence):/.test(row.note)) row.note = '';
   return row;
 }
 

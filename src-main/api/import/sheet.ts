@@ -111,7 +111,7 @@ export class Sheet {
     if (proposal)
       return as(
         ({ sure: 'proposed', doubtful: 'doubtful', none: 'unmatched' } as const)[proposal.confidence],
-        proposal.remark,
+        proposal.confidence === 'none' ? proposal.remark : proposal.row.note,
       );
     if (resolved instanceof RowFault) return as('fault', `${resolved.problem}. ${resolved.remedy}`);
     if (index >= history.tags.length) return as('absent', 'the measurements have no such tag');

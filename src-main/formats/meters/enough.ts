@@ -7,7 +7,7 @@ import { counted } from '../wording';
 const COUPLER_PU = 1e-5;
 
 /** For each bus, one bus that stands for all those which switches may join it to. */
-function nodesOf({ buses, branches }: Network): number[] {
+export function nodesOf({ buses, branches }: Network): number[] {
   const parent = [...buses.keys()];
   const root = (bus: number): number => {
     while (parent[bus] !== bus) bus = parent[bus] = parent[parent[bus]];

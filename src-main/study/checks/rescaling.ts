@@ -1,6 +1,7 @@
 import { isAngleKind } from '../../../src-workers/network/measurements';
 import { RobustFit, roughSigmasPu, type RoughFit } from '../robust-fit';
 import type { Evidence } from './evidence';
+import { neighbourhood } from './neighbourhood';
 import { median } from './sample';
 
 /** A factor for the readings of some meters, by their index. */
@@ -10,32 +11,52 @@ const TESTED_SNAPSHOTS = 3;
 /** A reading this many times the median of its kind may be one meter's own fault, and could stop a fit by itself. */
 const WILD_RATIO = 30;
 
-/** Fits the network to a few snapshots as they are declared, and as they would be in other units. */
-export class RescaledFits {
-  /** The faults found so far, which later fits take as mended. */
-  private readonly mended: Rescaling = new Map();
-  private readonly snapshots: number[];
-  private readonly fitters: RobustFit[] = [];
-  private declared: RoughFit[] = [];
+/** A unit that many meters share shows in any part of a network, so no more of it is fitted than this. */
+const MOST_BUSES = 150;
+/** The loss of a reading that is 5σ off. No one reading counts for more in a comparison. */
+export const ONE_BAD_READING = 1.7;
 
-  constructor(private readonly evidence: Evidence) {
-    const { meters, snapshotCount } = evidence;
-    const readCount = (snapshot: number): number =>
-      meters.reduce((count, _, meter) => count + Number(Number.isFinite(evidence.pu(meter, snapshot))), 0);
-    const counts = Array.from({ length: snapshotCount }, (_, snapshot) => readCount(snapshot));
+/** Whether the readings are, on the whole, within 3σ of a fit. */
+const isFair = ({ loss, count }: RoughFit): boolean => count > 0 && loss <= count;
+
+/** Whether a fit is fair, and explains three times what it spoils of another's readings, and then this many more. */
+export function isFarBetter(one: RoughFit, other: RoughFit, readings: number): boolean {
+  if (!isFair(one)) return false;
+  if (other.loss === Infinity) return true;
+  let balance = 0;
+  one.losses.forEach((loss, row) => {
+    const gain = Math.max(-ONE_BAD_READING, Math.min(ONE_BAD_READING, other.losses[row] - loss)) || 0;
+    balance += gain > 0 ? gain : 3 * gain;
+  });
+  return balance > readings * ONE_BAD_READING;
+}
+
+/** Fits the network round some meters to a few snapshots, as they are declared and as they would be in other units. */
+export class RescaledFits {
+  private readonly snapshots: number[];
+  private readonly parts: { fitter: RobustFit; rows: number[] }[] = [];
+  private readonly declared: RoughFit[] = [];
+
+  /** @param mended the faults found so far, which the fits take as mended */
+  constructor(
+    private readonly evidence: Evidence,
+    private readonly group: number[],
+    private readonly mended: Rescaling,
+  ) {
+    const counts = Array.from({ length: evidence.snapshotCount }, (_, snapshot) =>
+      group.reduce((count, meter) => count + Number(Number.isFinite(evidence.pu(meter, snapshot))), 0),
+    );
     const full = [...counts.keys()].filter((snapshot) => counts[snapshot] >= 0.8 * Math.max(...counts));
     const count = Math.min(TESTED_SNAPSHOTS, full.length);
     this.snapshots = Array.from({ length: count }, (_, at) => full[Math.floor(((at + 0.5) * full.length) / count)]);
   }
 
-  mend(rescaling: Rescaling): void {
-    for (const [meter, factor] of rescaling) this.mended.set(meter, factor);
-    this.declared = [];
-  }
-
   /** The fit of one of the tested snapshots, as declared. */
   asDeclared(at = 0): RoughFit {
-    return (this.declared[at] ??= this.fit(at, new Map()));
+    if (this.declared[at]) return this.declared[at];
+    const whole = this.fit(at, new Map());
+    const tamed = isFair(whole) ? whole : this.fit(at, new Map(), WILD_RATIO);
+    return (this.declared[at] = isFair(tamed) && tamed.count > this.parts[at].rows.length / 2 ? tamed : whole);
   }
 
   /** Whether something holds of the two fits in every tested snapshot. */
@@ -44,27 +65,30 @@ export class RescaledFits {
   }
 
   /** A power's or a current's sigma is rescaled with it, so every loss is of residuals in the exported numbers. */
-  fit(at: number, rescaling: Rescaling): RoughFit {
-    const { evidence, mended } = this;
-    const { meters } = evidence;
+  fit(at: number, rescaling: Rescaling, wildRatio = Infinity): RoughFit {
+    const { evidence, mended, group } = this;
     const snapshot = this.snapshots[at];
-    const factorOf = (meter: number): number => rescaling.get(meter) ?? mended.get(meter) ?? 1;
-    const declaredPu = Float64Array.from(meters, ({ isPseudo }, meter) =>
-      isPseudo ? NaN : evidence.pu(meter, snapshot),
+    if (!this.parts[at]) {
+      const centre = evidence.meters[group[group.length >> 1]];
+      const part = neighbourhood(evidence.networkAt(snapshot), evidence.meters, centre, MOST_BUSES);
+      this.parts[at] = { fitter: new RobustFit(part), rows: part.rows };
+    }
+    const { fitter, rows } = this.parts[at];
+    const meters = rows.map((meter) => evidence.meters[meter]);
+    const factors = rows.map((meter) => rescaling.get(meter) ?? mended.get(meter) ?? 1);
+    const valuesPu = Float64Array.from(rows, (meter, row) =>
+      meters[row].isPseudo ? NaN : evidence.pu(meter, snapshot) * factors[row],
     );
     for (const kind of new Set(meters.map((meter) => meter.kind))) {
-      if (kind === 'Vm' || isAngleKind(kind)) continue;
-      const ofKind = [...meters.keys()].filter((meter) => meters[meter].kind === kind);
-      const limit = WILD_RATIO * median(ofKind.map((meter) => Math.abs(declaredPu[meter]) || NaN));
-      for (const meter of ofKind) if (Math.abs(declaredPu[meter]) > limit) declaredPu[meter] = NaN;
+      const ofKind = [...meters.keys()].filter((row) => meters[row].kind === kind && !isAngleKind(kind));
+      const limit = wildRatio * median(ofKind.map((row) => Math.abs(valuesPu[row]) || NaN));
+      for (const row of ofKind) if (Math.abs(valuesPu[row]) > limit) valuesPu[row] = NaN;
     }
-    const valuesPu = declaredPu.map((pu, meter) => pu * factorOf(meter));
-    const sigmasPu = roughSigmasPu(meters, valuesPu).map((rough, meter) =>
-      // A voltage's sigma is as often right when its reading is not.
-      Math.hypot(rough, meters[meter].kind === 'Vm' ? 0 : factorOf(meter) * evidence.sigmaPu(meter, declaredPu[meter])),
-    );
-    const network = evidence.networkAt(snapshot);
-    const slot = network === evidence.network ? TESTED_SNAPSHOTS : at;
-    return (this.fitters[slot] ??= new RobustFit({ network, measurements: meters })).fit(valuesPu, sigmasPu);
+    const sigmasPu = roughSigmasPu(meters, valuesPu).map((rough, row) => {
+      const given = factors[row] * evidence.sigmaPu(rows[row], valuesPu[row] / factors[row]);
+      // A voltmeter's sigma may be in the right unit where its readings are not, so it is left out.
+      return meters[row].kind === 'Vm' ? rough : Math.hypot(rough, given);
+    });
+    return fitter.fit(valuesPu, sigmasPu);
   }
 }

@@ -3,9 +3,9 @@ import type { History } from '../../formats/history/history';
 const SAMPLE_SNAPSHOTS = 16;
 
 /** A few snapshots spread evenly over a history, one a row, with one column for each of `tagIndices`. */
-export function sampleOf(history: History, tagIndices: Int32Array): Float64Array[] {
+export function sampleOf(history: History, tagIndices: Int32Array, most = SAMPLE_SNAPSHOTS): Float64Array[] {
   const total = history.timesMs.length;
-  const count = Math.min(SAMPLE_SNAPSHOTS, total);
+  const count = Math.min(most, total);
   return Array.from({ length: count }, (_, at) => {
     const row = new Float64Array(tagIndices.length);
     history.read(Math.floor(((at + 0.5) * total) / count), 1, tagIndices, row);

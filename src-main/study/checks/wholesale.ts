@@ -2,9 +2,8 @@ import { isAngleKind, isBusKind } from '../../../src-workers/network/measurement
 import type { Meter } from '../../formats/meters/meter';
 import { isPowerKind, puPerUnit, unitsOf } from '../../formats/meters/units';
 import { counted, someOf } from '../../formats/wording';
-import type { RoughFit } from '../robust-fit';
 import type { Evidence } from './evidence';
-import { RescaledFits, type Rescaling } from './rescaling';
+import { isFarBetter, ONE_BAD_READING, RescaledFits, type Rescaling } from './rescaling';
 import { median } from './sample';
 import { DEAD_PU, isVoltage, voltageCause } from './sizes';
 import { type Fix, rounded, type Suspicion } from './suspicion';
@@ -13,19 +12,6 @@ import { type Fix, rounded, type Suspicion } from './suspicion';
 const FEWEST_OF_A_GROUP = 3;
 /** Readings within this factor of the network file's loads agree with it. Units are at least its square apart. */
 const AGREEING_RATIO = 3;
-/** The loss of one reading that is 5σ off. */
-const ONE_BAD_READING = 1.7;
-/** Sound readings leave a loss of less than 0.15 each. */
-const SOUND_LOSS = 0.3;
-
-const isSound = ({ loss, count }: RoughFit): boolean => count > 0 && loss <= SOUND_LOSS * count;
-
-/** Whether a fit leaves a third of another's loss, and explains at least this many more bad readings. */
-const isFarBetter = (one: RoughFit, other: RoughFit, readings: number): boolean =>
-  one.count > 0 &&
-  (other.loss === Infinity
-    ? isSound(one)
-    : 3 * one.loss < other.loss && other.loss - one.loss > readings * ONE_BAD_READING);
 
 const agrees = (ratio: number): boolean => Math.abs(Math.log(ratio)) < Math.log(AGREEING_RATIO);
 
@@ -46,7 +32,7 @@ function report(
 }
 
 /** Voltage levels whose meters read a steady, impossible voltage, unless the flows bear it out. */
-function wrongLevels(evidence: Evidence, fits: RescaledFits, voltmeters: number[]): Suspicion[] {
+function wrongLevels(evidence: Evidence, mended: Rescaling, voltmeters: number[]): Suspicion[] {
   const { network, meters } = evidence;
   const busOf = (meter: number) => network.buses[meters[meter].element];
   const typicalPu = (meter: number): number => evidence.typical((snapshot) => evidence.pu(meter, snapshot));
@@ -70,6 +56,7 @@ function wrongLevels(evidence: Evidence, fits: RescaledFits, voltmeters: number[
   const rescaling: Rescaling = new Map(levels.flatMap(({ group, factor }) => group.map((meter) => [meter, factor])));
   if (rescaling.size === 0 || rescaling.size < Math.min(FEWEST_OF_A_GROUP, live.length / 4)) return [];
 
+  const fits = new RescaledFits(evidence, [...rescaling.keys()], mended);
   // A low voltage of no known cause may be true, and so may one meter's nothing: those need the flows to speak against them.
   const needsProof = levels.every(({ cause, pu, group }) => (cause ? pu < DEAD_PU && group.length === 1 : pu < 1));
   const isWrong = needsProof
@@ -77,7 +64,7 @@ function wrongLevels(evidence: Evidence, fits: RescaledFits, voltmeters: number[
     : levels.some(({ pu }) => pu > 2) ||
       !fits.always(rescaling, (declared, rescaled) => declared.loss + ONE_BAD_READING < rescaled.loss);
   if (!isWrong) return [];
-  fits.mend(rescaling);
+  for (const [meter, factor] of rescaling) mended.set(meter, factor);
   return levels.map(({ baseKv, group, pu, cause }) => {
     const level = baseKv ? `the voltages at ${baseKv} kV` : 'the voltages';
     const why = cause ? `which looks like ${cause.looksLike}` : 'so their scale or the base kV of their buses is wrong';
@@ -144,18 +131,21 @@ function otherUnits({ network, meters }: Evidence, group: number[]) {
  * A family of meters that fits the network far better in another unit. Readings that agree with the file's loads are
  * not fitted at all; loads that agree with the other unit lower the proof that is needed, but are never enough.
  */
-function wrongFamily(evidence: Evidence, fits: RescaledFits, real: number[]): Suspicion[] {
+function wrongFamily(evidence: Evidence, mended: Rescaling, real: number[]): Suspicion[] {
   const { meters } = evidence;
+  // The loads say only roughly what the flows should be.
+  const hasLoadMeters = real.some((meter) => /^P[bl]/.test(meters[meter].kind));
   const candidates = FAMILIES.flatMap(([name, has]) => {
     const group = real.filter((meter) => has(meters[meter].kind) && !evidence.suspect[meter]);
     if (group.length === 0 || group.length < Math.min(FEWEST_OF_A_GROUP, real.length / 4)) return [];
-    if (agrees(ratioToFile(evidence, group))) return [];
+    if (hasLoadMeters && agrees(ratioToFile(evidence, group))) return [];
     return otherUnits(evidence, group).map((other) => {
       const ratio = ratioToFile(evidence, group, other.rescaling);
       return { name, ...other, ratio, suitsFile: agrees(ratio) };
     });
   });
   if (candidates.length === 0) return [];
+  const fits = new RescaledFits(evidence, [...candidates[0].rescaling.keys()], mended);
   const declared = fits.asDeclared();
   const best = (declared.loss > ONE_BAD_READING ? candidates : [])
     .map((candidate) => ({ ...candidate, fit: fits.fit(0, candidate.rescaling) }))
@@ -180,15 +170,15 @@ function wrongFamily(evidence: Evidence, fits: RescaledFits, real: number[]): Su
     `the ${name} (${tags}) are declared in ${units(({ unit }) => unit)}, but ${how} in ${units(unitOf)}`;
   const suspicion = report(evidence, group, detail, (meter) => ({ unit: unitOf(meter) }));
   if (!best) return [{ ...suspicion, check: 'power-size' }];
-  fits.mend(rescaling);
-  return [suspicion, ...wrongFamily(evidence, fits, real)];
+  for (const [meter, factor] of rescaling) mended.set(meter, factor);
+  return [suspicion, ...wrongFamily(evidence, mended, real)];
 }
 
 /** Faults of unit that so many meters share that the estimator could not tell them from the truth. */
 export function checkWholesale(evidence: Evidence): Suspicion[] {
   const { meters } = evidence;
-  const fits = new RescaledFits(evidence);
+  const mended: Rescaling = new Map();
   const real = [...meters.keys()].filter((meter) => !meters[meter].isPseudo);
   const voltmeters = real.filter((meter) => meters[meter].kind === 'Vm');
-  return [...wrongLevels(evidence, fits, voltmeters), ...wrongFamily(evidence, fits, real)];
+  return [...wrongLevels(evidence, mended, voltmeters), ...wrongFamily(evidence, mended, real)];
 }

@@ -82,9 +82,10 @@ function metersSummary({ mapping, proposals }: TagInspection) {
     switchedOff: mapping.switchedOff,
     proposed: proposals
       .filter(({ confidence }) => confidence !== 'none')
-      .map(({ row: { tag, kind, element, unit, scale }, remark }) => ({
+      .map(({ row: { tag, kind, element, unit, scale }, remark, evidence }) => ({
         ...{ tag, kind, element, unit, scale: Number(scale || 1) },
         doubt: remark || undefined,
+        evidence,
       })),
     unmatched: proposals
       .filter(({ confidence }) => confidence === 'none')

@@ -128,9 +128,9 @@ function meterLines(meters: NonNullable<Summary['meters']>): string[] {
   const kinds = Object.entries(meters.byKind).map(([kind, count]) => `${grouped(count)} ${kind}`);
   const doubtful = meters.proposed.filter(({ doubt }) => doubt);
   const proposals = [...doubtful, ...meters.proposed.filter(({ doubt }) => !doubt)].map(
-    ({ tag, kind, element, unit, scale, doubt }) => [
+    ({ tag, kind, element, unit, scale, doubt, evidence }) => [
       ...[tag, kind, element, unit],
-      [scale !== 1 && `scale ${scale}`, doubt && `check: ${doubt}`].filter(Boolean).join('; '),
+      [scale !== 1 && `scale ${scale}`, doubt && `check: ${doubt}`, evidence].filter(Boolean).join('; '),
     ],
   );
   return [
@@ -141,7 +141,7 @@ function meterLines(meters: NonNullable<Summary['meters']>): string[] {
       ['status tags', meters.statusTags],
       ['tap and shunt tags', meters.controlTags - meters.statusTags],
       ['switched off', someOf(meters.switchedOff)],
-      ['proposed', joined(some(proposals.length, 'from bus names'), some(doubtful.length, 'of them to check'))],
+      ['proposed', joined(some(proposals.length, 'from names and readings'), some(doubtful.length, 'of them to check'))],
       ['unmatched', meters.unmatched.length > 0 && grouped(meters.unmatched.length)],
     ]),
     ...listing('Proposed, and used only once they are in meters.csv (see --draft-meters)', proposals),

@@ -1,132 +1,112 @@
-import { someOf } from '../../wording';
+import type { Measurement } from '../../../../src-workers/network/measurements';
 import type { Elements } from '../elements';
-import { blankRow, type MeterKind, type MeterRow } from '../row';
-import { unitsOf } from '../units';
-import { Locator, type Site } from './locate';
+import { resolveRow } from '../resolve';
+import { blankRow, type MeterRow, RowFault } from '../row';
+import { puPerUnit, unitsOf } from '../units';
+import { Locator } from './locate';
+import { type Bay, type Oracle, Placement } from './placement';
+import { type Draft, Drafter, type Reading } from './rows';
 import { splitQuantity } from './tag-parts';
-import type { Quantity } from './words';
 
 /** A tag that needs a row, with the unit that its export states (or '') and its typical reading (or NaN). */
 export interface UnknownTag {
   tag: string;
   unit: string;
   typical: number;
+  /** As exported, in a sample of the snapshots that all tags share. */
+  readings?: number[];
 }
 
 export interface Proposal {
   row: MeterRow;
   confidence: 'sure' | 'doubtful' | 'none';
-  /** The doubt, or the reason why there is no proposal. The row's note repeats it. */
+  /** The doubt, or the reason why there is no proposal. */
   remark: string;
+  /** What speaks for it. The row's note repeats this and the remark. */
+  evidence: string;
 }
 
-type Reading = UnknownTag & Site & Pick<Quantity, 'measures'>;
+/** An oracle that is told the rows drafted so far, one for each tag. */
+export interface RowOracle extends Pick<Oracle, 'filedFlow'> {
+  estimate(rows: MeterRow[], wanted: Measurement[]): ArrayLike<number>[];
+}
 
 const none = (tag: string, reason: string): Proposal => ({
   row: { ...blankRow(tag), note: `no match: ${reason}` },
   confidence: 'none',
   remark: reason,
+  evidence: '',
 });
 
+export function proposalOf(row: MeterRow, evidence: string, remark: string): Proposal {
+  const note = [remark && `check: ${remark}`, `evidence: ${evidence}`].filter(Boolean).join('; ');
+  return { row: { ...row, note }, confidence: remark ? 'doubtful' : 'sure', remark, evidence };
+}
+
+/** MW, kW or W: whichever brings the powers that state no unit nearest to the network file's loads. */
+function likelyUnitPlace({ network }: Elements, readings: Reading[]): number {
+  const meanLog = (values: number[]): number => {
+    const logs = values.flatMap((value) => (Math.abs(value) > 0 ? [Math.log10(Math.abs(value))] : []));
+    return logs.reduce((sum, log) => sum + log, 0) / logs.length;
+  };
+  const read = meanLog(readings.flatMap(({ measures, unit, typical }) => (measures === 'P' && !unit ? [typical] : [])));
+  const filed = meanLog(network.buses.map(({ loadPPu }) => loadPPu * network.baseMva));
+  return Math.min(2, Math.max(0, Math.round((read - filed) / 3) || 0));
+}
+
 /** Proposes rows of meters.csv for tags like `RIVERSDE.138.LN_POKAGON.MW`. No run uses one until the user has taken it. */
-export function proposeRows(elements: Elements, tags: UnknownTag[]): Proposal[] {
+export function proposeRows(elements: Elements, tags: UnknownTag[], oracle?: RowOracle): Proposal[] {
   if (tags.length === 0) return [];
   const locator = new Locator(elements);
+  const bays = new Map<string, Bay | string>();
   const readings = tags.map(({ tag, unit, typical }): Reading | string => {
     const { quantity, words } = splitQuantity(tag, unit);
     if (!quantity) return 'it does not end in a quantity such as MW, MVAR or KV';
-    if (quantity.measures === 'other') return 'it is not a power, voltage, current or status reading';
-    const site = locator.locate(words, quantity.measures === 'V' || quantity.measures === 'angle');
-    return typeof site === 'string' ? site : { tag, typical, ...site, ...quantity, unit: quantity.unit ?? '' };
-  });
-  const injections = new Injections(
-    elements,
-    readings.filter((reading) => typeof reading !== 'string'),
-  );
-  return readings.map((reading, at) =>
-    typeof reading === 'string' ? none(tags[at].tag, reading) : proposal(elements, injections, reading),
-  );
-}
-
-/** Pb is a bus's whole generation less its load, so a tag for one load or machine gives it only if there is no other. */
-class Injections {
-  /** Whether loads are logged as positive numbers, as most of these are. */
-  readonly loadsArePositive: boolean;
-  private readonly generators: number[];
-  private readonly parts = new Map<number, Set<string>>();
-
-  constructor(
-    private readonly elements: Elements,
-    readings: Reading[],
-  ) {
-    this.generators = elements.network.buses.map(() => 0);
-    for (const { bus, inService } of elements.network.generators) if (inService) this.generators[bus]++;
-    let votes = 0;
-    for (const { bus, equipment, label, measures, typical } of readings) {
-      if ((equipment !== 'load' && equipment !== 'generator') || (measures !== 'P' && measures !== 'Q')) continue;
-      this.parts.set(bus, (this.parts.get(bus) ?? new Set<string>()).add(label));
-      if (equipment === 'load' && measures === 'P') votes += Math.sign(typical) || 0;
+    if (quantity.measures === 'other') return 'it is not a power, voltage, current, tap or status of the network';
+    let bay = bays.get(words.join());
+    if (bay === undefined) {
+      const place = locator.locate(words);
+      bays.set(words.join(), (bay = typeof place === 'string' ? place : { ...place, tag, powers: { P: [], Q: [] } }));
     }
-    this.loadsArePositive = votes >= 0;
-  }
+    return typeof bay === 'string' ? bay : { tag, typical, bay, ...quantity };
+  });
+  const known = readings.filter((reading) => typeof reading !== 'string');
+  const unitPlace = likelyUnitPlace(elements, known);
+  readings.forEach((reading, at) => {
+    if (typeof reading === 'string' || (reading.measures !== 'P' && reading.measures !== 'Q')) return;
+    const kind = `${reading.measures}b` as const;
+    const factor = puPerUnit(kind, reading.unit ?? unitsOf(kind)[unitPlace], elements.network.baseMva, 0);
+    const series = tags[at].readings ?? [reading.typical];
+    reading.bay.powers[reading.measures] = series.map((value) => (typeof factor === 'number' ? value * factor : NaN));
+    if (reading.measures === 'P') reading.bay.tag = reading.tag;
+  });
 
-  /** Why a reading is not its bus's injection, if it is not. */
-  objection({ bus, equipment }: Reading): string | undefined {
-    if (equipment === 'shunt') return 'shunts belong to the network';
-    if (equipment !== 'load' && equipment !== 'generator') return undefined;
-    const { id, loadPPu, loadQPu } = this.elements.network.buses[bus];
-    const parts = [...(this.parts.get(bus) ?? [])];
-    const only = `it is only a part of the injection at bus ${id}`;
-    if (parts.length > 1) return `${only}, which has tags for ${someOf(parts, 3)}`;
-    if (equipment === 'load' && this.generators[bus] > 0) return `${only}, which also generates`;
-    if (equipment === 'generator' && (loadPPu || loadQPu)) return `${only}, which also has load`;
-    return undefined;
-  }
+  const placement = new Placement(elements, locator, [...bays.values()].filter((bay) => typeof bay !== 'string'));
+  const drafter = new Drafter(elements, locator, placement, known);
+  const proposals = (): Proposal[] =>
+    readings.map((reading, at) => {
+      if (typeof reading === 'string') return none(tags[at].tag, reading);
+      const draft = drafter.draft(reading);
+      return typeof draft === 'string' ? none(reading.tag, draft) : finish(elements, reading, draft, unitPlace);
+    });
+  placement.run(
+    oracle && {
+      filedFlow: (branch, isFromEnd) => oracle.filedFlow(branch, isFromEnd),
+      estimate: (wanted) => oracle.estimate(proposals().map(({ row }) => row), wanted),
+    },
+  );
+  return proposals();
 }
 
-/** The unit that puts a voltage nearest 1 p.u. */
-function voltageUnit(typical: number, baseKv: number): string | undefined {
-  const sizes = { pu: 1, kV: baseKv, V: 1e3 * baseKv };
-  return Object.entries(sizes).find(([, size]) => Math.abs(typical / size - 1) < 0.3)?.[0];
-}
-
-function proposal({ network }: Elements, injections: Injections, reading: Reading): Proposal {
-  const { tag, bus, branch, measures, equipment } = reading;
-  const { id, baseKv } = network.buses[bus];
-  const doubts = [...reading.doubts];
-  let kind: MeterKind;
-  if (measures === 'V' || measures === 'angle') kind = measures === 'V' ? 'Vm' : 'Va';
-  else if (branch !== undefined)
-    kind =
-      measures === 'status'
-        ? 'Status'
-        : (`${measures}${network.branches[branch].fromBus === bus ? 'f' : 't'}` as MeterKind);
-  else if (measures === 'P' || measures === 'Q') kind = `${measures}b`;
-  else return none(tag, `it names no branch at bus ${id}`);
-
-  const isInjection = kind === 'Pb' || kind === 'Qb';
-  const objection = isInjection ? injections.objection(reading) : undefined;
-  if (objection) return none(tag, objection);
-  if (isInjection && equipment === undefined) doubts.push('it is taken for generation minus load');
-
-  let unit = unitsOf(kind).includes(reading.unit)
-    ? reading.unit
-    : kind === 'Vm'
-      ? voltageUnit(reading.typical, baseKv)
-      : undefined;
+function finish(elements: Elements, reading: Reading, draft: Draft, unitPlace: number): Proposal {
+  const { tag, measures } = reading;
+  const { kind, element, scale = 1, evidence, doubts } = draft;
+  let unit = draft.unit ?? unitsOf(kind).find((name) => name === (reading.unit ?? ''));
   if (unit === undefined) {
-    unit = measures === 'I' ? 'A' : unitsOf(kind)[0];
-    if (kind !== 'Status') doubts.push(`it states no unit, so ${unit} is assumed`);
+    unit = measures === 'I' ? 'A' : unitsOf(kind)[measures === 'P' || measures === 'Q' ? unitPlace : 0];
+    if (unit !== '') doubts.push(`it states no unit, so ${unit} is assumed`);
   }
-  if (baseKv === 0 && /^k?[VA]$/.test(unit))
-    return none(tag, `it is in ${unit}, and the network gives bus ${id} no base voltage`);
-  const row = {
-    ...blankRow(tag),
-    kind,
-    element: String(branch === undefined ? id : branch + 1),
-    unit,
-    scale: isInjection && equipment === 'load' && injections.loadsArePositive ? '-1' : '',
-    note: doubts.length > 0 ? `check: ${doubts.join('; ')}` : '',
-  };
-  return { row, confidence: doubts.length > 0 ? 'doubtful' : 'sure', remark: doubts.join('; ') };
+  const row = { ...blankRow(tag), kind, element, unit, scale: scale === 1 ? '' : String(scale) };
+  const resolved = resolveRow(row, 0, elements);
+  return resolved instanceof RowFault ? none(tag, resolved.problem) : proposalOf(row, evidence.join('; '), doubts.join('; '));
 }

@@ -22,6 +22,13 @@ const skeleton = (key: string): string => key.replace(/(?!^)[AEIOU]/g, '').repla
 const joined = (key: string, word: string): string =>
   /\d$/.test(key) && /^\d/.test(word) ? `${key} ${word}` : key + word;
 
+/** Whether a word is a name's first three letters or more, or is its first letter and others in their order. */
+export function abbreviates(word: string, name: string): boolean {
+  if (word.length < 3 || word[0] !== name[0]) return false;
+  let at = 0;
+  return [...word].every((letter) => (at = name.indexOf(letter, at) + 1) > 0) || skeleton(word) === skeleton(name);
+}
+
 class Lists extends Map<string, number[]> {
   add(key: string, bus: number): void {
     const list = this.get(key);
@@ -37,19 +44,32 @@ export class Stations {
   private readonly skeletons = new Lists();
   private readonly beginnings = new Lists();
 
-  constructor(buses: Bus[]) {
-    buses.forEach(({ id, name }, bus) => {
+  private readonly keys: string[] = [];
+
+  constructor(private readonly buses: Bus[]) {
+    buses.forEach(({ id, name, station = '' }, bus) => {
       const words = wordsOf(name);
       const stem = wordsOf(name.replace(BUS_SUFFIX, ''));
       this.numbered.add(String(id), bus);
-      for (const key of [words.reduce(joined, ''), stem.reduce(joined, '')])
+      for (const key of [words, stem, wordsOf(station)].map((some) => some.reduce(joined, '')))
         if (/\p{L}/u.test(key) && key !== 'BUS') this.named.add(key, bus);
-      const key = stem.reduce(joined, '');
+      const key = (this.keys[bus] = (station ? wordsOf(station) : stem).reduce(joined, ''));
       if (key.length < SHORTEST_ABBREVIATION || !/\p{L}{4}/u.test(key)) return;
       this.skeletons.add(skeleton(key), bus);
       for (let length = SHORTEST_ABBREVIATION; length < Math.min(key.length, 16); length++)
         if (!/\d\d/.test(key.slice(length - 1, length + 1))) this.beginnings.add(key.slice(0, length), bus);
     });
+  }
+
+  /** The name of a bus's station, as one word. */
+  keyOf(bus: number): string {
+    return this.keys[bus];
+  }
+
+  /** Whether a run of the words is a name that is more than a short number. */
+  spells(words: string[], name = ''): boolean {
+    const key = wordsOf(name).reduce(joined, '');
+    return /\p{L}.|.../u.test(key) && runsOf(words).some((run) => run.key === key);
   }
 
   /**
@@ -63,15 +83,20 @@ export class Stations {
     isCommon: (word: string) => boolean,
     startsBefore = Infinity,
   ): Mention | undefined {
-    const lookUps: ((key: string) => number[] | undefined)[] = [
-      (key) => this.named.get(key) ?? this.numbered.get(/^(?:BUS|B|NODE|N)0*(\d+)$/.exec(key)?.[1] ?? ''),
+    const lookUps: ((key: string, start: number) => number[] | undefined)[] = [
+      // Within a station that has a name, BUS1 and B3 are a busbar and a bay.
+      (key, start) =>
+        this.named.get(key) ??
+        this.numbered
+          .get(/^(?:BUS|B|NODE|N)0*(\d+)$/.exec(key)?.[1] ?? '')
+          ?.filter((bus) => !this.buses[bus].name || (startsBefore === Infinity ? key.length > 3 : start === 0)),
       (key) => (isCommon(key) ? undefined : this.abbreviated(key)),
       (key) => (startsBefore === Infinity || key === words[0] ? this.numbered.get(key) : undefined),
     ];
     const runs = runsOf(words).filter(({ start }) => start < startsBefore);
     for (const [rank, lookUp] of lookUps.entries())
       for (const { key, start, end } of runs) {
-        const buses = lookUp(key)?.filter(accepts);
+        const buses = lookUp(key, start)?.filter(accepts);
         if (buses?.length) return { buses, start, end, exact: rank === 0 };
       }
     return undefined;

@@ -1,5 +1,5 @@
 import { unitNamed } from '../units';
-import { EQUIPMENT, type Equipment, QUANTITIES, type Quantity, wordsOf } from './words';
+import { AUXILIARY, EQUIPMENT, type Equipment, QUANTITIES, type Quantity, wordsOf } from './words';
 
 /** What historians add after the quantity. */
 const TRAILER = /^(PV|CV|F|VAL|VALUE|AV|AVG|MEAS|MAG|INST|ANALOG|POWER|PWR|FLOW|PU|3PH|TOTAL)$/;
@@ -18,6 +18,12 @@ export function splitQuantity(tag: string, statedUnit: string): { quantity?: Qua
     found.length < 2 && words.length > 1 && (last = QUANTITIES.get(words[words.length - 1]));
     words.pop()
   ) {
+    // I.ANG and TAP.POS are one quantity in two words.
+    if (found.length > 0 && (last.measures === 'tap' || (last.measures === 'I' && found[0].measures === 'angle'))) {
+      found[0] = { measures: last.measures === 'I' ? 'I angle' : 'tap', unit: found[0].unit };
+      words.pop();
+      break;
+    }
     if (found.length > 0 && last.measures !== found[0].measures && last.measures !== 'other') break;
     found.push(last);
   }
@@ -27,6 +33,7 @@ export function splitQuantity(tag: string, statedUnit: string): { quantity?: Qua
       ? QUANTITIES.get('P')
       : QUANTITIES.get(stated?.toUpperCase() ?? (trailers.includes('POWER') ? 'P' : ''));
   const measures = (found.at(-1) ?? byUnit ?? (stated === 'pu' ? QUANTITIES.get('V') : undefined))?.measures;
+  if (measures && words.slice(1).some((word) => AUXILIARY.test(word))) return { words, quantity: { measures: 'other' } };
   return { words, quantity: measures && { measures, unit: stated ?? found.find(({ unit }) => unit)?.unit } };
 }
 

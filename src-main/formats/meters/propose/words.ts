@@ -5,7 +5,7 @@ export function wordsOf(name: string): string[] {
 }
 
 export interface Quantity {
-  measures: 'P' | 'Q' | 'V' | 'angle' | 'I' | 'status' | 'other';
+  measures: 'P' | 'Q' | 'V' | 'angle' | 'I' | 'I angle' | 'status' | 'tap' | 'other';
   /** Absent where the word names only the quantity. */
   unit?: string;
 }
@@ -29,21 +29,28 @@ export const QUANTITIES = table<Quantity>([
   ['A AMP AMPS', { measures: 'I', unit: 'A' }],
   ['KA', { measures: 'I', unit: 'kA' }],
   ['I CURRENT', { measures: 'I' }],
+  ['IANG IANGLE', { measures: 'I angle', unit: 'deg' }],
+  ['TAP TAPS TAPPOS TPOS LTC OLTC RATIO', { measures: 'tap' }],
   ['STATUS STAT STS STTS ST POS STATE CLOSED', { measures: 'status' }],
   // These rule a tag out, even beside a word from above: LN_X.MW.LIMIT is no flow.
   [
-    'MVA KVA MWH KWH MVARH KVARH HZ FREQ PF TAP TEMP DEGC LIMIT LIM RATING SETPOINT SETPT SP MAX MIN ALARM FORECAST SCHED QUALITY',
+    'MVA KVA MWH KWH MVARH KVARH HZ FREQ PF TEMP DEGC LIMIT LIM RATING SETPOINT SETPT SP MAX MIN ALARM FORECAST SCHED QUALITY',
     { measures: 'other' },
   ],
 ]);
 
-export type Equipment = 'line' | 'transformer' | 'load' | 'generator' | 'bus' | 'shunt';
+/** Auxiliary supplies and isolators, whose volts and states are not the network's. */
+export const AUXILIARY = /^(BATT?(ERY|ERIE)?|DC|VDC|\d+VDC|CHARGER|CHGR|UPS|AUX|RECT|RTU|DS|DISC|ISO|ISOL|ES|EARTH)\d*V?$/;
+
+/** A `bay` leads to a branch of either kind, or to a load. */
+export type Equipment = 'line' | 'transformer' | 'bay' | 'load' | 'generator' | 'bus' | 'shunt';
 
 export const EQUIPMENT = table<Equipment>([
-  ['LN LINE L BR BRANCH CKT CCT TO FDR FEEDER CB BKR BRK BREAKER', 'line'],
+  ['LN LINE L BR BRANCH CKT CCT TO OHL CBL CABLE LTG', 'line'],
+  ['BAY F FD FDR FEEDER FELD CB BKR BRK BREAKER', 'bay'],
   ['XF XFMR XFR TR TRF TRAFO TX T TRANSFORMER', 'transformer'],
   ['LD LOAD DEMAND', 'load'],
   ['GEN G UN UNIT GENERATOR', 'generator'],
   ['BUS BS BB BUSBAR INJ INJECTION NET', 'bus'],
-  ['CAP CP SH SHUNT REACTOR RX SVC', 'shunt'],
+  ['CAP CP SH SHUNT REAC REACTOR RX', 'shunt'],
 ]);
