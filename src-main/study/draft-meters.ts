@@ -35,7 +35,8 @@ function checkSigns(elements: Elements, history: History, proposals: Map<number,
   const doubts = new Map<string, { detail: string; reverse?: boolean }>();
   for (const { check, tags, detail, fix } of checks.flatMap(({ suspicions }) => suspicions)) {
     if (fix?.reverse) doubts.set(fix.tag, { detail: `reversed, as otherwise ${detail}`, reverse: true });
-    else if (check === 'branch-ends') for (const tag of tags) doubts.set(tag, { detail: `the ends disagree: ${detail}` });
+    else if (check === 'branch-ends')
+      for (const tag of tags) doubts.set(tag, { detail: `the ends disagree: ${detail}` });
   }
   for (const [index, { row, evidence, remark }] of proposals) {
     const doubt = doubts.get(row.tag);

@@ -4,7 +4,7 @@ import type { Elements } from '../formats/meters/elements';
 import { mapTags } from '../formats/meters/mapping';
 import type { RowOracle, UnknownTag } from '../formats/meters/propose';
 import type { MeterRow } from '../formats/meters/row';
-import { RobustFit, roughSigmasPu } from './robust-fit';
+import { robustFitter, roughSigmasPu } from './robust-fit';
 
 const ESTIMATED_SNAPSHOTS = 4;
 
@@ -26,18 +26,23 @@ export class DraftOracle implements RowOracle {
   estimate(rows: MeterRow[], wanted: Measurement[]): Float64Array[] {
     const { elements, tags } = this;
     const { network } = elements;
-    const { meters } = mapTags(elements, tags.map(({ tag }) => tag), [], { rowOfTag: rows, spareRows: [] });
+    const { meters } = mapTags(
+      elements,
+      tags.map(({ tag }) => tag),
+      [],
+      { rowOfTag: rows, spareRows: [] },
+    );
     const passive = this.passiveInjections(meters);
     const measurements = [...meters, ...passive, ...wanted];
     const count = tags[0].readings.length;
     const series = wanted.map(() => new Float64Array(count).fill(NaN));
     if (meters.length === 0) return series;
-    const fitter = new RobustFit({ network, measurements });
+    const fit = robustFitter({ network, measurements });
     const step = Math.ceil(count / ESTIMATED_SNAPSHOTS);
     for (let snapshot = step >> 1; snapshot < count; snapshot += step) {
       const valuesPu = new Float64Array(measurements.length).fill(NaN).fill(0, 0, meters.length + passive.length);
       meters.forEach(({ tagIndex, puPerUnit }, row) => (valuesPu[row] = tags[tagIndex].readings[snapshot] * puPerUnit));
-      const { estimatedPu } = fitter.fit(valuesPu, roughSigmasPu(measurements, valuesPu));
+      const { estimatedPu } = fit(valuesPu, roughSigmasPu(measurements, valuesPu));
       series.forEach((one, at) => (one[snapshot] = estimatedPu[meters.length + passive.length + at]));
     }
     return series;
@@ -54,7 +59,10 @@ export class DraftOracle implements RowOracle {
     return buses.flatMap(({ type, loadPPu, loadQPu, hasUnmodelledInjection }, element): Measurement[] =>
       type === 'isolated' || loadPPu || loadQPu || hasUnmodelledInjection || active.has(element)
         ? []
-        : [{ kind: 'Pb', element }, { kind: 'Qb', element }],
+        : [
+            { kind: 'Pb', element },
+            { kind: 'Qb', element },
+          ],
     );
   }
 }

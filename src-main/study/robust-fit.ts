@@ -35,17 +35,16 @@ export function roughSigmasPu(measurements: Measurement[], valuesPu: Float64Arra
   });
 }
 
-/** Fits single snapshots whose mapping or units are in question, by reweighted least squares. */
-export class RobustFit {
-  private readonly solver: SnapshotSolver;
+/** NaN leaves a reading out. */
+export type Fitter = (valuesPu: Float64Array, sigmasPu: Float64Array) => RoughFit;
 
-  constructor(grid: MeteredNetwork) {
-    this.solver = new SnapshotSolver(grid);
-  }
-
-  /** NaN leaves a reading out. */
-  fit(valuesPu: Float64Array, sigmasPu: Float64Array): RoughFit {
-    const { solver } = this;
+/**
+ * Fits single snapshots whose mapping or units are in question, by reweighted least squares. The checks and the
+ * proposals reach the estimator only through this.
+ */
+export function robustFitter(grid: MeteredNetwork): Fitter {
+  const solver = new SnapshotSolver(grid);
+  return (valuesPu, sigmasPu) => {
     const weights = sigmasPu.map((sigma) => sigma ** -2);
     const unknown = valuesPu.map(() => NaN);
     let best: RoughFit = { loss: Infinity, count: 0, losses: unknown, estimatedPu: unknown };
@@ -67,5 +66,5 @@ export class RobustFit {
       if (worst < 1) break;
     }
     return best;
-  }
+  };
 }

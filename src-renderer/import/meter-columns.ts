@@ -45,7 +45,14 @@ export function meterColumns(rows: SheetRow[]): Column<number>[] {
       tone: (row) => (rows[row].site ? undefined : 'muted'),
     },
     ...(rows.some(({ state }) => state === 'proposed' || state === 'doubtful')
-      ? [{ title: 'Evidence', width: 90, grow: 6, value: (row: number) => (rows[row].site ? rows[row].remark.replace(/^evidence: /, '') : '') }]
+      ? [
+          {
+            title: 'Evidence',
+            width: 90,
+            grow: 6,
+            value: (row: number) => (rows[row].site ? rows[row].remark.replace(/^evidence: /, '') : ''),
+          },
+        ]
       : []),
     { title: 'Typical', width: 76, value: (row) => rows[row].typical ?? NaN, format: (value) => significant(value) },
     { title: 'Unit', width: 52, value: (row) => unitName(rows[row].unit) },

@@ -6,8 +6,11 @@ import { simulated } from '../support/simulated';
 /** Ways to name a branch's bay. `feeder` is its number within its station, in no order that the network file has. */
 export const STYLES = {
   'short names': ({ station, ends, circuit, isTransformer, number, kv }) =>
-    isTransformer ? `${station}.XF.T${number}_${kv}` : `${station}.LN.${ends.map((end) => end.slice(0, 4)).join('_')}_${circuit}`,
-  'line numbers': ({ station, number, isTransformer, kv }) => `${station}/${kv}kV/${isTransformer ? 'TR' : 'Line'} ${number}`,
+    isTransformer
+      ? `${station}.XF.T${number}_${kv}`
+      : `${station}.LN.${ends.map((end) => end.slice(0, 4)).join('_')}_${circuit}`,
+  'line numbers': ({ station, number, isTransformer, kv }) =>
+    `${station}/${kv}kV/${isTransformer ? 'TR' : 'Line'} ${number}`,
   'feeder numbers': ({ station, feeder, isTransformer }) => `${station}:${isTransformer ? 'TX' : 'L'}${feeder}`,
   'bare bays': ({ station, feeder }) => `${station}_BAY${feeder}`,
 };
@@ -17,13 +20,23 @@ export const STYLES = {
  * scores the proposals. `keeps` chooses the metered sites, and `signOf` how a flow is counted.
  */
 export function scoreProposals(networkOrBuses, style, { seed = 1, keeps = () => true, signOf = () => 1 } = {}) {
-  const { network, inputs, truth, meterCount, timesMs } = simulated(networkOrBuses, { snapshots: 24, stepMs: 3_600_000, seed });
+  const { network, inputs, truth, meterCount, timesMs } = simulated(networkOrBuses, {
+    snapshots: 24,
+    stepMs: 3_600_000,
+    seed,
+  });
   const { buses, branches, generators } = network;
   let state = 7919 * seed;
   const random = () => (state = (state * 48271) % 2147483647) / 2147483647;
-  const stationOf = (bus) => buses[bus].name.replace(/\s+\S+$/, '').replace(/\W/g, '').toUpperCase();
+  const stationOf = (bus) =>
+    buses[bus].name
+      .replace(/\s+\S+$/, '')
+      .replace(/\W/g, '')
+      .toUpperCase();
   const feeders = new Map();
-  const ends = branches.flatMap(({ fromBus, toBus }, branch) => [fromBus, toBus].map((bus) => ({ bus, branch, order: random() })));
+  const ends = branches.flatMap(({ fromBus, toBus }, branch) =>
+    [fromBus, toBus].map((bus) => ({ bus, branch, order: random() })),
+  );
   const counts = new Map();
   for (const { bus, branch } of ends.sort((a, b) => a.order - b.order)) {
     counts.set(stationOf(bus), (counts.get(stationOf(bus)) ?? 0) + 1);
@@ -61,10 +74,24 @@ export function scoreProposals(networkOrBuses, style, { seed = 1, keeps = () => 
       return factor * (inputs.meters[at].kind === 'Vm' ? pu + 0.2 * noise() : pu * (1 + noise()) + 0.1 * noise());
     }),
   );
-  const history = historyInMemory(single.map(({ tag }) => tag), timesMs, readings);
+  const history = historyInMemory(
+    single.map(({ tag }) => tag),
+    timesMs,
+    readings,
+  );
   const proposals = [...proposeForTags(new Elements(network), history, []).values()];
   const made = proposals.flatMap(({ row, confidence }, at) =>
-    row.kind ? [{ tag: row.tag, got: `${row.kind} ${row.element} ${row.scale || 1}`, expected: single[at].expected, confidence, note: row.note }] : [],
+    row.kind
+      ? [
+          {
+            tag: row.tag,
+            got: `${row.kind} ${row.element} ${row.scale || 1}`,
+            expected: single[at].expected,
+            confidence,
+            note: row.note,
+          },
+        ]
+      : [],
   );
   const wrong = made.filter(({ got, expected }) => got !== expected);
   return { share: (made.length - wrong.length) / single.length, wrong, proposals };

@@ -129,7 +129,12 @@ test('devices, banks, steps and the breakers at both ends get their own kinds', 
 });
 
 test.each(Object.keys(STYLES))('tags with %s are placed by their readings, and none wrongly', (style) => {
-  const variants = [{}, { keeps: ({ kind }) => kind[1] !== 't' }, { keeps: ({ kind }) => kind[1] !== 'b' }, { signOf: () => -1 }];
+  const variants = [
+    {},
+    { keeps: ({ kind }) => kind[1] !== 't' },
+    { keeps: ({ kind }) => kind[1] !== 'b' },
+    { signOf: () => -1 },
+  ];
   for (const variant of variants) {
     const { share, wrong } = scoreProposals(30, style, variant);
     expect(wrong).toEqual([]);
@@ -142,7 +147,9 @@ test('twin circuits with only numbers are left open, and the others give their e
   const open = proposals.filter(({ confidence }) => confidence === 'none');
   expect(open.length).toBeGreaterThan(0);
   for (const { remark } of open) expect(remark).toMatch(/it may be branch \d+, \d+/);
-  expect(proposals.find(({ row }) => row.kind === 'Pf').row.note).toMatch(/^evidence: its bay mirrors that of \S+ within/);
+  expect(proposals.find(({ row }) => row.kind === 'Pf').row.note).toMatch(
+    /^evidence: its bay mirrors that of \S+ within/,
+  );
 });
 
 test.skipIf(!sharedFolder).each([

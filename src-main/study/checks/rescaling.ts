@@ -1,5 +1,5 @@
 import { isAngleKind } from '../../../src-workers/network/measurements';
-import { RobustFit, roughSigmasPu, type RoughFit } from '../robust-fit';
+import { type Fitter, robustFitter, roughSigmasPu, type RoughFit } from '../robust-fit';
 import type { Evidence } from './evidence';
 import { neighbourhood } from './neighbourhood';
 import { median } from './sample';
@@ -34,7 +34,7 @@ export function isFarBetter(one: RoughFit, other: RoughFit, readings: number): b
 /** Fits the network round some meters to a few snapshots, as they are declared and as they would be in other units. */
 export class RescaledFits {
   private readonly snapshots: number[];
-  private readonly parts: { fitter: RobustFit; rows: number[] }[] = [];
+  private readonly parts: { fitter: Fitter; rows: number[] }[] = [];
   private readonly declared: RoughFit[] = [];
 
   /** @param mended the faults found so far, which the fits take as mended */
@@ -71,7 +71,7 @@ export class RescaledFits {
     if (!this.parts[at]) {
       const centre = evidence.meters[group[group.length >> 1]];
       const part = neighbourhood(evidence.networkAt(snapshot), evidence.meters, centre, MOST_BUSES);
-      this.parts[at] = { fitter: new RobustFit(part), rows: part.rows };
+      this.parts[at] = { fitter: robustFitter(part), rows: part.rows };
     }
     const { fitter, rows } = this.parts[at];
     const meters = rows.map((meter) => evidence.meters[meter]);
@@ -89,6 +89,6 @@ export class RescaledFits {
       // A voltmeter's sigma may be in the right unit where its readings are not, so it is left out.
       return meters[row].kind === 'Vm' ? rough : Math.hypot(rough, given);
     });
-    return fitter.fit(valuesPu, sigmasPu);
+    return fitter(valuesPu, sigmasPu);
   }
 }

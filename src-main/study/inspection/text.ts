@@ -141,7 +141,10 @@ function meterLines(meters: NonNullable<Summary['meters']>): string[] {
       ['status tags', meters.statusTags],
       ['tap and shunt tags', meters.controlTags - meters.statusTags],
       ['switched off', someOf(meters.switchedOff)],
-      ['proposed', joined(some(proposals.length, 'from names and readings'), some(doubtful.length, 'of them to check'))],
+      [
+        'proposed',
+        joined(some(proposals.length, 'from names and readings'), some(doubtful.length, 'of them to check')),
+      ],
       ['unmatched', meters.unmatched.length > 0 && grouped(meters.unmatched.length)],
     ]),
     ...listing('Proposed, and used only once they are in meters.csv (see --draft-meters)', proposals),

@@ -81,7 +81,11 @@ export function proposeRows(elements: Elements, tags: UnknownTag[], oracle?: Row
     if (reading.measures === 'P') reading.bay.tag = reading.tag;
   });
 
-  const placement = new Placement(elements, locator, [...bays.values()].filter((bay) => typeof bay !== 'string'));
+  const placement = new Placement(
+    elements,
+    locator,
+    [...bays.values()].filter((bay) => typeof bay !== 'string'),
+  );
   const drafter = new Drafter(elements, locator, placement, known);
   const proposals = (): Proposal[] =>
     readings.map((reading, at) => {
@@ -92,7 +96,11 @@ export function proposeRows(elements: Elements, tags: UnknownTag[], oracle?: Row
   placement.run(
     oracle && {
       filedFlow: (branch, isFromEnd) => oracle.filedFlow(branch, isFromEnd),
-      estimate: (wanted) => oracle.estimate(proposals().map(({ row }) => row), wanted),
+      estimate: (wanted) =>
+        oracle.estimate(
+          proposals().map(({ row }) => row),
+          wanted,
+        ),
     },
   );
   return proposals();
@@ -108,5 +116,7 @@ function finish(elements: Elements, reading: Reading, draft: Draft, unitPlace: n
   }
   const row = { ...blankRow(tag), kind, element, unit, scale: scale === 1 ? '' : String(scale) };
   const resolved = resolveRow(row, 0, elements);
-  return resolved instanceof RowFault ? none(tag, resolved.problem) : proposalOf(row, evidence.join('; '), doubts.join('; '));
+  return resolved instanceof RowFault
+    ? none(tag, resolved.problem)
+    : proposalOf(row, evidence.join('; '), doubts.join('; '));
 }

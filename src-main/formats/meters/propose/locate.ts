@@ -99,7 +99,8 @@ export class Locator {
     }
     // In ROANOKE.11.MW the number may be a feeder's.
     const isBare = label.length === 0 && !equipment;
-    const whole = isBare && /^\d+$/.test(words[words.length - 1]) && this.stations.find(words.slice(0, -1), () => true, isCommon, 1);
+    const mayBeFeeder = isBare && /^\d+$/.test(words[words.length - 1]);
+    const whole = mayBeFeeder ? this.stations.find(words.slice(0, -1), () => true, isCommon, 1) : undefined;
     const possible = whole ? whole.buses : homes;
     if (whole) place.station = possible[0];
     if (whole || !isBare) place.candidates = this.branchEnds(possible, place, /^\d+$/.test(words[home.start]));
@@ -124,7 +125,10 @@ export class Locator {
   /** Narrows buses down by a voltage at the start of `words`, and gives the words that are left. */
   private atLevel(list: number[], words: string[]): [buses: number[], rest: string[]] {
     const { buses } = this.network;
-    const level = levelIn(words, list.map((bus) => buses[bus].baseKv));
+    const level = levelIn(
+      words,
+      list.map((bus) => buses[bus].baseKv),
+    );
     if (level) return [list.filter((bus) => buses[bus].baseKv === level.kv), words.slice(level.length)];
     const hasNoBase = list.every((bus) => buses[bus].baseKv === 0);
     return [list, hasNoBase && words.length > 1 && /^\d{2,3}(KV)?$/.test(words[0]) ? words.slice(1) : words];

@@ -54,6 +54,17 @@ const reversalGain = ({ usual, reversed }: Match, powers: readonly Power[] = POW
 const hasPowers = ({ powers }: Bay): boolean => powers.P.length + powers.Q.length > 0;
 export const readingScore = ({ mirror, estimate }: Option): number => (mirror?.score ?? 0) + (estimate?.score ?? 0);
 
+/**
+ * How far one option is ahead of another. A mirror and an estimate tell of the same flow, so against an option that
+ * lacks either only the better counts. Otherwise two loose matches would beat a close one whose far end has no meter.
+ */
+function lead(one: Option, other: Option): number {
+  const [own, others] = [one, other].map(({ mirror, estimate }) =>
+    Math.max(0, Math.min(mirror?.score ?? 0, estimate?.score ?? 0)),
+  );
+  return one.belief - other.belief - (own > 0 && others > 0 ? 0 : own - others);
+}
+
 export function groupBy<Item, Key>(items: Item[], keyOf: (item: Item) => Key): Map<Key, Item[]> {
   const groups = new Map<Key, Item[]>();
   for (const item of items) if (!groups.get(keyOf(item))?.push(item)) groups.set(keyOf(item), [item]);
@@ -80,9 +91,14 @@ export class Placement {
     private readonly locator: Locator,
     private readonly bays: Bay[],
   ) {
-    const options = bays.flatMap((bay) => bay.candidates.map((one): Option => ({ ...one, bay, belief: one.nameScore })));
+    const options = bays.flatMap((bay) =>
+      bay.candidates.map((one): Option => ({ ...one, bay, belief: one.nameScore })),
+    );
     this.optionsOf = groupBy(options, ({ bay }) => bay);
-    this.optionsAt = groupBy(options.filter(({ bay }) => hasPowers(bay)), (option) => this.keyOf(option));
+    this.optionsAt = groupBy(
+      options.filter(({ bay }) => hasPowers(bay)),
+      (option) => this.keyOf(option),
+    );
     this.baysOf = groupBy(bays.filter(hasPowers), ({ station }) => station);
     // A line's own number is at two stations, but a feeder number is at many.
     const lines = bays.filter((bay) => hasPowers(bay) && (bay.equipment ?? 'line').match(/line|bay/));
@@ -115,8 +131,8 @@ export class Placement {
   /** The sites that a bay with no place might still have, the likeliest first. */
   rivalsOf(bay: Bay): Option[] {
     const live = (this.optionsOf.get(bay) ?? []).filter((option) => this.isLive(option));
-    const best = Math.max(...live.map(({ belief }) => belief));
-    return live.filter(({ belief }) => belief > best - MARGIN).sort((a, b) => b.belief - a.belief);
+    const [best] = live.sort((a, b) => b.belief - a.belief);
+    return live.filter((option) => lead(best, option) < MARGIN);
   }
 
   /** Whether one power of a placed flow is against the export's convention, by the estimate and any far end. */
@@ -137,7 +153,9 @@ export class Placement {
   }
 
   private keyOf({ bus, branch }: Site): number {
-    return branch === undefined ? -1 - bus : 2 * branch + Number(this.elements.network.branches[branch].fromBus !== bus);
+    return branch === undefined
+      ? -1 - bus
+      : 2 * branch + Number(this.elements.network.branches[branch].fromBus !== bus);
   }
 
   private isLive(option: Option): boolean {
@@ -161,7 +179,9 @@ export class Placement {
   /** The station's only transformer, or a bare name for its only bus, unless the readings are against it. */
   private takeIfAlone(bay: Bay): void {
     const isBare = bay.label.length === 0 && !bay.equipment;
-    const options = (this.optionsOf.get(bay) ?? []).filter(({ bus, branch }) => !isBare || (branch === undefined && bay.homes.includes(bus)));
+    const options = (this.optionsOf.get(bay) ?? []).filter(
+      ({ bus, branch }) => !isBare || (branch === undefined && bay.homes.includes(bus)),
+    );
     const [only] = options;
     if (options.length !== 1 || !(isBare || bay.equipment === 'transformer') || !this.isLive(only)) return;
     const rivals = (this.optionsAt.get(this.keyOf(only)) ?? []).filter((one) => one.bay.equipment === bay.equipment);
@@ -202,13 +222,22 @@ export class Placement {
     this.mirrors.clear();
   }
 
-  private match({ bay, branch }: Option, expected: Powers, tolerance: number, mayBeReversed: boolean): Match | undefined {
+  private match(
+    { bay, branch }: Option,
+    expected: Powers,
+    tolerance: number,
+    mayBeReversed: boolean,
+  ): Match | undefined {
     const sign = branch === undefined ? 1 : this.convention;
     const usual = agreement(bay.powers, expected, tolerance, sign);
     if (!usual) return undefined;
     const reversed = mayBeReversed ? agreement(bay.powers, expected, tolerance, -sign) : undefined;
     // A load is as often logged one way as the other.
-    return { usual, reversed, score: Math.max(total(usual), total(reversed) - (branch === undefined ? 0 : REVERSAL_COST)) };
+    return {
+      usual,
+      reversed,
+      score: Math.max(total(usual), total(reversed) - (branch === undefined ? 0 : REVERSAL_COST)),
+    };
   }
 
   /** A bay that may be a load is never a reversed flow, as at the end of a spur the two read alike. */
@@ -231,7 +260,12 @@ export class Placement {
     found = (this.optionsAt.get(this.keyOf(option) ^ 1) ?? []).flatMap((other) => {
       if (other.bay === bay) return [];
       const expected = mirrored(other.bay.powers, this.convention, this.elements.network.branches[branch]);
-      const match = this.match(option, expected, TOLERANCES.mirror, this.isSurelyFlow(option) && this.isSurelyFlow(other));
+      const match = this.match(
+        option,
+        expected,
+        TOLERANCES.mirror,
+        this.isSurelyFlow(option) && this.isSurelyFlow(other),
+      );
       return match ? [{ ...match, other, hasSameLabel: this.haveSameLabel(bay, other.bay) }] : [];
     });
     this.mirrors.set(option, found);
@@ -265,7 +299,9 @@ export class Placement {
     const isVague = bays.some(({ equipment }) => (equipment ?? 'bay') === 'bay');
     const ends = buses
       .flatMap((bus) => elements.at(bus))
-      .filter((branch) => elements.network.branches[branch].inService && elements.network.branches[branch].kind !== 'switch');
+      .filter(
+        (branch) => elements.network.branches[branch].inService && elements.network.branches[branch].kind !== 'switch',
+      );
     if (!isVague) return bays.filter(({ equipment }) => equipment === 'line').length >= ends.filter(hasLines).length;
     const named = (this.baysOf.get(station) ?? []).length - bays.length;
     const injections = buses.filter((bus) => locator.has(bus, 'load') || locator.has(bus, 'generator')).length;
@@ -277,8 +313,10 @@ export class Placement {
     const { bay, branch, naming, mirror, estimate } = option;
     if (naming || mirror?.hasSameLabel || mirror?.other.naming) return true;
     // What passes through a station leaves by one bay as it came in by another, reversed.
-    const isTurned = (one: Option): boolean => [one.mirror, one.estimate].some((match) => match && reversalGain(match) > 0);
-    if (branch !== undefined && isTurned(option) && live.some((one) => !isTurned(one) && one.belief > CONFIRMING)) return false;
+    const isTurned = (one: Option): boolean =>
+      [one.mirror, one.estimate].some((match) => match && reversalGain(match) > 0);
+    if (branch !== undefined && isTurned(option) && live.some((one) => !isTurned(one) && one.belief > CONFIRMING))
+      return false;
     const isAllEstimated = live.every((one) => one.estimate ?? one.branch === undefined);
     if (estimate && estimate.score + Math.max(0, mirror?.score ?? 0) >= (isAllEstimated ? LEAST_BELIEF : STRONG))
       return estimate.score >= CONFIRMING;
@@ -295,7 +333,11 @@ export class Placement {
   private pass(oracle?: Oracle): boolean {
     const liveOf = new Map<Bay, Option[]>();
     for (const [bay, options] of this.optionsOf)
-      if (!bay.placed) liveOf.set(bay, options.filter((option) => this.isLive(option)));
+      if (!bay.placed)
+        liveOf.set(
+          bay,
+          options.filter((option) => this.isLive(option)),
+        );
     const open = [...liveOf.values()].flat();
     for (const option of open) this.weigh(option, () => true);
     // A bay that is clearly better off elsewhere is no support.
@@ -308,12 +350,16 @@ export class Placement {
       const live = liveOf.get(bay) ?? [];
       const isExclusive = hasPowers(bay) && (option.branch !== undefined || isBranch(bay.equipment ?? 'bay'));
       const others = isExclusive ? (this.optionsAt.get(this.keyOf(option)) ?? []).filter((one) => !one.bay.placed) : [];
-      if ([...live, ...others].some((rival) => rival !== option && rival.belief > belief - MARGIN)) return false;
+      if ([...live, ...others].some((rival) => rival !== option && lead(option, rival) < MARGIN)) return false;
       if (belief >= LEAST_BELIEF && this.isCorroborated(option, live, oracle)) return true;
       const isPlausible = ({ nameScore }: Option): boolean => nameScore >= 0;
       option.isLast =
-        option.branch !== undefined && isPlausible(option) && others.filter(isPlausible).length === 1 &&
-        live.filter(isPlausible).length === 1 && readingScore(option) >= CONFIRMING && this.isFullyMetered(bay);
+        option.branch !== undefined &&
+        isPlausible(option) &&
+        others.filter(isPlausible).length === 1 &&
+        live.filter(isPlausible).length === 1 &&
+        readingScore(option) >= CONFIRMING &&
+        this.isFullyMetered(bay);
       return option.isLast;
     });
     for (const option of winners) this.take(option);

@@ -53,7 +53,9 @@ export class Drafter {
     const loads = readings.filter(({ bay, measures }) => bay.equipment === 'load' && measures === 'P');
     this.loadsArePositive = loads.reduce((votes, { typical }) => votes + (Math.sign(typical) || 0), 0) >= 0;
     this.readingsAt = groupBy(readings, ({ bay }) => bay.station);
-    const statuses = readings.flatMap(({ bay, measures }) => (measures === 'status' ? bay.homes.map((bus) => ({ bay, bus })) : []));
+    const statuses = readings.flatMap(({ bay, measures }) =>
+      measures === 'status' ? bay.homes.map((bus) => ({ bay, bus })) : [],
+    );
     this.statusesAt = groupBy(statuses, ({ bus }) => bus);
   }
 
@@ -87,7 +89,8 @@ export class Drafter {
   /** A bay with no powers, such as T1.TAP or CB_7.STATUS, goes with those of its station that have its label. */
   private optionOf(bay: Bay): Option | undefined {
     if (bay.placed || !isBranch(bay.equipment) || bay.powers.P.length + bay.powers.Q.length > 0) return bay.placed;
-    const designation = ({ label }: Bay): string[] => label.flatMap((word) => equipmentIn(word)?.number ?? word).filter(Boolean);
+    const designation = ({ label }: Bay): string[] =>
+      label.flatMap((word) => equipmentIn(word)?.number ?? word).filter(Boolean);
     const own = designation(bay);
     const akin = this.neighbours(bay).flatMap((other) => {
       const words = designation(other.bay);
@@ -105,7 +108,8 @@ export class Drafter {
     const label = bay.label.join(' ');
     if (branches.length > 0 && rivals[0].belief > CONFIRMING) return `it may be branch ${someOf(branches, 4)}`;
     if (isBranch(bay.equipment)) return `no branch at ${this.names(bay.homes)} fits "${label}" or its readings`;
-    if (bay.equipment || label === '') return `it may be at ${this.names([...new Set(rivals.map(({ bus }) => bus).concat(bay.homes))])}`;
+    if (bay.equipment || label === '')
+      return `it may be at ${this.names([...new Set(rivals.map(({ bus }) => bus).concat(bay.homes))])}`;
     return `neither "${label}" nor its readings fit a branch, load or generator at ${this.names(bay.homes)}`;
   }
 
@@ -116,9 +120,12 @@ export class Drafter {
       percent(Math.min(usual.share, reversed?.share ?? Infinity));
     const evidence = naming ? [naming] : [];
     if (mirror?.hasSameLabel && !naming) evidence.push('both ends have this label');
-    if (mirror && mirror.score > 0) evidence.push(`its bay mirrors that of ${mirror.other.bay.tag} within ${miss(mirror)}`);
+    if (mirror && mirror.score > 0)
+      evidence.push(`its bay mirrors that of ${mirror.other.bay.tag} within ${miss(mirror)}`);
     if (estimate && estimate.score > CONFIRMING)
-      evidence.push(`the other meters put this ${branch === undefined ? 'injection' : 'flow'} here within ${miss(estimate)}`);
+      evidence.push(
+        `the other meters put this ${branch === undefined ? 'injection' : 'flow'} here within ${miss(estimate)}`,
+      );
     if (isLast) evidence.push('no other branch of the station is left');
     if (evidence.length === 0) evidence.push(`it is the only such place at ${this.names([bus])}`);
     const isConfirmed = readingScore(option) >= CONFIRMING;
@@ -138,18 +145,25 @@ export class Drafter {
     if (!isKnown) return `"${bay.label.join(' ')}" is no part of the network, so this may be an auxiliary supply`;
     const homes = option && (option.branch !== undefined || bay.equipment !== 'bus') ? [option.bus] : bay.homes;
     const live = homes.filter((bus) => !network.buses[bus].isInternal);
-    const isSized = measures === 'V' && Math.abs(typical) > 0 && live.some((bus) => network.buses[bus].baseKv > 0 || unit !== 'kV');
+    const isSized =
+      measures === 'V' && Math.abs(typical) > 0 && live.some((bus) => network.buses[bus].baseKv > 0 || unit !== 'kV');
     const fits = isSized ? voltageFits(network, live, typical, unit) : [];
     const isDead = unit === 'kV' && live.every((bus) => Math.abs(typical) < 0.05 * network.buses[bus].baseKv);
-    if (isSized && fits.length === 0 && !isDead) return `it reads ${shown(typical)}, which is no voltage of ${this.names(live)}`;
+    if (isSized && fits.length === 0 && !isDead)
+      return `it reads ${shown(typical)}, which is no voltage of ${this.names(live)}`;
     const buses = atNamedLevel(network, fits.length > 0 ? fits.map(({ bus }) => bus) : live, bay.label);
-    const nodes = (this.nodes ??= nodesOf({ ...network, branches: network.branches.filter(({ inService }) => inService) }));
+    const nodes = (this.nodes ??= nodesOf({
+      ...network,
+      branches: network.branches.filter(({ inService }) => inService),
+    }));
     if (new Set(buses.map((bus) => nodes[bus])).size !== 1) return `it may be at ${this.names(buses)}`;
     const [bus] = buses;
     const fit = fits.find((one) => one.bus === bus);
     const evidence = [fit ? `it reads ${shown(fit.pu)} p.u. of ${this.names([bus])}` : `it names ${this.names([bus])}`];
     // The flows of a station show whether its short name was read rightly.
-    const isConfirmed = this.neighbours(bay).some(({ bay: { placed, doubt } }) => placed && doubt === bay.doubt && readingScore(placed) >= CONFIRMING);
+    const isConfirmed = this.neighbours(bay).some(
+      ({ bay: { placed, doubt } }) => placed && doubt === bay.doubt && readingScore(placed) >= CONFIRMING,
+    );
     const doubts = bay.doubt && !isConfirmed ? [bay.doubt] : [];
     if (fit && fit.scale !== 1) doubts.push('it is taken for phase to neutral');
     const kind = measures === 'V' ? 'Vm' : 'Va';
@@ -163,7 +177,13 @@ export class Drafter {
     const { equipment } = bay;
     const { id, shuntBPu } = network.buses[bus];
     const draft = { element: String(id), ...this.grounds(option) };
-    const others = this.neighbours(bay).filter((other) => other.bay !== bay && other.measures === measures && other.bay.candidates.some((one) => one.bus === bus && one.branch === undefined) && (other.bay.placed?.bus ?? bus) === bus);
+    const others = this.neighbours(bay).filter(
+      (other) =>
+        other.bay !== bay &&
+        other.measures === measures &&
+        other.bay.candidates.some((one) => one.bus === bus && one.branch === undefined) &&
+        (other.bay.placed?.bus ?? bus) === bus,
+    );
     const siblings = others.filter((other) => other.bay.equipment === equipment);
     if (equipment === 'shunt') {
       if (power === 'P' || !locator.has(bus, 'shunt')) return `the network file has no such shunt at bus ${id}`;
@@ -172,8 +192,10 @@ export class Drafter {
       return { ...draft, kind: 'Qs', scale: typical * shuntBPu < 0 ? -1 : 1 };
     }
     if (equipment !== 'load' && equipment !== 'generator') {
-      if (!(readingScore(option) >= CONFIRMING) && equipment !== 'bus') draft.doubts.push('it is taken for generation minus load');
-      const isLoad = estimate?.reversed && estimate.reversed.share < estimate.usual.share && estimate.score >= CONFIRMING;
+      if (!(readingScore(option) >= CONFIRMING) && equipment !== 'bus')
+        draft.doubts.push('it is taken for generation minus load');
+      const isLoad =
+        estimate?.reversed && estimate.reversed.share < estimate.usual.share && estimate.score >= CONFIRMING;
       return { ...draft, kind: `${power}b`, scale: isLoad ? -1 : 1 };
     }
     const isLoad = equipment === 'load';
@@ -182,15 +204,26 @@ export class Drafter {
     const devices = (network[isLoad ? 'loads' : 'generators'] ?? []).filter((device) => device.bus === bus);
     const numbers = bay.label.map((word) => equipmentIn(word)?.number ?? word);
     const named = devices.filter(({ uid, name }) =>
-      [name, uid?.split('-').at(-1)].some((text) => text && [...numbers, ...bay.label].includes(wordsOf(text).join(''))),
+      [name, uid?.split('-').at(-1)].some(
+        (text) => text && [...numbers, ...bay.label].includes(wordsOf(text).join('')),
+      ),
     );
-    const isOneOfMany = siblings.length > 0 || (devices.filter(({ inService }) => inService).length > 1 && numbers.some((word) => /^\d$/.test(word)));
+    const isOneOfMany =
+      siblings.length > 0 ||
+      (devices.filter(({ inService }) => inService).length > 1 && numbers.some((word) => /^\d$/.test(word)));
     if (isOneOfMany) {
-      const element = named.length === 1 && devices.length > siblings.length ? (named[0].uid ?? named[0].name) : undefined;
+      const element =
+        named.length === 1 && devices.length > siblings.length ? (named[0].uid ?? named[0].name) : undefined;
       const found = element === undefined ? undefined : this.elements.device(isLoad ? 'loads' : 'generators', element);
       if (!element || !found || !('device' in found))
         return `it is only a part of the ${isLoad ? 'load' : 'generation'} at bus ${id}, and the network file does not say which`;
-      return { ...draft, kind, element, scale: sign, evidence: [`it names ${equipment} ${element} at ${this.names([bus])}`] };
+      return {
+        ...draft,
+        kind,
+        element,
+        scale: sign,
+        evidence: [`it names ${equipment} ${element} at ${this.names([bus])}`],
+      };
     }
     const counterpart = isLoad ? 'generator' : 'load';
     if (!locator.has(bus, counterpart) && !others.some((other) => other.bay.equipment === counterpart))
@@ -200,7 +233,8 @@ export class Drafter {
 
   private status({ bay, typical }: Reading, option: Option, draft: Omit<Draft, 'kind'>): Draft | string {
     const { branch = -1, bus } = option;
-    if (!Number.isNaN(typical) && ![0, 0.5, 1].includes(typical)) return `it reads ${shown(typical)}, and a status is 1 or 0`;
+    if (!Number.isNaN(typical) && ![0, 0.5, 1].includes(typical))
+      return `it reads ${shown(typical)}, and a status is 1 or 0`;
     const flow = this.neighbours(bay).find((other) => other.measures === 'P' && other.bay.placed?.branch === branch);
     if (typical === 0 && flow?.bay.placed && readingScore(flow.bay.placed) >= CONFIRMING)
       return `it reads 0 while ${flow.tag} shows a flow, so it is not 1 for closed`;
@@ -220,13 +254,20 @@ export class Drafter {
     if (unit === 'deg') return { ...draft, kind: 'Tap', unit };
     if (Math.abs(typical - tapRatio) < NEAR_TAP && (typical !== 1 || !tapTable)) {
       const doubts = typical === 1 ? [...draft.doubts, '1 may be a step'] : draft.doubts;
-      return { ...draft, doubts, kind: 'Tap', unit: 'ratio', evidence: [...draft.evidence, `it reads near the file's ratio, ${shown(tapRatio)}`] };
+      return {
+        ...draft,
+        doubts,
+        kind: 'Tap',
+        unit: 'ratio',
+        evidence: [...draft.evidence, `it reads near the file's ratio, ${shown(tapRatio)}`],
+      };
     }
     if (!tapTable) return `${of}, in steps, for which the network file has no table`;
     const position = tapTable.find(({ step }) => step === Math.round(typical));
     const miss = position ? Math.hypot(position.tapRatio - tapRatio, position.shiftRad - shiftRad) : NaN;
     if (!(miss < NEAR_TAP)) return `${of}, but the network file numbers its steps in another way`;
-    const doubts = miss < 1e-4 ? draft.doubts : [...draft.doubts, 'the network file may number its steps in another way'];
+    const doubts =
+      miss < 1e-4 ? draft.doubts : [...draft.doubts, 'the network file may number its steps in another way'];
     return { ...draft, doubts, kind: 'Tap', unit: 'step' };
   }
 }

@@ -33,7 +33,8 @@ export function splitQuantity(tag: string, statedUnit: string): { quantity?: Qua
       ? QUANTITIES.get('P')
       : QUANTITIES.get(stated?.toUpperCase() ?? (trailers.includes('POWER') ? 'P' : ''));
   const measures = (found.at(-1) ?? byUnit ?? (stated === 'pu' ? QUANTITIES.get('V') : undefined))?.measures;
-  if (measures && words.slice(1).some((word) => AUXILIARY.test(word))) return { words, quantity: { measures: 'other' } };
+  if (measures && words.slice(1).some((word) => AUXILIARY.test(word)))
+    return { words, quantity: { measures: 'other' } };
   return { words, quantity: measures && { measures, unit: stated ?? found.find(({ unit }) => unit)?.unit } };
 }
 

@@ -40,7 +40,8 @@ export const QUANTITIES = table<Quantity>([
 ]);
 
 /** Auxiliary supplies and isolators, whose volts and states are not the network's. */
-export const AUXILIARY = /^(BATT?(ERY|ERIE)?|DC|VDC|\d+VDC|CHARGER|CHGR|UPS|AUX|RECT|RTU|DS|DISC|ISO|ISOL|ES|EARTH)\d*V?$/;
+export const AUXILIARY =
+  /^(BATT?(ERY|ERIE)?|DC|VDC|\d+VDC|CHARGER|CHGR|UPS|AUX|RECT|RTU|DS|DISC|ISO|ISOL|ES|EARTH)\d*V?$/;
 
 /** A `bay` leads to a branch of either kind, or to a load. */
 export type Equipment = 'line' | 'transformer' | 'bay' | 'load' | 'generator' | 'bus' | 'shunt';
