@@ -34,6 +34,12 @@ const percent = (share: number): string => `${Math.max(1, Math.ceil(100 * share)
 const shown = (value: number): number => Number(value.toPrecision(4));
 const isPower = ({ measures }: Reading): boolean => measures === 'P' || measures === 'Q';
 
+/** A tap needs no side, so it is enough that both of the ends that its words allow are of one transformer. */
+function onlyTransformer(bay: Bay): Option | undefined {
+  const isAlone = bay.equipment === 'transformer' && new Set(bay.candidates.map(({ branch }) => branch)).size === 1;
+  return isAlone ? { ...bay.candidates[0], bay, belief: 0 } : undefined;
+}
+
 /** Turns the tags of placed bays into rows. Each method gives a draft, or the reason why there is none. */
 export class Drafter {
   private readonly network: Network;
@@ -62,7 +68,7 @@ export class Drafter {
   draft(reading: Reading): Draft | string {
     const { bay, measures } = reading;
     if (measures === 'V' || measures === 'angle') return this.voltage(reading);
-    const option = this.optionOf(bay);
+    const option = this.optionOf(bay) ?? (measures === 'tap' ? onlyTransformer(bay) : undefined);
     if (!option) return this.whyOpen(bay);
     if (option.branch === undefined)
       return isPower(reading) ? this.injection(reading, option) : `it names no branch at ${this.names([option.bus])}`;
