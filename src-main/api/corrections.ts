@@ -8,6 +8,8 @@ import { body, notFound } from './requests';
 import type { Services } from './services';
 import { isReadable, runOf } from './study';
 
+const ofSubjects = z.object({ subjects: z.string().array().min(1) });
+
 /** Kept corrections are the study's calibration input, so a later run and the command that is shown both apply them. */
 export function correctionRoutes({ workspace, files }: Services) {
   let editing: Promise<unknown> = Promise.resolve();
@@ -25,9 +27,9 @@ export function correctionRoutes({ workspace, files }: Services) {
   }
 
   /** The user's own calibration.csv is never written to: the study gets a copy. */
-  function replace(subject: string, values: CalibratedValue[]): Promise<void> {
+  function replace(subjects: string[], values: CalibratedValue[]): Promise<void> {
     const edit = editing.then(async () => {
-      const all = [...(await kept()).filter((value) => value.subject !== subject), ...values];
+      const all = [...(await kept()).filter((value) => !subjects.includes(value.subject)), ...values];
       if (all.length === 0) return inputIndex() < 0 ? undefined : workspace.removeInput(inputIndex());
       const path = await files.keepCopy('calibration.csv', [Buffer.from(calibrationCsv(all))]);
       return workspace.addInput('calibration', path, true);
@@ -38,15 +40,16 @@ export function correctionRoutes({ workspace, files }: Services) {
 
   return new Hono()
     .get('/kept', async (c) => c.json(latestValues(await kept())))
-    .post('/keep', body(z.object({ id: z.string(), subject: z.string() })), async (c) => {
-      const { id, subject } = c.req.valid('json');
-      const values = runOf(workspace.study, id).record.assessment?.calibration.filter((one) => one.subject === subject);
+    .post('/keep', body(ofSubjects.extend({ id: z.string() })), async (c) => {
+      const { id, subjects } = c.req.valid('json');
+      const { assessment } = runOf(workspace.study, id).record;
+      const values = assessment?.calibration.filter(({ subject }) => subjects.includes(subject));
       if (!values?.length) throw notFound('correction');
-      await replace(subject, latestValues(values));
+      await replace(subjects, latestValues(values));
       return c.json({});
     })
-    .post('/undo', body(z.object({ subject: z.string() })), async (c) => {
-      await replace(c.req.valid('json').subject, []);
+    .post('/undo', body(ofSubjects), async (c) => {
+      await replace(c.req.valid('json').subjects, []);
       return c.json({});
     });
 }

@@ -1,7 +1,8 @@
 import { availableParallelism } from 'node:os';
 import { basename, dirname } from 'node:path';
 import { commandLine } from '../results/command';
-import { methodName } from '../results/run';
+import { canBeDivided, methodName } from '../results/run';
+import { METHODS } from '../study/settings';
 import type { AppStatus } from './host';
 import { studyNameOf } from './saving';
 import type { Services } from './services';
@@ -16,6 +17,7 @@ export function appView({ host, files, preferences, activity, workspace: { study
   return {
     hasDialogs: host.dialogs !== undefined,
     cores: availableParallelism(),
+    divisibleMethods: METHODS.filter(canBeDivided),
     theme,
     timeZone,
     redis: { url: redisUrl, hasPassword: secrets.redisPassword !== '' },

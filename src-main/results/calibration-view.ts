@@ -16,6 +16,22 @@ export function latestValues(values: CalibratedValue[]): CalibratedValue[] {
   return [...new Map(inOrder.map((value) => [`${value.parameter} ${value.subject}`, value])).values()];
 }
 
+/**
+ * Gives the function that lists the subjects to keep for a finding's tag. A bay's P and Q share their instrument
+ * transformers, so neither is corrected without the other.
+ */
+export function correctionFinder({ meters, assessment }: RunRecord): (tag: string) => string[] {
+  const fitted = new Set(assessment?.calibration.map(({ subject }) => subject));
+  const meterOf = new Map(meters.map((meter) => [meter.tag, meter]));
+  const tagAt = new Map(meters.map(({ tag, kind, element }) => [`${kind} ${element}`, tag]));
+  return (tag) => {
+    const { kind = '', element } = meterOf.get(tag) ?? {};
+    const partner = tagAt.get(`${kind.replace(/^[PQ]/, (power) => (power === 'P' ? 'Q' : 'P'))} ${element}`);
+    const subjects = partner && /^[PQ]/.test(kind) ? [tag, partner] : [tag];
+    return fitted.has(tag) ? subjects.filter((subject) => fitted.has(subject)) : [];
+  };
+}
+
 /** The taps, shunts and breakers that moved, logged or not, or that a finding names. */
 function settingsOf(record: RunRecord) {
   const { network, windows, findings } = record;

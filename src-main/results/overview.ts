@@ -1,4 +1,5 @@
 import { isBusKind } from '../../src-workers/network/measurements';
+import { correctionFinder } from './calibration-view';
 import { tablesOf } from './csv-export';
 import { findingConcern, rankFindings } from './findings';
 import { branchKind, branchNumbers, namesOf } from './names';
@@ -46,7 +47,7 @@ export function overviewOf(record: RunRecord) {
   const { network, meters, timesMs, findings, settings, totals, assessment } = record;
   const { buses, branches } = network;
   const [names, stations, placeOf] = [namesOf(network), stationsOf(network), placeFinder(record)];
-  const calibrated = new Set(assessment?.calibration.map(({ subject }) => subject));
+  const correctionsOf = correctionFinder(record);
   return {
     settings,
     totals,
@@ -89,7 +90,7 @@ export function overviewOf(record: RunRecord) {
       ),
     },
     passedLimits: passedLimits(network, assessment?.violations ?? []),
-    workList: workList(record, findings).map((item) => ({ ...item, hasCorrection: calibrated.has(item.tag) })),
+    workList: workList(record, findings).map((item) => ({ ...item, corrections: correctionsOf(item.tag) })),
     metering: weakMetering(record),
     findingCount: findings.length,
     findings: rankFindings(findings)

@@ -1,5 +1,5 @@
 import { xlsxBytes } from '../formats/output/xlsx';
-import { latestValues } from './calibration-view';
+import { correctionFinder, latestValues } from './calibration-view';
 import type { RunRecord } from './run';
 import { workList } from './work-list';
 
@@ -11,7 +11,9 @@ export function workListWorkbook(record: RunRecord): AsyncIterable<Uint8Array> {
     ...[rank + 1, fault, name, tag],
     ...[new Date(fromMs), new Date(toMs), effectPu, detail],
   ]);
-  const corrections = [...new Map(items.map(({ tag, name }) => [tag, name]))].flatMap(([tag, name]) =>
+  const correctionsOf = correctionFinder(record);
+  const names = new Map(items.flatMap(({ tag, name }) => correctionsOf(tag).map((subject) => [subject, name])));
+  const corrections = [...names].flatMap(([tag, name]) =>
     values
       .filter(({ subject }) => subject === tag)
       .map(({ parameter, filed, estimated, sigma, unit }) => [name, tag, parameter, filed, estimated, sigma, unit]),

@@ -41,9 +41,10 @@
 
 {#snippet equipment(index: number, path: string, [x, y]: number[], isUpright: boolean)}
   {@const kind = run.branches.kind[index]}
-  <title>{describe(run, snapshot, ['branch', index]).join('\n')}</title>
-  <path class="reach" class:chosen={branch === index} d={path} />
-  <path d={path} stroke-dasharray={snapshot.closed[index] ? undefined : '4 4'} />
+  <path class="reach" class:chosen={branch === index} d={path}>
+    <title>{describe(run, snapshot, ['branch', index]).join('\n')}</title>
+  </path>
+  <path class="wire" d={path} stroke-dasharray={snapshot.closed[index] ? undefined : '4 4'} />
   {#if kind === 'transformer'}
     {#each [-4, 4] as side (side)}<circle cx={isUpright ? x : x + side} cy={isUpright ? y + side : y} r="7" />{/each}
   {:else if kind === 'switch'}
@@ -146,6 +147,9 @@
   }
   .closed {
     fill: currentcolor;
+  }
+  .wire {
+    pointer-events: none;
   }
   .bar {
     stroke-width: 5;

@@ -1,4 +1,5 @@
 import type { Method } from '../../src-main/study/settings';
+import { app } from './app.svelte';
 
 export const METHOD_NOTES: Record<Method, string> = {
   auto: 'recommended, needs no tuning',
@@ -11,5 +12,4 @@ export const METHOD_NOTES: Record<Method, string> = {
   none: 'plain WLS',
 };
 
-/** `auto` and `mean` give the same result however the meters are divided. */
-export const canBeDivided = (method: Method): boolean => method !== 'auto' && method !== 'mean' && method !== 'none';
+export const canBeDivided = (method: Method): boolean => app.view.divisibleMethods.includes(method);

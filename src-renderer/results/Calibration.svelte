@@ -131,7 +131,7 @@
           {#snippet cell({ subject }, column, text)}
             {#if column.title === 'Correction'}<KeepButton
                 runId={run.id}
-                {subject}
+                subjects={[subject]}
                 isKept={keptSubjects.has(subject)}
               />{:else}{text}{/if}
           {/snippet}

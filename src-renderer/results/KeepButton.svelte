@@ -2,17 +2,17 @@
   import { app } from '../lib/app.svelte';
   import { keep, undo } from './corrections';
 
-  const { runId, subject, isKept }: { runId: string; subject: string; isKept: boolean } = $props();
+  const { runId, subjects, isKept }: { runId: string; subjects: string[]; isKept: boolean } = $props();
 </script>
 
 <button
-  aria-label="{isKept ? 'Undo' : 'Keep'} the correction of {subject}"
+  aria-label="{isKept ? 'Undo' : 'Keep'} the correction of {subjects.join(' and ')}"
   title={isKept ? 'Later runs apply this correction' : 'Apply this correction in later runs'}
   class:primary={isKept}
   disabled={app.busy}
   onclick={(event) => {
     event.stopPropagation();
-    void (isKept ? undo(subject) : keep(runId, subject));
+    void (isKept ? undo(subjects) : keep(runId, subjects));
   }}
   ondblclick={(event) => event.stopPropagation()}
 >

@@ -22,8 +22,8 @@
   let findingFilter = $state('');
 
   const meterColumns: Column<number>[] = [
-    { title: 'Tag', width: 90, grow: 3, value: (meter) => run.meters.tag[meter] },
-    { title: 'At', width: 112, value: (meter) => elementName(run, meter), tone: () => 'muted' },
+    { title: 'Tag', width: 120, grow: 3, value: (meter) => run.meters.tag[meter] },
+    { title: 'At', width: 160, grow: 3, value: (meter) => elementName(run, meter), tone: () => 'muted' },
     {
       title: 'Misfit',
       unit: 'σ',
@@ -43,8 +43,8 @@
     },
     { title: 'At', width: 130, grow: 2, value: ({ name }) => name },
     { title: 'Tag', width: 90, grow: 1, value: ({ tag }) => tag },
-    { title: 'From', width: 136, grow: 0, value: ({ fromMs }) => fromMs, text: ({ fromMs }) => clock.short(fromMs) },
-    { title: 'To', width: 136, grow: 0, value: ({ toMs }) => toMs, text: ({ toMs }) => clock.short(toMs) },
+    { title: 'From', width: 156, grow: 0, value: ({ fromMs }) => fromMs, text: ({ fromMs }) => clock.short(fromMs) },
+    { title: 'To', width: 156, grow: 0, value: ({ toMs }) => toMs, text: ({ toMs }) => clock.short(toMs) },
     { title: 'Detail', width: 160, grow: 5, value: ({ detail }) => detail },
   ];
   const columns: Record<keyof typeof LISTS, Column<number>[]> = {
@@ -125,7 +125,7 @@
   .trends {
     display: grid;
     gap: 8px;
-    grid-template: minmax(0, 5fr) minmax(0, 2fr) / clamp(350px, 22%, 440px) minmax(0, 1fr);
+    grid-template: minmax(0, 5fr) minmax(0, 2fr) / clamp(400px, 28%, 560px) minmax(0, 1fr);
   }
   .quiet {
     grid-template-rows: minmax(0, 1fr) 128px;

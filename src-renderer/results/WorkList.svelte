@@ -26,7 +26,7 @@
       value: ({ effectPu }) => effectPu ?? NaN,
       format: (value) => significant(value, 2),
     },
-    { title: 'Correction', width: 84, grow: 0, value: ({ hasCorrection }) => Number(!hasCorrection), text: () => '' },
+    { title: 'Correction', width: 84, grow: 0, value: ({ corrections }) => -corrections.length, text: () => '' },
   ];
   const selected = $derived(run.workList.find((item) => item === viewer.finding));
 </script>
@@ -56,10 +56,10 @@
     empty="The run found no meter and no model data to mend."
   >
     {#snippet cell(item, column, text)}
-      {#if column.title === 'Correction' && item.hasCorrection}
+      {#if column.title === 'Correction' && item.corrections.length > 0}
         <KeepButton
           runId={run.id}
-          subject={item.tag}
+          subjects={item.corrections}
           isKept={!!kept.value?.some(({ subject }) => subject === item.tag)}
         />
       {:else}{text}{/if}

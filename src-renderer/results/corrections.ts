@@ -10,7 +10,7 @@ export const keptCorrections = (): Loaded<CalibratedValue[]> =>
     () => call(api.corrections.kept.$get()),
   );
 
-export const keep = (id: string, subject: string) =>
-  app.attempt(() => call(api.corrections.keep.$post({ json: { id, subject } })));
+export const keep = (id: string, subjects: string[]) =>
+  app.attempt(() => call(api.corrections.keep.$post({ json: { id, subjects } })));
 
-export const undo = (subject: string) => app.attempt(() => call(api.corrections.undo.$post({ json: { subject } })));
+export const undo = (subjects: string[]) => app.attempt(() => call(api.corrections.undo.$post({ json: { subjects } })));
