@@ -132,5 +132,5 @@ export function runCell(job: Job, cell: Cell): Promise<Outcome> {
   const measurements = fullMeasurementSet(cell.network);
   // A cell is one of hundreds, so only what the workers are doing is worth showing.
   const quiet: Job = { ...job, emit: (event) => event.type === 'task' && job.emit(event) };
-  return withArena(largestBytes(cell.trial, measurements), (arena) => runIn(arena, quiet, cell, measurements));
+  return withArena(job, largestBytes(cell.trial, measurements), (arena) => runIn(arena, quiet, cell, measurements));
 }

@@ -1,5 +1,6 @@
 import type { Job } from '../pool/pool';
 import type { Method } from '../study/settings';
+import { MOST_CELLS_AT_ONCE } from './arenas';
 import { Case, type Study } from './bench';
 import { runCell } from './cell';
 import { partsOf, scoredSnapshots, usesWholeWindow } from './footprint';
@@ -50,7 +51,7 @@ function costOf({ measurements }: StudyNetwork, trial: Trial): number {
 }
 
 async function runCells(job: Job, cells: PlannedCell[], options: ReproduceOptions, outcomes: Map<string, Outcome>) {
-  const runner = options.runner ?? { capacity: job.workers, runCell };
+  const runner = options.runner ?? { capacity: Math.min(job.workers, MOST_CELLS_AT_ONCE), runCell };
   // Every first repeat comes before any second, so an interrupted run has as many different figures as it can.
   const queue = cells.toSorted((one, other) => one.trial.seed - other.trial.seed || one.cost - other.cost);
   const totalCost = queue.reduce((sum, { cost }) => sum + cost, 0);
