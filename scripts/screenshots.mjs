@@ -12,13 +12,23 @@ const SIZES = [
   { width: 1280, height: 800 },
   { width: 1920, height: 1080 },
 ];
-const README_PICTURES = { trends: 'light', network: 'dark' };
+const README_PICTURES = { summary: 'light', trends: 'light', network: 'dark' };
 const SETTLE_MS = 700;
 
-async function tour(page, shoot) {
+async function walk(page, shoot) {
   const button = (name) => page.getByRole('button', { name, exact: true });
   const show = (name) => page.getByRole('navigation').getByRole('button', { name }).click();
-  const tab = (name) => page.getByRole('radio', { name }).check();
+  const tab = (name) => page.getByRole('radio', { name, exact: true }).check();
+  async function firstOf(name) {
+    const cell = page.getByRole('grid', { name }).getByRole('gridcell').first();
+    if (await cell.isVisible()) await cell.click();
+  }
+  async function tour(names, prefix = '') {
+    for (const name of names) {
+      await tab(name);
+      await shoot(prefix + name.toLowerCase().replaceAll(' ', '-'));
+    }
+  }
   async function run(whileRunning) {
     await button('Run').click();
     await page.getByRole('main', { name: 'Monitor' }).waitFor();
@@ -37,22 +47,20 @@ async function tour(page, shoot) {
   await page.getByText('of shared memory').waitFor();
   await shoot('setup');
   await run();
-  await page
-    .getByRole('grid', { name: 'Findings' })
-    .getByRole('gridcell', { name: 'frozen' })
-    .first()
-    .click({ timeout: 3000 })
-    .catch(() => {});
+  await page.getByText('Laying out').waitFor({ state: 'detached' });
+  await shoot('summary');
+  await firstOf('Violations');
+  await tab('Trends');
   await shoot('trends');
   await tab('Network');
   await page.getByText('Laying out').waitFor({ state: 'detached' });
   await shoot('network');
   if (!everyViewFolder) return;
 
-  for (const name of ['Loading', 'Residual', 'Eigenvalues', 'Tables', 'Branches', 'Residuals', 'Details']) {
-    await tab(name);
-    await shoot(name.toLowerCase());
-  }
+  await tour(['Loading', 'Residual', 'Calibration']);
+  await firstOf('Work list');
+  await tour(['Branches', 'Taps and breakers'], 'calibration-');
+  await tour(['Metering', 'Eigenvalues', 'Tables', 'Branches', 'Residuals', 'Details']);
   await show('Set-up');
   await page.getByLabel('Cleaning').selectOption('rbec');
   await page.getByLabel('Partition').selectOption('groups');
@@ -104,7 +112,7 @@ try {
   page.on('console', (message) => message.type() === 'error' && console.error(message.text()));
   page.on('pageerror', console.error);
   await page.goto(server.url);
-  await tour(page, async (name) => {
+  await walk(page, async (name) => {
     if (!everyViewFolder)
       return README_PICTURES[name] && picture(page, join(folder, `${name}.png`), SIZES[0], README_PICTURES[name]);
     for (const size of SIZES)

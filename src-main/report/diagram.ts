@@ -1,12 +1,13 @@
 import type { Drawing } from '../../src-workers/drawing/places';
 import type { Network } from '../../src-workers/network/model';
-import { stationsOf } from '../results/stations';
+import { mainLevelsKv, stationsOf } from '../results/stations';
 import { type Markup, markup } from './page';
 
-const [WIDTH, HEIGHT, MARGIN] = [1000, 430, 24];
+const [WIDTH, HEIGHT, MARGIN] = [1000, 500, 24];
 const LEVEL_COLOURS = ['#0072b2', '#009e73', '#8a94a3', '#cc79a7', '#56b4e9', '#b8a900'];
+const OTHER_COLOUR = '#c3cad3';
 const MARK_COLOURS = { violation: '#b3321b', work: '#b86e00' };
-const [LETTER_WIDTH, LINE_HEIGHT] = [6.4, 14];
+const [LETTER_WIDTH, LINE_HEIGHT] = [7, 14];
 /** Beyond this many stations, only what is marked gets a name. */
 const MOST_NAMED_STATIONS = 150;
 
@@ -30,23 +31,25 @@ export function diagram(network: Network, { places, size, hasCoordinates }: Draw
   const line = ({ fromBus, toBus }: Network['branches'][number]): string =>
     `M${points[fromBus].join()}L${points[toBus].join()}`;
   const levels = [...new Set(buses.map(({ baseKv }) => baseKv))].sort((a, b) => b - a);
-  const colourOf = (level: number): string => LEVEL_COLOURS[Math.min(level, LEVEL_COLOURS.length - 1)];
+  const main = mainLevelsKv(network);
+  const colourOf = (kv: number): string => LEVEL_COLOURS[main.indexOf(kv)] ?? OTHER_COLOUR;
   const weight = Math.max(0.35, Math.min(1.6, 14 / Math.sqrt(buses.length)));
-  const layers = levels.map((kv, level) => {
+  const layers = levels.map((kv) => {
     const own = branches.filter(({ fromBus, toBus }) => Math.min(buses[fromBus].baseKv, buses[toBus].baseKv) === kv);
     const dots = points.filter((_, bus) => buses[bus].baseKv === kv).map((point) => `M${point.join()}h0`);
-    return markup`<g stroke="${colourOf(level)}"><path d="${own.map(line)}" stroke-width="${weight * (level === 0 ? 1.6 : 1)}"/>
+    return markup`<g stroke="${colourOf(kv)}"><path d="${own.map(line)}" stroke-width="${weight * (kv >= main[0] ? 1.6 : 1)}"/>
 <path d="${dots}" stroke-width="${4.5 * weight}"/></g>`;
   });
 
-  const taken: number[][] = [];
+  const [taken, written] = [new Array<number[]>(), new Set<string>()];
   function label([x, y]: number[], text: string, style: string): Markup | false {
-    const width = LETTER_WIDTH * text.length;
+    const width = LETTER_WIDTH * (text.length + 1);
     const left = Math.max(2, Math.min(WIDTH - width, x - width / 2));
     const isFree = (top: number): boolean =>
       !taken.some(([l, t, w]) => left < l + w && l < left + width && Math.abs(top - t) < LINE_HEIGHT);
     const top = [y - 10, y + 19].find(isFree);
-    if (!text || top === undefined) return false;
+    if (!text || top === undefined || written.has(text)) return false;
+    written.add(text);
     taken.push([left, top, width]);
     return markup`<text x="${left + width / 2}" y="${top}" style="${style}">${text}</text>`;
   }
@@ -71,13 +74,11 @@ export function diagram(network: Network, { places, size, hasCoordinates }: Draw
       label(points[stations.ofBus.indexOf(station)], name, 'fill:#535f6f'),
     ),
   ];
-  const key = levels
-    .slice(0, LEVEL_COLOURS.length)
-    .map(
-      (kv, level) =>
-        kv > 0 &&
-        markup`<span style="color:${colourOf(level)}">━</span> ${Number(kv.toPrecision(4))} kV${level === LEVEL_COLOURS.length - 1 && levels.length > level + 1 && ' and below'} &ensp;`,
-    );
+  const swatch = (colour: string, text: string) => markup`<span style="color:${colour}">━</span> ${text} &ensp;`;
+  const key = [
+    main.map((kv) => kv > 0 && swatch(colourOf(kv), `${Number(kv.toPrecision(4))} kV`)),
+    levels.length > main.length && swatch(OTHER_COLOUR, 'other'),
+  ];
   return markup`<figure><svg class="diagram" viewBox="0 0 ${WIDTH} ${HEIGHT}" role="img" aria-label="Diagram of the network" fill="none" stroke-linecap="round">
 ${layers.reverse()}${shapes.reverse()}${names}</svg>
 <p class="muted">${key}<span style="color:${MARK_COLOURS.violation}">━ ○</span> limit passed &ensp;<span style="color:${MARK_COLOURS.work}">▲</span> on the work list${!hasCoordinates && '. The layout is not geographic.'}</p></figure>`;

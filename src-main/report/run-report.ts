@@ -2,9 +2,9 @@ import { basename } from 'node:path';
 import { version } from '../../package.json';
 import { counted, someOf } from '../formats/wording';
 import type { Job } from '../pool/pool';
-import { latestValues } from '../results/calibration-view';
+import { isOff, latestValues } from '../results/calibration-view';
 import { rankFindings } from '../results/findings';
-import { elementName, namesOf } from '../results/names';
+import { busNamer, elementName, namesOf } from '../results/names';
 import { placeFinder } from '../results/places';
 import { canBeDivided, type Run, type RunRecord } from '../results/run';
 import { type SnapshotView, viewSnapshot } from '../results/snapshot-view';
@@ -35,7 +35,9 @@ async function trends(run: Run, subjects: TrendQuestion['of'][], clock: Clock): 
 }
 
 async function limitsSection(run: Run, limits: PassedLimit[], clock: Clock): Promise<Content> {
-  const subjects = limits.map(({ limit, element }) => (limit === 'rating' ? { branch: element } : { bus: element }));
+  const subjects = limits.map(({ limit, element }) =>
+    limit === 'rating' ? { branch: element } : { bus: element, quantity: 'kv' as const },
+  );
   const parts = [
     limits.length > MOST_ON_FIRST_PAGE && [
       leftOut(limits, MOST.rows, 'violations.csv'),
@@ -47,20 +49,18 @@ async function limitsSection(run: Run, limits: PassedLimit[], clock: Clock): Pro
 }
 
 async function workSection(run: Run, work: WorkItem[], clock: Clock): Promise<Content> {
-  const values = latestValues(run.record.assessment?.calibration ?? []);
+  const values = latestValues(run.record.assessment?.calibration ?? []).filter(isOff);
   const rounded = (value: number, digits: number): number => Number(value.toPrecision(digits));
   const rows = work.slice(0, MOST.rows).map((item) => {
     const fitted = values
       .filter(({ subject }) => subject === item.tag)
       .map(
         ({ parameter, filed, estimated, sigma, unit }) =>
-          `${parameter} ${rounded(filed, 4)} → ${rounded(estimated, 4)} (σ ${rounded(sigma, 2)}) ${unit === parameter ? '' : unitName(unit)}`,
+          `Fitted ${parameter}: ${rounded(estimated, 4)} ${unit === 'ratio' ? '' : unitName(unit)} (σ ${rounded(sigma, 2)}), against ${rounded(filed, 4)} on file.`,
       );
     return [
-      markup`${item.fault}<br><span class="muted">${item.tag}</span>`,
-      item.name,
-      clock.span(item.fromMs, item.toMs),
-      markup`${item.detail}${fitted.map((text) => markup`<br><span class="muted">${text}</span>`)}`,
+      markup`<strong>${unbroken(item.fault)}</strong><br>${item.name}<br><span class="muted">${item.tag}</span>`,
+      markup`${clock.span(item.fromMs, item.toMs)}. ${clock.within(item.detail)}${fitted.map((text) => markup`<br><span class="muted">${text}</span>`)}`,
       effectText(item),
     ];
   });
@@ -73,7 +73,7 @@ async function workSection(run: Run, work: WorkItem[], clock: Clock): Promise<Co
     work.length > 0 && [
       markup`<h2>The work list in detail</h2>`,
       leftOut(work, MOST.rows, 'findings.csv'),
-      table(['Fault and tag', 'At', 'When', 'What was found', 'Effect (p.u.)'], rows, 4),
+      table(['Fault, place and tag', 'What was found', 'Effect (p.u.)'], rows, 2),
       await trends(run, subjects, clock),
     ]
   );
@@ -105,14 +105,18 @@ function meteringSection(record: RunRecord): Content {
 function findingsSection(record: RunRecord, work: WorkItem[], clock: Clock): Content {
   const [placeOf, given] = [placeFinder(record), new Set<string>(['critical', ...work.map(({ kind }) => kind)])];
   const others = rankFindings(record.findings).filter(({ kind }) => !given.has(kind));
+  const named = busNamer(record.network);
   const rows = others
     .slice(0, MOST.findings)
-    .map((one) => [unbroken(one.kind), placeOf(one).name, one.tag, clock.span(one.fromMs, one.toMs), one.detail]);
+    .map((one) => [
+      markup`<strong>${unbroken(one.kind)}</strong> ${placeOf(one).name}<br><span class="muted">${one.tag}</span>`,
+      `${clock.span(one.fromMs, one.toMs)}. ${clock.within(named(one.detail))}`,
+    ]);
   return (
     rows.length > 0 && [
       markup`<h2>Other findings</h2>`,
       leftOut(others, MOST.findings, 'findings.csv'),
-      table(['Finding', 'At', 'Tag', 'When', 'Detail'], rows),
+      table(['Finding, place and tag', 'What was found'], rows),
     ]
   );
 }
@@ -140,7 +144,7 @@ function cleaningSection(record: RunRecord): Content {
     }),
   );
   return markup`<h2>Cleaning</h2>
-${table(['Group', 'Meters', 'Removed by cleaning (σ rms)', 'Misfit of the median meter (σ rms)'], rows, 1)}
+${table(['Group', 'Meters', 'Raw less cleaned (σ rms)', 'Misfit of the median meter (σ rms)'], rows, 1)}
 <div class="columns">${figures}</div>`;
 }
 

@@ -24,6 +24,11 @@ export class Clock {
     return from === to ? from : `${from} to ${to.replace(from.slice(0, 11), '')}`;
   }
 
+  /** A finding's words, with the UTC times in them put in the zone. */
+  within(text: string): string {
+    return text.replace(/\d{4}-\d\d-\d\dT[\d:.]+Z/g, (stamp) => this.time(Date.parse(stamp)));
+  }
+
   tick = (ms: number): string => this.written(ms, 'd MMM HH:mm');
 
   private written(ms: number, format: string): string {

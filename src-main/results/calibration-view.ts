@@ -4,6 +4,8 @@ import type { CalibratedValue } from '../study/types';
 import { namesOf } from './names';
 import { placeFinder } from './places';
 import type { RunRecord } from './run';
+import { CERTAIN_SIGMAS } from './violations';
+import type { WorkItem } from './work-list';
 
 const SETTINGS: Partial<Record<NetworkParameter, 'tap' | 'shift' | 'status' | 'shunt'>> = {
   ...{ tapRatio: 'tap', shiftRad: 'shift', shuntBPu: 'shunt' },
@@ -16,20 +18,30 @@ export function latestValues(values: CalibratedValue[]): CalibratedValue[] {
   return [...new Map(inOrder.map((value) => [`${value.parameter} ${value.subject}`, value])).values()];
 }
 
+/** Whether a fitted value is further from the filed one than its error bar reaches. */
+export const isOff = ({ filed, estimated, sigma }: CalibratedValue): boolean =>
+  Math.abs(estimated - filed) > CERTAIN_SIGMAS * (sigma || 0);
+
 /**
- * Gives the function that lists the subjects to keep for a finding's tag. A bay's P and Q share their instrument
+ * Gives the function that lists the fitted subjects that are kept with one. A bay's P and Q share their instrument
  * transformers, so neither is corrected without the other.
  */
-export function correctionFinder({ meters, assessment }: RunRecord): (tag: string) => string[] {
+function bayFinder({ meters, assessment }: RunRecord): (subject: string) => string[] {
   const fitted = new Set(assessment?.calibration.map(({ subject }) => subject));
   const meterOf = new Map(meters.map((meter) => [meter.tag, meter]));
   const tagAt = new Map(meters.map(({ tag, kind, element }) => [`${kind} ${element}`, tag]));
   return (tag) => {
     const { kind = '', element } = meterOf.get(tag) ?? {};
     const partner = tagAt.get(`${kind.replace(/^[PQ]/, (power) => (power === 'P' ? 'Q' : 'P'))} ${element}`);
-    const subjects = partner && /^[PQ]/.test(kind) ? [tag, partner] : [tag];
-    return fitted.has(tag) ? subjects.filter((subject) => fitted.has(subject)) : [];
+    return (partner && /^[PQ]/.test(kind) ? [tag, partner] : [tag]).filter((subject) => fitted.has(subject));
   };
+}
+
+/** Gives the function that lists the subjects to keep for a work item: none where no steady value would mend it. */
+export function correctionFinder(record: RunRecord): (item: WorkItem) => string[] {
+  const [bayOf, values] = [bayFinder(record), latestValues(record.assessment?.calibration ?? [])];
+  const off = new Set(values.filter(isOff).map(({ subject }) => subject));
+  return ({ tag, kind }) => (off.has(tag) && kind !== 'frozen' && kind !== 'silent' ? bayOf(tag) : []);
 }
 
 /** The taps, shunts and breakers that moved, logged or not, or that a finding names. */
@@ -78,10 +90,10 @@ function settingsOf(record: RunRecord) {
 
 /** What the Calibration view shows: each fitted value as it last stood, and the settings along time. */
 export function calibrationView(record: RunRecord) {
-  const placeOf = placeFinder(record);
+  const [placeOf, bayOf] = [placeFinder(record), bayFinder(record)];
   const values = latestValues(record.assessment?.calibration ?? []);
   return {
-    values: values.map((value) => ({ ...value, ...placeOf({ tag: value.subject }) })),
+    values: values.map((value) => ({ ...value, ...placeOf({ tag: value.subject }), bay: bayOf(value.subject) })),
     settings: settingsOf(record),
   };
 }

@@ -72,6 +72,17 @@ export function namesOf(network: Network): Names {
   return namesOf(network);
 }
 
+/** Gives the function that puts names for the bus numbers in a finding's words. findings.csv keeps the numbers. */
+export function busNamer(network: Network): (detail: string) => string {
+  const { buses } = namesOf(network);
+  const names = new Map(network.buses.flatMap((bus, at) => (ownName(bus) ? [[String(bus.id), buses[at]]] : [])));
+  return (detail) =>
+    detail.replace(/\bbus(?:es)? (\d+(?:, \d+)*)(?![\w-]|\.\d)/g, (all, list: string) => {
+      const ids = list.split(', ');
+      return ids.some((id) => names.has(id)) ? ids.map((id) => names.get(id) ?? `bus ${id}`).join(', ') : all;
+    });
+}
+
 export function elementName(network: Network, { kind, element }: Quantity): string {
   return namesOf(network)[isBusKind(kind) ? 'buses' : 'branches'][element];
 }

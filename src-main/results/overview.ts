@@ -2,11 +2,11 @@ import { isBusKind } from '../../src-workers/network/measurements';
 import { correctionFinder } from './calibration-view';
 import { tablesOf } from './csv-export';
 import { findingConcern, rankFindings } from './findings';
-import { branchKind, branchNumbers, namesOf } from './names';
+import { branchKind, branchNumbers, busNamer, namesOf } from './names';
 import { chiSquareCounts, periodFacts } from './period';
 import { placeFinder } from './places';
 import type { RunRecord } from './run';
-import { stationsOf } from './stations';
+import { mainLevelsKv, stationsOf } from './stations';
 import { snapshotAt } from './trend';
 import { groupFigures, verdictOf } from './verdict';
 import { passedLimits } from './violations';
@@ -47,7 +47,7 @@ export function overviewOf(record: RunRecord) {
   const { network, meters, timesMs, findings, settings, totals, assessment } = record;
   const { buses, branches } = network;
   const [names, stations, placeOf] = [namesOf(network), stationsOf(network), placeFinder(record)];
-  const correctionsOf = correctionFinder(record);
+  const [correctionsOf, named] = [correctionFinder(record), busNamer(network)];
   return {
     settings,
     totals,
@@ -62,6 +62,7 @@ export function overviewOf(record: RunRecord) {
     windowStarts: record.windows.map((window) => window.first),
     timeMarks: timeMarks(record),
     stations: stations.names,
+    levelsKv: mainLevelsKv(network),
     buses: {
       id: buses.map((bus) => bus.id),
       name: buses.map((bus) => bus.name),
@@ -90,7 +91,7 @@ export function overviewOf(record: RunRecord) {
       ),
     },
     passedLimits: passedLimits(network, assessment?.violations ?? []),
-    workList: workList(record, findings).map((item) => ({ ...item, corrections: correctionsOf(item.tag) })),
+    workList: workList(record, findings).map((item) => ({ ...item, corrections: correctionsOf(item) })),
     metering: weakMetering(record),
     findingCount: findings.length,
     findings: rankFindings(findings)
@@ -98,7 +99,7 @@ export function overviewOf(record: RunRecord) {
       .map((finding) => {
         const { kind, fromMs, toMs, tag, detail } = finding;
         const [concern, snapshot] = [findingConcern(kind), snapshotAt(timesMs, fromMs)];
-        return { kind, fromMs, toMs, tag, detail, concern, snapshot, ...placeOf(finding) };
+        return { kind, fromMs, toMs, tag, detail: named(detail), concern, snapshot, ...placeOf(finding) };
       }),
   };
 }

@@ -39,7 +39,7 @@ export function periodFacts(record: RunRecord): [string, string][] {
     ['Network', [...sizes, counted(meters.length, 'meter')].join(', ')],
     [
       'Readings',
-      `${whole(meters.length * timesMs.length)}${assessment ? `, ${Number(missing.toPrecision(2))}% of them missing` : ''}`,
+      `${whole(meters.length * timesMs.length)}${assessment ? `, ${missing > 0 ? `${Number(missing.toPrecision(2))}%` : 'none'} of them missing` : ''}`,
     ],
     ...lossFacts(record),
   ];

@@ -4,10 +4,10 @@ import { DEGREES_PER_RADIAN, type KeptWindow, readSnapshot, type Run, type RunRe
 /** One snapshot in engineering units. NaN is a value that was not read, or not solved, or a σ that is not known. */
 export type SnapshotView = Record<
   // One a bus. Injections are generation minus load.
-  | ('vmPu' | 'vaDeg' | 'pMw' | 'qMvar' | 'vmSigmaPu' | 'vaSigmaDeg')
+  | ('vmPu' | 'vaDeg' | 'pMw' | 'qMvar' | 'vmSigmaPu' | 'vaSigmaDeg' | 'shuntMvar')
   // One a branch. `flowMva` is the greater of its two ends, and `closed` is 1, or 0 if either end is open.
   | ('pfMw' | 'qfMvar' | 'ptMw' | 'qtMvar' | 'flowMva' | 'loadingPercent' | 'closed' | 'tapRatio')
-  | ('pfSigmaMw' | 'qfSigmaMvar' | 'flowSigmaMva')
+  | ('shiftDeg' | 'pfSigmaMw' | 'qfSigmaMvar' | 'flowSigmaMva')
   // One a meter, in its own unit, with its bias removed. `residual` is (raw − estimated) / σ.
   | ('raw' | 'cleaned' | 'estimated' | 'sigma' | 'residual'),
   Float64Array
@@ -57,6 +57,8 @@ export async function viewSnapshot(run: Run, snapshot: number): Promise<Snapshot
     vaSigmaDeg: stored.vaSigmaRad.map((rad) => rad * DEGREES_PER_RADIAN),
     closed: byBranch((branch) => Number(branches[branch].inService && !branches[branch].openEnd)),
     tapRatio: byBranch((branch) => branches[branch].tapRatio),
+    shiftDeg: byBranch((branch) => branches[branch].shiftRad * DEGREES_PER_RADIAN),
+    shuntMvar: Float64Array.from(buses, ({ shuntBPu }) => shuntBPu * baseMva),
     flowSigmaMva: byBranch((at) => apparentSigmaPu(pfMw[at], qfMvar[at], pfSigmaMw[at], qfSigmaMvar[at])),
     loadingPercent: flowMva.map((mva, branch) => (100 * mva) / (baseMva * branches[branch].ratingPu || NaN)),
     residual: raw.map((value, meter) => (value - estimated[meter]) / sigma[meter]),

@@ -30,6 +30,14 @@ export function stationsOf(network: Network): { ofBus: number[]; names: string[]
   };
 }
 
+/** The voltage levels that a diagram has colours for: the six with the most buses, the highest first. */
+export function mainLevelsKv({ buses }: Network): number[] {
+  const counts = new Map<number, number>();
+  for (const { baseKv } of buses) counts.set(baseKv, (counts.get(baseKv) ?? 0) + 1);
+  const commonest = [...counts].sort(([, a], [, b]) => b - a).slice(0, 6);
+  return commonest.map(([kv]) => kv).sort((a, b) => b - a);
+}
+
 const drawings = new WeakMap<Network, Drawing>();
 
 /** The same network is always drawn alike, in the app and in the report. */

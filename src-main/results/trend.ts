@@ -125,7 +125,9 @@ export async function readTrend(run: Run, question: TrendQuestion): Promise<Tren
         : `estimated ${quantity.replace(/^\w(?=\w\w)/, (one) => one.toLowerCase())}`,
       estimated: thinned(values),
       band: bandOf(record.timesMs, series, question),
-      marks: marksOf(run, { meter: null, ...at }, values, question),
+      marks: marksOf(run, { meter: null, ...at }, values, question).filter(
+        ({ kind }) => !isSetting || kind === (of.quantity === 'shift' ? 'tap' : of.quantity),
+      ),
     };
   }
   const index = of.meter;

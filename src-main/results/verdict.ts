@@ -19,7 +19,7 @@ export type Verdict = Record<'limits' | 'attention' | 'solved' | 'noise', Statem
 export interface GroupFigures {
   kind: MeasurementKind;
   meters: number;
-  /** The variance that cleaning took out, as a share of σ². */
+  /** The variance that calibration and cleaning took out, as a share of σ². */
   removedShare: number;
   /** The median meter's root mean square of (raw − estimated) / σ. */
   residualSigmas: number;
@@ -105,24 +105,26 @@ function solvedStatement(record: RunRecord): Statement {
   const tests = chiSquareCounts(record);
   const last = tests.at(-1);
   const advice = last && last.passed < LEAST_PASSING_SHARE * last.made ? ': a meter, the model or σ is wrong' : '';
-  const passes = tests.map(({ name, passed }, index) => `${name} ${index === 0 ? 'passes ' : ''}in ${whole(passed)}`);
+  const passes = tests.map(({ name, passed }) => `${whole(passed)} ${name.replace('χ² ', '')}`);
   return {
     tone: advice ? 'warn' : 'good',
     headline: solved === 1 ? 'The snapshot is solved' : `All ${whole(solved)} snapshots solved`,
     detail: last
-      ? `${passes.join(', and ')}${advice}.`
+      ? `The readings pass the χ² test in ${passes.join(', and in ')}${advice}.`
       : 'No meter is redundant, so the readings cannot be checked against each other.',
   };
 }
 
-/** How much of the noise is gone only a truth could tell, so this gives the error bars and what cleaning did. */
-function noiseStatement({ settings, meters, assessment, network }: RunRecord): Statement {
+/** How much of the noise is gone only a truth could tell, so this gives the error bars. */
+function noiseStatement({ settings, files, meters, assessment, network }: RunRecord): Statement {
   const share = removedShare(meters);
   const cleaning =
     settings.method === 'none'
       ? 'The readings were not cleaned'
       : `Cleaning moved the readings by ${Math.sqrt(share || 0).toFixed(2)} σ rms`;
-  if (share > MOST_PLAUSIBLE_SHARE)
+  // A corrected reading moves by its steady error too, which σ does not bound.
+  const isCorrected = settings.calibrate === 'on' || files.some(({ role }) => role === 'calibration');
+  if (share > MOST_PLAUSIBLE_SHARE && !isCorrected)
     return {
       tone: 'warn',
       headline: 'More removed than noise explains',
@@ -131,11 +133,11 @@ function noiseStatement({ settings, meters, assessment, network }: RunRecord): S
   const [vmPu, flowPu] = [assessment?.vmSigmaPu ?? [], assessment?.flowSigmaPu ?? []].map(median);
   if (Number.isNaN(vmPu)) return { tone: 'plain', headline: 'No error bars', detail: `${cleaning}.` };
   const bar = (sigma: number): string => `±${Number((CERTAIN_SIGMAS * sigma).toPrecision(2))}`;
-  const flows = Number.isNaN(flowPu) ? '' : `, and ${bar(flowPu * network.baseMva)} MW on flows`;
+  const flows = Number.isNaN(flowPu) ? '' : `And ${bar(flowPu * network.baseMva)} MW on flows. `;
   return {
     tone: 'plain',
     headline: `Error bars of ${bar(100 * vmPu)}% on voltage`,
-    detail: `The median, at two standard deviations${flows}.`,
+    detail: `${flows}Half of the bars are wider. Each is two standard deviations.`,
   };
 }
 
@@ -149,7 +151,7 @@ function attentionStatement(record: RunRecord): Statement {
       detail: 'The details of the run list the warnings.',
     };
   if (findings.length === 0)
-    return { tone: 'good', headline: 'Nothing needs attention', detail: 'There are no findings.' };
+    return { tone: 'good', headline: 'Nothing to mend', detail: 'No fault was found in a meter or the model.' };
   const kinds = FINDING_KINDS.map((kind) => ({
     kind,
     count: findings.filter((finding) => finding.kind === kind).length,
@@ -157,13 +159,13 @@ function attentionStatement(record: RunRecord): Statement {
   const listed = kinds.filter(({ count }) => count > 0).map(({ kind, count }) => `${whole(count)} ${kind}`);
   const detail = `Findings: ${someOf(listed, 4)}.${warnings.length > 0 ? ` Also ${counted(warnings.length, 'warning')}.` : ''}`;
   const ofConcern = (level: number) => findings.filter((finding) => findingConcern(finding.kind) === level);
-  const broken = workList(record, findings).length;
+  const work = workList(record, findings);
   if (ofConcern(3).length > 0) return { tone: 'bad', headline: 'Part of the state is missing', detail };
-  if (broken > 0)
+  if (work.length > 0)
     return {
       tone: 'warn',
-      headline: `${counted(broken, 'item')} on the work list`,
-      detail,
+      headline: `${counted(work.length, 'item')} on the work list`,
+      detail: `${work[0].fault} at ${work[0].name}${work.length > 1 ? ' comes first' : ''}.`,
     };
   if (settings.badData === 'flag' && findings.some(({ kind }) => kind === 'bad-data'))
     return { tone: 'warn', headline: 'Bad data is flagged, and still in the estimate', detail };

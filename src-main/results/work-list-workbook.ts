@@ -12,7 +12,7 @@ export function workListWorkbook(record: RunRecord): AsyncIterable<Uint8Array> {
     ...[new Date(fromMs), new Date(toMs), effectPu, detail],
   ]);
   const correctionsOf = correctionFinder(record);
-  const names = new Map(items.flatMap(({ tag, name }) => correctionsOf(tag).map((subject) => [subject, name])));
+  const names = new Map(items.flatMap((item) => correctionsOf(item).map((subject) => [subject, item.name])));
   const corrections = [...names].flatMap(([tag, name]) =>
     values
       .filter(({ subject }) => subject === tag)

@@ -1,19 +1,20 @@
 import type { FindingKind } from '../../src-workers/findings';
 import type { Finding } from '../study/types';
+import { busNamer } from './names';
 import { type Metering, type Place, placeFinder } from './places';
 
 /** The findings that someone can go and mend, in the order that holds where their effect is not known. */
 const FAULTS = {
-  status: 'Breaker differs from the model',
-  tap: 'Tap differs from the model',
-  shunt: 'Shunt differs from the model',
-  impedance: 'Impedance differs from the model',
-  reversed: 'Meter has the wrong sign',
-  'mis-scaled': 'Meter has the wrong ratio',
-  frozen: 'Meter is frozen',
-  silent: 'Meter gives no readings',
-  bias: 'Meter has an offset',
-  'zero-injection': 'Load that the model lacks',
+  status: 'Wrong breaker status',
+  tap: 'Wrong tap position',
+  shunt: 'Wrong shunt value',
+  impedance: 'Wrong impedance',
+  reversed: 'Reversed meter',
+  'mis-scaled': 'Wrong meter ratio',
+  frozen: 'Frozen meter',
+  silent: 'Silent meter',
+  bias: 'Meter offset',
+  'zero-injection': 'Load not in the model',
 } satisfies Partial<Record<FindingKind, string>>;
 type Fault = keyof typeof FAULTS;
 
@@ -27,11 +28,12 @@ export interface WorkItem extends Place, Pick<Finding, 'tag' | 'fromMs' | 'toMs'
 
 /** What to mend, with the greatest effect on the state first. */
 export function workList(metering: Metering, findings: Finding[]): WorkItem[] {
-  const placeOf = placeFinder(metering);
+  const [placeOf, named] = [placeFinder(metering), busNamer(metering.network)];
   const items = new Map<string, WorkItem>();
   for (const finding of findings) {
     if (!(finding.kind in FAULTS)) continue;
-    const { tag, fromMs, toMs, detail } = finding;
+    const { tag, fromMs, toMs } = finding;
+    const detail = named(finding.detail);
     const effectPu = Number.isFinite(finding.effectPu) ? (finding.effectPu as number) : null;
     const [kind, place] = [finding.kind as Fault, placeOf(finding)];
     const key = `${kind} ${tag || place.name}`;

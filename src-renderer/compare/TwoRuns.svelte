@@ -40,7 +40,7 @@
     figures.value?.map((run, side): [string, string][] => [
       ...runFacts(run),
       ['Findings', count(run.findings)],
-      ['Removed by cleaning (σ rms)', fixed(Math.sqrt(run.removedShare ?? NaN), 2)],
+      ['Raw less cleaned (σ rms)', fixed(Math.sqrt(run.removedShare ?? NaN), 2)],
       ...(errors
         ? ([
             ['State error (p.u., rad)', significant(errors[side]?.state ?? null)],
@@ -100,7 +100,7 @@
       <Chart
         title={errors ? 'Error by group' : 'Noise removed by group'}
         note={errors ? 'against the truth' : scored.busy ? '' : 'give a truth in Set-up to see errors here'}
-        option={() => groupsOption(contenders, errors ? 'Mean absolute error (p.u.)' : 'Removed by cleaning (σ rms)')}
+        option={() => groupsOption(contenders, errors ? 'Mean absolute error (p.u.)' : 'Raw less cleaned (σ rms)')}
         empty={scored.busy ? 'Scoring the runs…' : undefined}
       />
       <Panel

@@ -23,6 +23,12 @@
   const colours = $derived(byLevel(run, theme.palette));
   const barX = $derived(layout.laneCount === 0 ? 16 : 96 + LANE_PX * layout.laneCount);
 
+  let drawing: SVGSVGElement;
+  $effect(() => {
+    void viewer.selection;
+    drawing.querySelector('.chosen')?.scrollIntoView({ block: 'nearest' });
+  });
+
   const outflow = ({ branch, isFromEnd }: Bay): number[] =>
     isFromEnd ? [snapshot.pfMw[branch], snapshot.qfMvar[branch]] : [snapshot.ptMw[branch], snapshot.qtMvar[branch]];
   const isSuspect = ([part, index]: Element): boolean => run.workList.some((item) => item[part] === index);
@@ -62,6 +68,7 @@
 
 <Panel title="Station" note="{run.stations[station]}. Flows count as positive out of the busbar." scrolls>
   <svg
+    bind:this={drawing}
     width={barX + FEEDER_PX + NAME_PX}
     height={layout.height}
     role="group"
@@ -147,6 +154,9 @@
   }
   .closed {
     fill: currentcolor;
+  }
+  .chosen {
+    scroll-margin: 40px;
   }
   .wire {
     pointer-events: none;

@@ -46,16 +46,16 @@ function scaled(
 }
 
 /** Each voltage level's colour, the highest first. Red and orange are left to violations and faults. */
-export function byLevel({ buses, branches }: Overview, { series, faint }: Palette): Colours {
+export function byLevel({ buses, branches, levelsKv }: Overview, { series, faint }: Palette): Colours {
   const colours = [series[0], series[2], series[7], series[3], series[4], series[6]];
-  const levels = [...new Set(buses.baseKv)].sort((a, b) => b - a);
-  const colourOf = (kv: number): string => colours[levels.indexOf(kv)] ?? faint;
+  const colourOf = (kv: number): string => colours[levelsKv.indexOf(kv)] ?? faint;
   return {
     bus: (index) => colourOf(buses.baseKv[index]),
     branch: (index) => colourOf(Math.min(buses.baseKv[branches.from[index]], buses.baseKv[branches.to[index]])),
-    key: levels
-      .slice(0, colours.length)
-      .flatMap((kv) => (kv > 0 ? { text: `${Number(kv.toPrecision(4))} kV`, colour: colourOf(kv) } : [])),
+    key: [
+      ...levelsKv.flatMap((kv) => (kv > 0 ? { text: `${Number(kv.toPrecision(4))} kV`, colour: colourOf(kv) } : [])),
+      ...(buses.baseKv.every((kv) => levelsKv.includes(kv)) ? [] : [{ text: 'other', colour: faint }]),
+    ],
   };
 }
 

@@ -96,13 +96,12 @@ function paintBranches(pen: Pen, scene: Scene): number[] {
   const { from, to, kind } = run.branches;
   const { baseKv } = run.buses;
   const [lines, backs, symbols, long] = [new Batches(), new Batches(), new Batches(), new Array<number>()];
-  const topKv = baseKv.reduce((most, kv) => Math.max(most, kv));
   const thin = Math.max(0.5, Math.min(1.5, geometry.spacingPx / 26));
   for (let branch = 0; branch < from.length; branch++) {
     const route = geometry.route(branch);
     if (!isInSight(scene, route)) continue;
     const [colour, isOpen] = [colours.branch(branch), !snapshot.closed[branch]];
-    const isTop = Math.min(baseKv[from[branch]], baseKv[to[branch]]) === topKv;
+    const isTop = Math.min(baseKv[from[branch]], baseKv[to[branch]]) >= run.levelsKv[0];
     trace(lines.of(colour, isTop ? 1.6 * thin : thin, isOpen), route);
     const [dx, dy] = [0, 1].map((axis) => route[route.length - 1][axis] - route[0][axis]);
     const [length, angle, [x, y]] = [Math.hypot(dx, dy), Math.atan2(dy, dx), geometry.along(branch)];

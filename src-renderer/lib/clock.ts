@@ -23,6 +23,9 @@ export const clock = {
     const [from, to] = [clock.short(fromMs), clock.short(toMs)];
     return from === to ? from : `${from} to ${to.replace(from.slice(0, 11), '')}`;
   },
+  /** A finding's words, with the UTC times in them put in the zone. */
+  within: (text: string): string =>
+    text.replace(/\d{4}-\d\d-\d\dT[\d:.]+Z/g, (stamp) => clock.short(Date.parse(stamp))),
   /** For an axis that spans `spanMs`. */
   tick(ms: number, spanMs: number): string {
     const hour = clock.short(ms).slice(11);

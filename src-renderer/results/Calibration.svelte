@@ -43,7 +43,7 @@
     { title: 'At', width: 110, grow: 5, value: ({ name }) => name ?? '', tone: () => 'muted' },
     {
       title: 'Parameter',
-      width: 96,
+      width: 116,
       value: ({ parameter, unit }) =>
         `${PARAMETERS[parameter] ?? parameter}${unit && unit !== parameter ? ` (${unitName(unit)})` : ''}`,
     },
@@ -74,9 +74,10 @@
   ];
 
   const keptSubjects = $derived(new Set(kept.value?.map(({ subject }) => subject)));
+  const fitted = $derived(new Map(view.value?.values.map((value) => [value.subject, value])));
   const values: Value[] = $derived(
     (part === 'kept'
-      ? kept.value
+      ? kept.value?.map((value) => ({ ...fitted.get(value.subject), ...value }))
       : view.value?.values.filter(({ meter }) => (meter !== null) === (part === 'meters'))) ?? [],
   );
   const nothing = $derived.by(() => {
@@ -120,7 +121,7 @@
         <VirtualTable
           label="Calibrated values"
           rows={values}
-          columns={valueColumns.filter(({ title }) => part !== 'kept' || title !== 'At')}
+          columns={valueColumns}
           {filter}
           rowHeight={28}
           sorting={{ title: 'Off by', descending: true }}
@@ -131,7 +132,7 @@
           {#snippet cell({ subject }, column, text)}
             {#if column.title === 'Correction'}<KeepButton
                 runId={run.id}
-                subjects={[subject]}
+                subjects={fitted.get(subject)?.bay ?? [subject]}
                 isKept={keptSubjects.has(subject)}
               />{:else}{text}{/if}
           {/snippet}

@@ -40,7 +40,7 @@
       <table>
         <thead>
           <tr>
-            <th>Group</th><th class="number">Meters</th><th class="number">Removed by cleaning (σ rms)</th><th
+            <th>Group</th><th class="number">Meters</th><th class="number">Raw less cleaned (σ rms)</th><th
               class="number"
             >
               Misfit of the median meter (σ rms)

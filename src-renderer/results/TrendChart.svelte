@@ -6,6 +6,7 @@
   import type { EChartsType } from '../lib/charts';
   import { unitName } from '../lib/format';
   import { loaded } from '../lib/loaded.svelte';
+  import { STATUS_NAMES } from './names';
   import { quantitiesAt, valuesAt } from './quantities';
   import { trendOption } from './trend-chart';
   import { nearest, type Overview, type Quantity, type Snapshot, viewer } from './viewer.svelte';
@@ -35,7 +36,9 @@
     ...(snapshot ? valuesAt(run, snapshot, viewer.selection) : []),
     ...(trend.value?.limits ?? []).map(({ name, value }) => [
       name,
-      `${Number(value.toPrecision(5))} ${trend.value?.isSetting ? '' : unitName(trend.value?.unit ?? '')}`,
+      quantity === 'status'
+        ? STATUS_NAMES[value]
+        : `${Number(value.toPrecision(5))} ${quantity === 'tap' ? '' : unitName(trend.value?.unit ?? '')}`,
     ]),
   ]);
 

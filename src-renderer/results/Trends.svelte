@@ -45,7 +45,7 @@
     { title: 'Tag', width: 90, grow: 1, value: ({ tag }) => tag },
     { title: 'From', width: 156, grow: 0, value: ({ fromMs }) => fromMs, text: ({ fromMs }) => clock.short(fromMs) },
     { title: 'To', width: 156, grow: 0, value: ({ toMs }) => toMs, text: ({ toMs }) => clock.short(toMs) },
-    { title: 'Detail', width: 160, grow: 5, value: ({ detail }) => detail },
+    { title: 'Detail', width: 160, grow: 5, value: ({ detail }) => clock.within(detail) },
   ];
   const columns: Record<keyof typeof LISTS, Column<number>[]> = {
     meter: meterColumns,
@@ -116,7 +116,7 @@
         onselect={(finding) => viewer.jumpTo(finding)}
         empty="The run found nothing to report."
       />
-      {#if viewer.finding}<p class="detail">{viewer.finding.detail}</p>{/if}
+      {#if viewer.finding}<p class="detail">{clock.within(viewer.finding.detail)}</p>{/if}
     </Panel>
   </div>
 </div>

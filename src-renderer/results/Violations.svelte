@@ -18,7 +18,7 @@
   const columns: Column<Passed>[] = [
     {
       title: 'Violation',
-      width: 96,
+      width: 102,
       grow: 0,
       value: ({ fault }) => fault,
       tone: ({ certain }) => (certain === false ? 'warn' : 'bad'),
@@ -32,11 +32,11 @@
     },
     { title: 'Limit', width: 82, value: ({ bound }) => bound, text: ({ words }) => words.bound },
     {
-      ...{ title: 'Span', width: 146, grow: 2, value: ({ fromMs }) => fromMs },
+      ...{ title: 'Span', width: 132, grow: 2, value: ({ fromMs }) => fromMs },
       text: ({ fromMs, toMs, times }) => `${when(clock.span(fromMs, toMs))}${times > 1 ? `, ${times}×` : ''}`,
     },
     {
-      ...{ title: 'Beyond doubt', width: 110, grow: 0 },
+      ...{ title: 'Beyond doubt', width: 112, grow: 0 },
       value: ({ certain, words }) => (certain === null ? 'not known' : `${certain ? 'yes' : 'no'}, ${words.margin}`),
     },
   ];

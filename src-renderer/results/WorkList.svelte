@@ -15,8 +15,8 @@
 
   const kept = keptCorrections();
   const columns: Column<Item>[] = [
-    { title: 'Fault', width: 180, grow: 2, value: ({ fault }) => fault },
-    { title: 'At', width: 120, grow: 3, value: ({ name }) => name },
+    { title: 'Fault', width: 156, grow: 0, value: ({ fault }) => fault },
+    { title: 'At', width: 120, grow: 2, value: ({ name }) => name },
     { title: 'Tag', width: 100, grow: 2, value: ({ tag }) => tag, tone: () => 'muted' },
     {
       title: 'Effect',
@@ -67,7 +67,7 @@
   </VirtualTable>
   {#if selected}
     <div class="row detail">
-      <p><span class="muted">{clock.span(selected.fromMs, selected.toMs)}.</span> {selected.detail}</p>
+      <p><span class="muted">{clock.span(selected.fromMs, selected.toMs)}.</span> {clock.within(selected.detail)}</p>
       {#if viewer.tab === 'summary'}<button onclick={() => (viewer.tab = 'trends')}>Show its trend</button>{/if}
     </div>
   {/if}

@@ -9,6 +9,8 @@ export function elementName({ meters, buses, branches }: Overview, meter: number
 export const reading = (value: number, unit: string): string =>
   fixed(value, unit === 'pu' || unit === 'rad' || unit === 'ratio' ? 5 : 3);
 
+export const STATUS_NAMES = ['open', 'closed'];
+
 /** A residual beyond this many σ is unlikely to be noise. */
 export const SUSPECT_SIGMAS = 4;
 

@@ -1,5 +1,5 @@
 import { fixed, significant, unitName } from '../lib/format';
-import { reading } from './names';
+import { reading, STATUS_NAMES } from './names';
 import type { Overview, Quantity, Snapshot } from './viewer.svelte';
 
 interface At {
@@ -48,14 +48,16 @@ export function valuesAt(
   }
   if (bus !== undefined) {
     const [vmPu, sigmaPu, baseKv] = [snapshot.vmPu[bus], snapshot.vmSigmaPu[bus], run.buses.baseKv[bus]];
+    if (quantity === 'shunt') return [['Shunt', withBar(snapshot.shuntMvar[bus], NaN, 'Mvar')]];
     if (quantity === 'va') return [['Angle', withBar(snapshot.vaDeg[bus], snapshot.vaSigmaDeg[bus], 'deg')]];
     const inKv = baseKv > 0 ? `${withBar(vmPu * baseKv, sigmaPu * baseKv, 'kV')}, ` : '';
     return [['Voltage', inKv + withBar(vmPu, sigmaPu, 'pu')]];
   }
   if (quantity === 'p') return [['Pf', withBar(snapshot.pfMw[branch], snapshot.pfSigmaMw[branch], 'MW')]];
   if (quantity === 'q') return [['Qf', withBar(snapshot.qfMvar[branch], snapshot.qfSigmaMvar[branch], 'Mvar')]];
-  if (quantity === 'tap' || quantity === 'shift') return [['Tap', fixed(snapshot.tapRatio[branch], 5)]];
-  if (quantity === 'status') return [['Breaker', snapshot.closed[branch] ? 'closed' : 'open']];
+  if (quantity === 'tap') return [['Tap', fixed(snapshot.tapRatio[branch], 5)]];
+  if (quantity === 'shift') return [['Phase shift', withBar(snapshot.shiftDeg[branch], NaN, 'deg')]];
+  if (quantity === 'status') return [['Breaker', STATUS_NAMES[snapshot.closed[branch]]]];
   const loading = snapshot.loadingPercent[branch];
   return [
     ['Flow', withBar(snapshot.flowMva[branch], snapshot.flowSigmaMva[branch], 'MVA')],

@@ -5,7 +5,7 @@ import { type EChartsOption, tooltip } from '../lib/charts';
 import { clock } from '../lib/clock';
 import { fixed, unitName } from '../lib/format';
 import type { Palette } from '../lib/palette';
-import { reading } from './names';
+import { reading, STATUS_NAMES } from './names';
 
 const GRID_LEFT_PX = 72;
 /** With more marks than this, their names would cover each other. */
@@ -29,6 +29,17 @@ function limitsInSight({ limits, estimated, isSetting }: Trend): Trend['limits']
   return limits.filter(({ value }) => value > least - reach && value < greatest + reach);
 }
 
+/** Spans that overlap are shaded once, under all their names. */
+function shadedSpans(marks: Trend['marks']) {
+  const spans: { kinds: Set<string>; fromMs: number; toMs: number }[] = [];
+  for (const { kind, fromMs, toMs } of marks.toSorted((a, b) => a.fromMs - b.fromMs)) {
+    const latest = spans.at(-1);
+    if (latest && fromMs <= latest.toMs) Object.assign(latest, { toMs: Math.max(latest.toMs, toMs) }).kinds.add(kind);
+    else spans.push({ kinds: new Set([kind]), fromMs, toMs });
+  }
+  return spans;
+}
+
 function nearestPoint(points: Point[], timeMs: number): number {
   const distance = (point?: Point): number => Math.abs((point?.[0] ?? Infinity) - timeMs);
   return (
@@ -46,7 +57,7 @@ export function trendOption(
   palette: Palette,
 ): EChartsOption {
   const unit = unitName(trend.unit);
-  const isMeter = trend.raw.length > 0;
+  const [isMeter, isStatus] = [trend.raw.length > 0, trend.quantity === 'Status'];
   const hasResidual = isMeter && !isSmall;
   const [band, limits, zone] = [trend.band.length > 0 ? '±2σ' : '', limitsInSight(trend), clock.zone];
   const formatter = (timeMs: number): string => clock.tick(timeMs, timesMs[range.last] - timesMs[range.first]);
@@ -114,9 +125,11 @@ export function trendOption(
     yAxis: [
       {
         ...valueAxis,
-        name: `${trend.quantity} (${unit})`,
+        name: isStatus ? 'Breaker' : `${trend.quantity} (${unit})`,
+        axisLabel: { formatter: isStatus ? (value: number) => STATUS_NAMES[value] ?? '' : '{value}' },
         scale: true,
         splitNumber: isSmall ? 3 : 5,
+        minInterval: isStatus ? 0.5 : 0,
         boundaryGap: ['4%', '4%'],
       },
       { ...valueAxis, name: 'Residual (σ)', gridIndex: 1, splitNumber: 2, show: hasResidual },
@@ -167,12 +180,13 @@ export function trendOption(
         markArea: {
           ...{
             silent: true,
-            itemStyle: { color: palette.warn, opacity: 0.1 },
+            itemStyle: { color: palette.warn, opacity: 0.07 },
             label: { ...label, position: 'insideTop', opacity: 1 },
           },
-          data: trend.marks
-            .filter((mark) => !isMoment(mark))
-            .map(({ kind, fromMs, toMs }) => [{ name: kind, xAxis: fromMs }, { xAxis: toMs }]),
+          data: shadedSpans(trend.marks.filter((mark) => !isMoment(mark))).map(({ kinds, fromMs, toMs }) => [
+            { name: [...kinds].join(', '), xAxis: fromMs },
+            { xAxis: toMs },
+          ]),
         },
         markLine: {
           ...{

@@ -48,7 +48,7 @@
   <p class="drop">
     <strong>Or drop files anywhere in this window</strong>
     <span class="muted">
-      A network (MATPOWER .m, PSS/E .raw), exports (CSV, xlsx), a meter table, or a saved study.
+      A network (MATPOWER, PSS/E, CGMES, pandapower), exports (CSV, xlsx, Parquet), a meter table, or a saved study.
     </span>
   </p>
   <Panel title="Recent studies" scrolls>

@@ -5,6 +5,7 @@ import { commandWords, shellWord } from '../../src-main/results/command';
 import { SnapshotTable } from '../../src-main/results/snapshot-table';
 import { marchenkoPastur } from '../../src-main/results/spectrum';
 import { keepExtremes } from '../../src-main/results/trend';
+import { busNamer } from '../../src-main/results/names';
 import { verdictOf } from '../../src-main/results/verdict';
 import { filterRows, sortRows } from '../../src-renderer/components/table';
 import { bytes, duration, fixed, powerOfTen, significant } from '../../src-renderer/lib/format';
@@ -71,24 +72,33 @@ test.each([0.05, 0.5, 1])('the Marchenko-Pastur law at q = %d has unit mass, mea
 });
 
 test.each([
-  [[], 'flag', 'good', 'Nothing needs attention'],
+  [[], 'flag', 'good', 'Nothing to mend'],
   [['spike', 'gap'], 'remove', 'good', 'No broken meter found'],
   [['bad-data'], 'remove', 'plain', '1 finding worth a look'],
   [['bad-data'], 'flag', 'warn', 'Bad data is flagged, and still in the estimate'],
   [['frozen', 'reversed', 'spike'], 'remove', 'warn', '2 items on the work list'],
   [['frozen', 'unobservable'], 'remove', 'bad', 'Part of the state is missing'],
 ])('the verdict on findings %j with bad data set to %s is %s', (kinds, badData, tone, headline) => {
-  const findings = kinds.map((kind) => ({ kind, tag: 'Pf_1' }));
+  const findings = kinds.map((kind) => ({ kind, tag: 'Pf_1', detail: '' }));
   const record = {
     findings,
     settings: { method: 'none', badData },
     network: { buses: [], branches: [] },
     meters: [],
     controlTags: [],
+    files: [],
     verdicts: [],
     totals: { warnings: [] },
   };
   expect(verdictOf(record).attention).toMatchObject({ tone, headline });
+});
+
+test('a finding’s words name the buses that have names', () => {
+  const buses = ['Ash', 'Bex', ''].map((name, bus) => ({ id: bus + 1, name }));
+  const words = 'Around buses 1, 3 and 4 more, at bus 3 and at bus 2. Not bus 12, bus 1-2 or busbar 1.';
+  expect(busNamer({ buses, branches: [] })(words)).toBe(
+    'Around Ash, bus 3 and 4 more, at bus 3 and at Bex. Not bus 12, bus 1-2 or busbar 1.',
+  );
 });
 
 describe('the monitor', () => {
