@@ -1,11 +1,13 @@
 <script lang="ts">
   import type { KeptComparison } from '../../src-main/saved-study/schema';
-  import { bytes, duration, fixed } from '../lib/format';
+  import { bytes, duration } from '../lib/format';
 
   const { comparison }: { comparison: KeptComparison } = $props();
 
-  const change = (divided: number, whole: number, [less, more]: string[]): string =>
-    `${fixed(Math.abs(100 * (divided / whole - 1)), 0)}% ${divided < whole ? less : more}`;
+  function change(divided: number, whole: number): string {
+    const percent = Math.round(100 * (divided / whole - 1));
+    return percent === 0 ? 'the same' : `${Math.abs(percent)}% ${percent < 0 ? 'less' : 'more'}`;
+  }
 
   const sentences = $derived(
     comparison.rows.flatMap((divided) => {
@@ -14,9 +16,9 @@
       const error = `${comparison.basis === 'truth' ? 'state' : 'held-out'} error`;
       const accuracy = divided.tiedWith.includes(whole.label)
         ? `no change in ${error} that this history can show`
-        : `${change(divided.score, whole.score, ['less', 'more'])} ${error}`;
-      const time = `${change(divided.seconds, whole.seconds, ['less', 'more'])} time (${duration(divided.seconds)} against ${duration(whole.seconds)})`;
-      const memory = `${change(divided.memoryBytes, whole.memoryBytes, ['less', 'more'])} memory (${bytes(divided.memoryBytes)} against ${bytes(whole.memoryBytes)})`;
+        : `${change(divided.score, whole.score)} ${error}`;
+      const time = `${change(divided.seconds, whole.seconds)} time (${duration(divided.seconds)} against ${duration(whole.seconds)})`;
+      const memory = `${change(divided.memoryBytes, whole.memoryBytes)} memory (${bytes(divided.memoryBytes)} against ${bytes(whole.memoryBytes)})`;
       return [{ method: divided.method, text: `${accuracy}, ${time}, and ${memory}.` }];
     }),
   );

@@ -9,10 +9,12 @@ function succeeded({ status, stderr }) {
   if (status !== 0) throw new Error(`The command ended with status ${status}:\n${stderr}`);
 }
 
+export const gridsieve = (...words) =>
+  succeeded(spawnSync(process.execPath, [CLI, ...words.map(String)], { encoding: 'utf8' }));
+
 /** Simulates a short history on a small generated network, and gives its files. */
 export function smallStudy(folder, { buses = 14, snapshots = 120 } = {}) {
-  const words = ['simulate', '--buses', buses, '--snapshots', snapshots, '--out', folder].map(String);
-  succeeded(spawnSync(process.execPath, [CLI, ...words], { encoding: 'utf8' }));
+  gridsieve('simulate', '--buses', buses, '--snapshots', snapshots, '--out', folder);
   const [network, measurements, meters, truth] = ['network.m', 'scada.csv', 'meters.csv', 'truth.csv'].map((name) =>
     join(folder, name),
   );

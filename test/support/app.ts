@@ -4,6 +4,7 @@ import { basename, join } from 'node:path';
 import AxeBuilder from '@axe-core/playwright';
 import { test as base, expect } from '@playwright/test';
 import { launchOptions, NO_BROWSER, startServer } from '../../scripts/browser.mjs';
+import { readCsv } from '../app/support';
 
 export { expect };
 
@@ -78,6 +79,13 @@ class AppDriver {
     const path = join(this.folder, 'downloads', download.suggestedFilename());
     await download.saveAs(path);
     return path;
+  }
+
+  /** Exports result tables, and gives their rows. */
+  async tables(...names) {
+    const tables = [];
+    for (const name of names) tables.push(readCsv(await this.download(() => this.menu('Export', `${name}.csv`))));
+    return tables;
   }
 
   async expectAccessible(page = this.page) {
