@@ -1,6 +1,6 @@
 import { InputError } from '../../src-workers/errors';
 import type { InputFile } from '../formats/input-file';
-import { csvRow, isoTime, textOfCell } from '../formats/output/csv';
+import { csvLines, isoTime, textOfCell } from '../formats/output/csv';
 import { detectDecimal, parseNumber, quoted, readTable, tagKey } from '../formats/text';
 import { counted, someOf } from '../formats/wording';
 import type { CalibratedValue, StudyInputs } from '../study/types';
@@ -17,10 +17,20 @@ const NEEDED: Column[] = ['subject', 'parameter', 'estimated', 'unit'];
 const ISO_TIME = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:\d\d)?$/;
 
 export function calibrationCsv(values: CalibratedValue[]): string {
-  const rows = values.map(({ fromMs, toMs, subject, parameter, filed, estimated, sigma, unit }) =>
-    csvRow([isoTime(fromMs), isoTime(toMs), subject, parameter, filed, estimated, sigma, unit]),
+  const rows = values.map(({ fromMs, toMs, subject, parameter, filed, estimated, sigma, unit }) => [
+    isoTime(fromMs),
+    isoTime(toMs),
+    subject,
+    parameter,
+    filed,
+    estimated,
+    sigma,
+    unit,
+  ]);
+  return csvLines(
+    [COLUMNS, ...rows],
+    values.map(({ subject }) => subject),
   );
-  return csvRow(COLUMNS) + rows.join('');
 }
 
 function valueOf(place: string, cell: (column: Column) => string, decimal: '.' | ','): CalibratedValue {

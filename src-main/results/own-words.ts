@@ -1,12 +1,16 @@
 import { asciiSpeller } from '../formats/output/ascii';
-import type { StudyInputs } from '../study/types';
+import { namesOf } from './names';
+import type { Metering } from './places';
 
-/** Spells a sentence of ours in ASCII for a CSV file. The study's tags and names in it stay as they are. */
-export function csvWording({
-  network,
-  meters,
-  controlTags,
-}: Pick<StudyInputs, 'network' | 'meters' | 'controlTags'>): (text: string) => string {
-  const named: object[] = [...network.buses, ...network.branches, ...meters, ...controlTags];
-  return asciiSpeller(named.flatMap((one) => Object.values(one).filter((value) => typeof value === 'string')));
+/** Every tag, name and identifier that came from the study's files, and so is never respelled. */
+export function usersNames({ network, meters, controlTags }: Metering): string[] {
+  const { buses, branches, generators, loads = [], shunts = [] } = network;
+  const named: object[][] = [buses, branches, generators, loads, shunts, meters, controlTags];
+  const tidied = namesOf(network);
+  return named
+    .flatMap((list) => list.flatMap((one) => Object.values(one).filter((value) => typeof value === 'string')))
+    .concat(tidied.buses, tidied.branches);
 }
+
+/** Spells the words of ours in a finished CSV text in ASCII. */
+export const csvWording = (metering: Metering): ((text: string) => string) => asciiSpeller(usersNames(metering));

@@ -1,10 +1,10 @@
 import type { Violation } from '../../src-workers/units/limits';
-import { csvRow, isoTime } from '../formats/output/csv';
+import { type Cell, csvLines, isoTime } from '../formats/output/csv';
 import type { CalibratedValue, Finding } from '../study/types';
 import { calibrationCsv } from './calibration-file';
 import { namesOf } from './names';
 import type { SnapshotOutput, Table } from './outputs';
-import { csvWording } from './own-words';
+import { usersNames } from './own-words';
 import type { Metering } from './places';
 import { describeViolation } from './violations';
 
@@ -18,17 +18,21 @@ export interface Conclusions {
 export const FINDINGS_HEADER = 'from,to,tag,finding,detail\n';
 
 export function findingRows(metering: Metering, findings: Finding[]): string {
-  const inAscii = csvWording(metering);
-  return findings
-    .map(({ kind, fromMs, toMs, tag, detail }) => csvRow([isoTime(fromMs), isoTime(toMs), tag, kind, inAscii(detail)]))
-    .join('');
+  const rows = findings.map(({ kind, fromMs, toMs, tag, detail }) => [
+    isoTime(fromMs),
+    isoTime(toMs),
+    tag,
+    kind,
+    detail,
+  ]);
+  return csvLines(rows, [...usersNames(metering), ...findings.map(({ tag }) => tag)]);
 }
 
 /** A table that is written once, when the run is over. */
 export function runTable(table: Exclude<Table, SnapshotOutput>, metering: Metering, run: Conclusions): string {
   const { network } = metering;
   const { buses, branches, baseMva } = network;
-  const csv = (header: string, rows: (string | number | null)[][]): string => `${header}\n${rows.map(csvRow).join('')}`;
+  const csv = (header: string, rows: Cell[][]): string => `${header}\n${csvLines(rows, usersNames(metering))}`;
   switch (table) {
     case 'findings':
       return FINDINGS_HEADER + findingRows(metering, run.findings);

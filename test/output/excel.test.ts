@@ -3,12 +3,13 @@ import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import readWorkbook from 'read-excel-file/node';
 import { expect, onTestFinished, test } from 'vitest';
-import { asciiSpeller } from '../../src-main/formats/output/ascii';
-import { csvRow } from '../../src-main/formats/output/csv';
+import { csvLines, csvRow } from '../../src-main/formats/output/csv';
 import { XLSX_LIMITS, xlsxBytes } from '../../src-main/formats/output/xlsx';
+import { runTable } from '../../src-main/results/run-tables';
 import { tablesWorkbook } from '../../src-main/results/tables-workbook';
 import { desktopApp } from '../app/handler';
 import { gridsieve, scratchFolder } from '../support/cli';
+import { simulated } from '../support/simulated';
 
 async function sheetsOf(bytes) {
   const sheets = await readWorkbook(await buffer(bytes), { trim: false });
@@ -16,10 +17,28 @@ async function sheetsOf(bytes) {
 }
 
 test('our symbols are spelled in ASCII, and the user’s names are not', () => {
-  const inAscii = asciiSpeller(['Süd–Ost (σ)', 'Süd', undefined]);
-  expect(inAscii('Süd–Ost (σ) fails χ² by −3 σ, ±2°, near Süd and Łódź’s')).toBe(
-    "Süd–Ost (σ) fails chi-square by -3 sigma, +/-2 deg, near Süd and Łódź's",
+  const rows = [
+    ['Süd–Ost (σ) fails χ² by −3σ, ±2°, near Süd and Łódź’s', 1],
+    ['±1.5×', '°', 'σ₁', null],
+  ];
+  expect(csvLines(rows, ['Süd–Ost (σ)', 'Süd', undefined])).toBe(
+    `"Süd–Ost (σ) fails chi-square by -3 sigma, +/-2 deg, near Süd and Łódź's",1\n'+/-1.5x,deg,sigma1,\n`,
   );
+});
+
+test('the tables of a run keep the user’s tags and names, whatever symbols they have', () => {
+  const { network, inputs } = simulated(8, { snapshots: 2 });
+  const [name, tag] = ['Nord–Süd 90°', 'Δ P ±'];
+  const study = { ...inputs, network: { ...network, buses: network.buses.with(0, { ...network.buses[0], name }) } };
+  const span = { fromMs: 0, toMs: 0 };
+  const run = {
+    findings: [{ ...span, kind: 'spike', tag, detail: `4σ at ${name}` }],
+    calibration: [{ ...span, subject: tag, parameter: 'phase', filed: 0, estimated: 1, sigma: 2, unit: '°' }],
+    violations: [],
+  };
+  expect(runTable('findings', study, run)).toContain(`,${tag},spike,4 sigma at ${name}\n`);
+  expect(runTable('calibration', study, run)).toContain(`,${tag},phase,0,1,2,deg\n`);
+  expect(runTable('buses', study, run)).toContain(`,${name},`);
 });
 
 test('text stays text in a workbook, and a long table goes on in further sheets', async () => {

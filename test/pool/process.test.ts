@@ -37,7 +37,7 @@ test('a run, a comparison and a second run on 64 workers make at most 100 WebAss
   const words = ['--require', child('count-memories.cjs'), child('three-runs.mjs'), join(BUILT, 'index.js')];
   const { status, stdout, stderr } = node(words, { MEMORY_LOG });
   expect([status, stderr]).toEqual([0, '']);
-  expect(JSON.parse(stdout)).toEqual({ compared: expect.toSatisfy((rows) => rows > 3), same: true });
+  expect(JSON.parse(stdout)).toEqual({ compared: expect.toSatisfy((rows) => rows > 7), same: true });
   const threadIds = readFileSync(MEMORY_LOG, 'utf8').trim().split('\n');
   const ofWorkers = threadIds.filter((id) => id !== '0');
   // However many of the 64 happened to get work, none made a second one.

@@ -1,3 +1,5 @@
+import { asciiSpeller } from './ascii';
+
 /** ISO 8601 in UTC, with milliseconds only where there are some. */
 export function isoTime(timeMs: number): string {
   return new Date(timeMs).toISOString().replace('.000Z', 'Z');
@@ -16,9 +18,17 @@ export function csvCell(text: string): string {
 export const textOfCell = (cell: string): string =>
   cell[0] === "'" && FORMULA.test(cell.slice(1)) ? cell.slice(1) : cell;
 
-/** A line of CSV. Numbers keep ten digits, and NaN or null is an empty cell. */
-export function csvRow(cells: readonly (string | number | null)[]): string {
+export type Cell = string | number | null;
+
+/** A line of numbers and of names as they are. Numbers keep ten digits, and NaN or null is an empty cell. */
+export function csvRow(cells: readonly Cell[]): string {
   const numberCell = (value: number | null): string =>
     value === null || Number.isNaN(value) ? '' : String(Number(value.toPrecision(10)));
   return `${cells.map((cell) => (typeof cell === 'string' ? csvCell(cell) : numberCell(cell))).join(',')}\n`;
+}
+
+/** The lines of a table that has words of ours. They come out in ASCII, and the user's `names` among them as they are. */
+export function csvLines(rows: readonly (readonly Cell[])[], names: Iterable<string | undefined>): string {
+  const inAscii = asciiSpeller(names);
+  return rows.map((cells) => csvRow(cells.map((cell) => (typeof cell === 'string' ? inAscii(cell) : cell)))).join('');
 }
