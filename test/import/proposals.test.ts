@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { historyInMemory } from '../../src-main/formats/history/history';
 import { Elements } from '../../src-main/formats/meters/elements';
 import { proposeRows } from '../../src-main/formats/meters/propose';
+import { agreement } from '../../src-main/formats/meters/propose/agreement';
 import { readNetwork } from '../../src-main/formats/network';
 import { proposeForTags } from '../../src-main/study/draft-meters';
 import { fullMeasurementSet, plainTag } from '../../src-workers/network/measurements';
@@ -141,6 +142,20 @@ test.each(Object.keys(STYLES))('tags with %s are placed by their readings, and n
     expect(wrong).toEqual([]);
     expect(share).toBeGreaterThan(0.8);
   }
+});
+
+test.each(['short names', 'line numbers'])('with %s, a reversed end is turned and never guessed', (style) => {
+  const keeps = ({ kind, element }) => kind[1] !== 'b' || element % 3 > 0;
+  const signOf = ({ kind, element }) => (kind[1] === 'f' && element % 9 === 4 ? -1 : 1);
+  const { share, wrong } = scoreProposals(60, style, { keeps, signOf });
+  expect(wrong).toEqual([]);
+  expect(share).toBeGreaterThan(0.85);
+});
+
+test('one spike does not hide that two bays mirror each other', () => {
+  const sound = { P: [0.5, 0.6, 0.7, 0.6, 0.5, 0.4], Q: [] };
+  expect(agreement({ ...sound, P: sound.P.with(2, 3.5) }, sound, 0.02).share).toBeLessThan(1e-6);
+  expect(agreement({ ...sound, P: sound.P.map((p) => 1.3 * p) }, sound, 0.02).share).toBeCloseTo(0.3, 1);
 });
 
 test('twin circuits with only numbers are left open, and the others give their evidence', () => {

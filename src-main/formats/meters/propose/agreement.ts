@@ -12,6 +12,8 @@ export type Power = (typeof POWERS)[number];
 /** Two sound meters may differ by this share, and a meter and an estimate by this. */
 export const TOLERANCES = { mirror: 0.02, estimate: 0.04 };
 
+const SPIKE_SHARE = 0.9;
+
 export interface Agreement {
   /**
    * For each power, ln(size / miss): the logarithm of the likelihood ratio against a flow of that size that is unrelated,
@@ -27,14 +29,19 @@ export interface Agreement {
 export function agreement(read: Powers, expected: Powers, tolerance: number, sign = 1): Agreement | undefined {
   const [p, q] = POWERS.map((power) => {
     let [count, squares, misses, missSquares] = [0, 0, 0, 0];
+    let worst = 0;
     for (let at = 0; at < read[power].length; at++) {
       const miss = sign * read[power][at] - expected[power][at];
       if (Number.isNaN(miss)) continue;
+      if (Math.abs(miss) > Math.abs(worst)) worst = miss;
       count++;
       squares += Math.min(read[power][at] ** 2, expected[power][at] ** 2);
       misses += miss;
       missSquares += miss ** 2;
     }
+    // A miss that makes up nearly all of the squares is a spike.
+    if (count > 3 && worst ** 2 > missSquares * SPIKE_SHARE)
+      [misses, missSquares] = [misses - worst, Math.max(0, missSquares - worst ** 2)];
     // Scatter is mostly noise, and counts half as much as a steady miss.
     const miss = Math.sqrt(0.75 * (misses / count) ** 2 + (0.25 * missSquares) / count);
     return count > 0 ? { size: Math.sqrt(squares / count), miss } : undefined;

@@ -21,6 +21,8 @@ export interface Option extends Candidate {
   estimate?: Match;
   /** It is the last bay of its station, at the last end. */
   isLast?: boolean;
+  /** Its words allow no other site. */
+  isAlone?: boolean;
 }
 
 /** `score` is of the better sign. */
@@ -46,6 +48,8 @@ const STRONG = 4.5;
 export const CONFIRMING = 1.5;
 const REVERSAL_COST = 2;
 const MOST_ESTIMATES = 4;
+/** Shares of a flow: sound meters stay within the first, and hardly ever pass the second. */
+const [CLOSE_MISS, WIDE_MISS] = [0.1, 0.25];
 
 const total = (found?: Agreement): number => (found ? found.P + found.Q : -Infinity);
 /** What a match gains if some of the powers are reversed. */
@@ -63,6 +67,19 @@ function lead(one: Option, other: Option): number {
     Math.max(0, Math.min(mirror?.score ?? 0, estimate?.score ?? 0)),
   );
   return one.belief - other.belief - (own > 0 && others > 0 ? 0 : own - others);
+}
+
+/** By what share of the flow a match misses, with its better sign. */
+export const missOf = ({ usual, reversed }: Match): number => Math.min(usual.share, reversed?.share ?? Infinity);
+
+/** Whether a placed flow has too little for it. Words that point at it are enough while no reading is against it. */
+function isUnfounded(option: Option): boolean {
+  const { nameScore, naming, mirror, estimate, isAlone } = option;
+  if (nameScore >= NAME_SCORES.exact) return false;
+  const [byMirror, byEstimate] = [mirror, estimate].map((match) => (match ? missOf(match) : NaN));
+  if (byMirror < CLOSE_MISS || byEstimate < CLOSE_MISS / (byMirror > WIDE_MISS ? 2 : 1)) return false;
+  if (naming ?? isAlone) return byMirror > WIDE_MISS || (!mirror && byEstimate > WIDE_MISS && readingScore(option) < 0);
+  return !(mirror?.hasSameLabel && byMirror < WIDE_MISS);
 }
 
 export function groupBy<Item, Key>(items: Item[], keyOf: (item: Item) => Key): Map<Key, Item[]> {
@@ -111,10 +128,7 @@ export class Placement {
   run(oracle?: Oracle): void {
     const isFlow = ({ branch }: Option): boolean => branch !== undefined;
     // These estimates rest on no flow, so they can judge the signs of all.
-    const named = this.bays.filter(({ placed }) => placed && isFlow(placed)).map((bay) => [bay, bay.placed] as const);
-    for (const [bay] of named) bay.placed = undefined;
-    if (oracle) this.estimate(oracle, isFlow);
-    for (const [bay, placed] of named) bay.placed = placed;
+    if (oracle) this.estimateWithout(this.placed().filter(isFlow), oracle, isFlow);
     this.chooseConvention();
     for (const bay of this.bays) this.takeIfNamed(bay);
     for (let round = 1; ; round++) {
@@ -125,7 +139,8 @@ export class Placement {
       if (!this.estimate(oracle, isOpen)) break;
     }
     for (const bay of this.bays) if (!bay.placed) this.takeIfAlone(bay);
-    for (const { placed } of this.bays) if (placed) this.weigh(placed, ({ bay }) => bay.placed !== undefined);
+    this.review(oracle);
+    this.weighPlaced();
   }
 
   /** The sites that a bay with no place might still have, the likeliest first. */
@@ -150,6 +165,38 @@ export class Placement {
     const { mirror } = option;
     if (!mirror || reversalGain(mirror, [power]) < REVERSAL_COST) return false;
     return this.isReversed(option, power) === this.isReversed(mirror.other, power);
+  }
+
+  private placed(): Option[] {
+    return this.bays.flatMap(({ placed }) => placed ?? []);
+  }
+
+  private weighPlaced(): void {
+    for (const option of this.placed()) this.weigh(option, ({ bay }) => bay.placed !== undefined);
+  }
+
+  /**
+   * A bay may have been taken for its mirror of one that then went elsewhere. So each flow that the finished mapping
+   * does not bear out is held against an estimate from the others, which also tells which end of a branch is reversed.
+   */
+  private review(oracle?: Oracle): void {
+    this.weighPlaced();
+    const flows = this.placed().filter(({ bay, branch }) => branch !== undefined && hasPowers(bay));
+    const doubted = new Set(
+      flows.filter((one) => isUnfounded(one) || POWERS.some((power) => this.isSignOpen(one, power))),
+    );
+    if (oracle) this.estimateWithout([...doubted], oracle, (option) => doubted.has(option));
+    this.weighPlaced();
+    for (const option of flows.filter(isUnfounded)) {
+      option.bay.placed = undefined;
+      this.taken.delete(this.keyOf(option));
+    }
+  }
+
+  private estimateWithout(left: Option[], oracle: Oracle, isWanted: (option: Option) => boolean): void {
+    for (const { bay } of left) bay.placed = undefined;
+    this.estimate(oracle, isWanted);
+    for (const option of left) option.bay.placed = option;
   }
 
   private keyOf({ bus, branch }: Site): number {
@@ -185,7 +232,8 @@ export class Placement {
     const [only] = options;
     if (options.length !== 1 || !(isBare || bay.equipment === 'transformer') || !this.isLive(only)) return;
     const rivals = (this.optionsAt.get(this.keyOf(only)) ?? []).filter((one) => one.bay.equipment === bay.equipment);
-    if (readingScore(only) >= 0 && !(hasPowers(bay) && rivals.length > 1)) this.take(only);
+    only.isAlone = readingScore(only) >= 0 && !(hasPowers(bay) && rivals.length > 1);
+    if (only.isAlone) this.take(only);
   }
 
   /** False if no site is wanted. */

@@ -5,7 +5,7 @@ import { nodesOf } from '../enough';
 import type { MeterKind } from '../row';
 import type { Power } from './agreement';
 import { atNamedLevel, busNames, isBranch, type Locator, NAME_SCORES } from './locate';
-import { type Bay, CONFIRMING, groupBy, type Option, type Placement, readingScore } from './placement';
+import { type Bay, CONFIRMING, groupBy, missOf, type Option, type Placement, readingScore } from './placement';
 import { equipmentIn } from './tag-parts';
 import { voltageFits } from './voltages';
 import { type Quantity, wordsOf } from './words';
@@ -78,7 +78,9 @@ export class Drafter {
     const end = this.network.branches[option.branch].fromBus === option.bus ? 'f' : 't';
     if (measures !== 'P' && measures !== 'Q') return { ...draft, kind: `${measures === 'I' ? 'I' : 'Ia'}${end}` };
     const isReversed = this.placement.isReversed(option, measures);
-    if (this.placement.isSignOpen(option, measures)) draft.doubts.push('both ends have one sign, so one is reversed');
+    // A small Q shows nothing by itself, and is as doubtful as its P.
+    if (this.placement.isSignOpen(option, 'P') || this.placement.isSignOpen(option, measures))
+      return `it is ${measures}${end} of branch ${draft.element}, but it or ${option.mirror?.other.bay.tag} is reversed`;
     if (isReversed) draft.evidence.push('it reads against the other flows');
     else if (this.placement.convention < 0) draft.evidence.push('this export counts flows into the bus');
     return { ...draft, kind: `${measures}${end}`, scale: this.placement.convention * (isReversed ? -1 : 1) };
@@ -122,22 +124,19 @@ export class Drafter {
   /** What speaks for a site, and what is left in doubt. */
   private grounds(option: Option): Pick<Draft, 'evidence' | 'doubts'> {
     const { bay, bus, branch, naming, mirror, estimate, isLast } = option;
-    const miss = ({ usual, reversed }: NonNullable<typeof estimate>): string =>
-      percent(Math.min(usual.share, reversed?.share ?? Infinity));
     const evidence = naming ? [naming] : [];
     if (mirror?.hasSameLabel && !naming) evidence.push('both ends have this label');
     if (mirror && mirror.score > 0)
-      evidence.push(`its bay mirrors that of ${mirror.other.bay.tag} within ${miss(mirror)}`);
+      evidence.push(`its bay mirrors that of ${mirror.other.bay.tag} within ${percent(missOf(mirror))}`);
     if (estimate && estimate.score > CONFIRMING)
       evidence.push(
-        `the other meters put this ${branch === undefined ? 'injection' : 'flow'} here within ${miss(estimate)}`,
+        `the other meters put this ${branch === undefined ? 'injection' : 'flow'} here within ${percent(missOf(estimate))}`,
       );
     if (isLast) evidence.push('no other branch of the station is left');
     if (evidence.length === 0) evidence.push(`it is the only such place at ${this.names([bus])}`);
     const isConfirmed = readingScore(option) >= CONFIRMING;
     const isNamedAtBothEnds = mirror?.hasSameLabel && naming && mirror.other.naming && mirror.score > 0;
     const doubts = isConfirmed || isNamedAtBothEnds ? [] : [bay.doubt ?? [], option.doubt ?? []].flat();
-    if (!isConfirmed && mirror && !naming && bay.candidates.length > 1) doubts.push('the readings hardly confirm it');
     if (mirror && mirror.score < -CONFIRMING && option.nameScore < NAME_SCORES.exact)
       doubts.push(`it does not mirror ${mirror.other.bay.tag}`);
     return { evidence, doubts };
