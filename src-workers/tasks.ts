@@ -1,8 +1,9 @@
 import { parentPort, threadId } from 'node:worker_threads';
+import { calibrationTasks } from './calibration/tasks';
 import { autoTasks } from './cleaning/auto/tasks';
 import { cleaningTasks } from './cleaning/tasks';
-import { conditioningTasks } from './conditioning/tasks';
 import { drawingTasks } from './drawing/tasks';
+import { meterTasks } from './meters/tasks';
 import { CancelledError, InputError } from './errors';
 import { estimationTasks } from './estimation/tasks';
 import { parsingTasks } from './parsing/tasks';
@@ -16,7 +17,8 @@ const tasks = {
   ...parsingTasks,
   ...unitTasks,
   ...drawingTasks,
-  ...conditioningTasks,
+  ...meterTasks,
+  ...calibrationTasks,
   ...cleaningTasks,
   ...autoTasks,
   ...estimationTasks,

@@ -54,7 +54,7 @@ function islandWarnings(network: Network, { islands, failures }: SolvedCase, isS
   const named = (island: Island): string =>
     `${island.buses.length === 1 ? 'bus' : 'buses'} ${someOf(island.buses.map((bus) => buses[bus].id))}`;
   return islands.flatMap((island) => {
-    const datum = buses[island.datum];
+    const datum = buses[island.angleReference];
     const failure = failures.find((failed) => failed.island === island)?.result;
     if (isCutOff(network, island))
       return [`No generator in service reaches ${named(island)}. Check the branches' status.`];

@@ -35,11 +35,11 @@ export async function connectCluster(url: string, job: Job): Promise<Cluster> {
     get inFlight() {
       return sender.capacity('window');
     },
-    estimateWindow: (_job, window, settings) =>
+    estimateWindow: (_job, window, settings, known) =>
       sender.send(
         'window',
         `the window from ${isoTime(window.timesMs[window.outputFirst])}`,
-        orderFor(window, settings),
+        orderFor(window, settings, known),
       ),
     capacity: CELLS_OFFERED,
     runCell: (_job, cell) =>

@@ -107,11 +107,11 @@ async function runIn(arena: Arena, job: Job, { network, trial }: Cell, measureme
       return { ...estimated, spectrum: null, notes: warnings };
     }
     const cleaning = usesWholeWindow(trial) ? null : await cleanInParts(job, window, source, trial, measurements);
-    const { states, verdicts, given } = await solveWindow(job, window, cleaning, settings);
+    const { states, solved, givenPu } = await solveWindow(job, { window, cleaned: cleaning, loss: 'wls' });
     return {
       ...states,
-      verdicts,
-      cleanedPu: given,
+      verdicts: solved,
+      cleanedPu: givenPu,
       spectrum: cleaning?.spectrum ?? null,
       notes: cleaning?.notes ?? [],
     };

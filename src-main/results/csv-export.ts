@@ -1,4 +1,4 @@
-import { changesWithin, networkAt } from '../../src-workers/network/schedule';
+import { changesWithin } from '../../src-workers/network/schedule';
 import { csvRow, isoTime } from '../formats/output/csv';
 import type { Job } from '../pool/pool';
 import type { WindowResult } from '../study/types';
@@ -27,7 +27,6 @@ async function piece(run: Run, first: number, count: number, window: KeptWindow)
     timesMs: Float64Array.from(run.record.timesMs.slice(first, first + count)),
     verdicts: run.record.verdicts.slice(first, first + count),
     changes,
-    openBranches: networkAt(run.record.network, changes, 0).branches.flatMap((one, at) => (one.inService ? [] : at)),
     sigmaPu: Float64Array.from(window.sigmaPu),
     rawPu: stacked(snapshots, 'rawPu'),
     cleanedPu: stacked(snapshots, 'cleanedPu'),

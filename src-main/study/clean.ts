@@ -4,10 +4,11 @@ import type { WindowFinding } from '../../src-workers/findings';
 import { columnRange, rowRange, viewRowMajor } from '../../src-workers/linalg/dense/matrix';
 import { allocate } from '../../src-workers/shared/arena';
 import { readShared } from '../../src-workers/shared/value';
-import type { Cleaned, Window } from '../../src-workers/window';
+import { type Cleaned, hasHoles, type Window } from '../../src-workers/window';
 import type { Job } from '../pool/pool';
 import { runWithTeam } from '../pool/team';
 import { cleanAuto } from './auto';
+import type { Diagnosis } from './diagnose';
 import { type MeterRange, partitionMeters, wantedSnapshots } from './partition';
 import type { Settings } from './settings';
 import { tile } from './tiling';
@@ -18,6 +19,8 @@ export interface CleaningOutcome {
   spectra: Spectrum[];
   findings: WindowFinding[];
   warnings?: string[];
+  /** 1 for each output snapshot that the method could not clean. */
+  isRefused?: Uint8Array;
 }
 
 function requestsFor(window: Window, settings: Settings, range: MeterRange, valuesPu: Float64Array): CleaningRequest[] {
@@ -48,7 +51,8 @@ async function cleanMatrices(
   ranges: MeterRange[],
   cleaner: CleanerName,
 ): Promise<CleaningOutcome> {
-  const { arena } = window;
+  const { arena, meterCount, outputFirst } = window;
+  if (hasHoles(window.quality)) await job.run('fillHoles', { window }, 'Filling gaps');
   const valuesPu = allocate(arena, Float64Array, window.outputCount * window.meterCount);
   // Largest first, so that the workers finish together.
   const requests = ranges
@@ -71,6 +75,10 @@ async function cleanMatrices(
     if (spectrum && index > (spectra.get(request.label)?.index ?? -1)) spectra.set(request.label, { index, spectrum });
     if (note) notes.add(note);
   });
+  readShared(window.grid).measurements.forEach(({ isPseudo }, meter) => {
+    for (let cell = meter; isPseudo && cell < valuesPu.length; cell += meterCount)
+      valuesPu[cell] = window.readingsPu[outputFirst * meterCount + cell];
+  });
   return {
     cleaned: { valuesPu, weightFactors: await job.run('filledCellWeights', { window }) },
     spectra: ranges.flatMap(({ label }) => spectra.get(label)?.spectrum ?? []),
@@ -79,10 +87,18 @@ async function cleanMatrices(
   };
 }
 
-/** Cleans a conditioned window's output snapshots. */
-export async function cleanWindow(job: Job, window: Window, settings: Settings): Promise<CleaningOutcome> {
+/** Cleans the accepted readings of a window's output snapshots. Beyond `meterCount` lie pseudo-loads. */
+export async function cleanWindow(
+  job: Job,
+  window: Window,
+  diagnosis: Diagnosis,
+  settings: Settings,
+  meterCount: number,
+): Promise<CleaningOutcome> {
   const { method } = settings;
   if (method === 'none') return { cleaned: null, spectra: [], findings: [] };
-  const ranges = partitionMeters(readShared(window.grid).measurements, settings);
-  return method === 'auto' ? cleanAuto(job, window, ranges) : cleanMatrices(job, window, settings, ranges, method);
+  const ranges = partitionMeters(readShared(window.grid).measurements.slice(0, meterCount), settings);
+  return method === 'auto'
+    ? cleanAuto(job, window, diagnosis, ranges)
+    : cleanMatrices(job, window, settings, ranges, method);
 }

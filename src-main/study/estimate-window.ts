@@ -1,10 +1,18 @@
+import type { FittedValue } from '../../src-workers/calibration/fit-report';
+import type { CalibrationScan } from '../../src-workers/calibration/linear-scans';
 import type { Spectrum } from '../../src-workers/cleaning/cleaner';
+import { mergeRemarks, solveFindings } from '../../src-workers/estimation/solve-findings';
 import type { WindowFinding } from '../../src-workers/findings';
-import type { SnapshotVerdict, States, Window } from '../../src-workers/window';
+import type { NetworkChange } from '../../src-workers/network/schedule';
+import { readShared } from '../../src-workers/shared/value';
+import { changesOf, hasHoles, type SnapshotVerdict, type States, type Window } from '../../src-workers/window';
 import type { Job } from '../pool/pool';
 import { stepOf } from '../pool/sub-job';
+import { accept, doubtOf } from './assess';
+import { assume, releasedFindings } from './assumptions';
 import { cleanWindow } from './clean';
-import { conditionWindow } from './condition';
+import { diagnose, isThorough, type Knowledge } from './diagnose';
+import { profileWindow } from './profile';
 import type { Settings } from './settings';
 import { solveWindow } from './solve';
 import { noSeconds, type StageSeconds, timeStage } from './stage-clock';
@@ -12,8 +20,12 @@ import { noSeconds, type StageSeconds, timeStage } from './stage-clock';
 /** All that is computed from one window. Plain data, so it can come from another machine. */
 export interface WindowEstimate extends States {
   sigmaPu: Float64Array;
-  /** What WLS was given, one row an output snapshot. */
+  /** What the solver was given, one row an output snapshot. */
   cleanedPu: Float64Array;
+  /** The network as it was solved, counted from the window's first snapshot. */
+  changes: NetworkChange[];
+  values: FittedValue[];
+  carried: CalibrationScan[];
   verdicts: SnapshotVerdict[];
   findings: WindowFinding[];
   spectra: Spectrum[];
@@ -25,32 +37,84 @@ export interface WindowEstimate extends States {
 export interface WindowEstimator {
   /** Windows that may be under way at once. Above 1, the call copies the window before it returns its promise. */
   readonly inFlight: number;
-  estimateWindow(job: Job, window: Window, settings: Settings): Promise<WindowEstimate>;
+  estimateWindow(job: Job, window: Window, settings: Settings, known: Knowledge): Promise<WindowEstimate>;
 }
 
-/** Conditions, cleans and solves a window on the local pool. The window's readings are repaired in place. */
-export async function estimateWindow(job: Job, window: Window, settings: Settings): Promise<WindowEstimate> {
+const FALLBACK_DETAIL = 'Cleaning did not fit the readings here, so the estimate is the plain one.';
+
+/** The first `width` columns of a matrix, moved together in place. */
+function narrowed(matrix: Float64Array, rowCount: number, width: number): Float64Array {
+  const stride = matrix.length / rowCount;
+  for (let row = 1; stride > width && row < rowCount; row++)
+    matrix.copyWithin(row * width, row * stride, row * stride + width);
+  return matrix.subarray(0, rowCount * width);
+}
+
+/** Profiles the meters, calibrates, cleans, solves and assesses a window, on the local pool. */
+export async function estimateWindow(
+  job: Job,
+  read: Window,
+  settings: Settings,
+  known: Knowledge = {},
+): Promise<WindowEstimate> {
   const seconds = noSeconds();
-  const cleanShare = settings.method === 'none' ? 0.1 : settings.at === 'all' ? 0.6 : 0.9;
-  const [faults, cleaning] = await timeStage(
-    job,
-    seconds,
-    'clean',
-    async () =>
-      [
-        await conditionWindow(stepOf(job, 0, 0.2 * cleanShare), window, settings),
-        await cleanWindow(stepOf(job, 0.2 * cleanShare, cleanShare), window, settings),
-      ] as const,
+  const { method, estimator: loss = 'wls' } = settings;
+  const { meterCount, outputFirst, outputCount } = read;
+  const cleanShare = method === 'none' ? 0.5 : settings.at === 'all' ? 0.8 : 0.95;
+  const { findings, diagnosis, acceptance, cleaning } = await timeStage(job, seconds, 'clean', async () => {
+    const gaps = hasHoles(read.quality)
+      ? await job.run('describeHoles', { window: read, filled: method !== 'none' })
+      : [];
+    const assumed = await assume(job, ...(await profileWindow(job, read, isThorough(read, settings))), settings);
+    const diagnosis = await diagnose(job, assumed.window, assumed.metering, settings, known);
+    job.emit({ type: 'overall', fraction: 0.4 * cleanShare });
+    const acceptance = accept(diagnosis, settings);
+    const cleaning = await cleanWindow(
+      stepOf(job, 0.4 * cleanShare, cleanShare),
+      acceptance.window,
+      diagnosis,
+      settings,
+      meterCount,
+    );
+    const stages = [diagnosis, assumed, acceptance, cleaning].flatMap((stage) => stage.findings);
+    return {
+      findings: [...stages, ...releasedFindings(assumed.window, acceptance.window), ...gaps],
+      diagnosis,
+      acceptance,
+      cleaning,
+    };
+  });
+
+  const { window, asRead, asAccepted } = acceptance;
+  const { survey, window: unscreened } = diagnosis.surveyed;
+  const request = { window, cleaned: cleaning.cleaned, loss, survey, doubt: doubtOf(diagnosis, acceptance) };
+  const [{ states, solved, givenPu }, critical] = await timeStage(job, seconds, 'solve', () =>
+    Promise.all([
+      solveWindow(stepOf(job, cleanShare, 1), method === 'auto' ? { ...request, fallback: unscreened } : request),
+      job.run('findCritical', { window: unscreened }),
+    ]),
   );
-  const { states, verdicts, findings, given } = await timeStage(job, seconds, 'solve', () =>
-    solveWindow(stepOf(job, cleanShare, 1), window, cleaning.cleaned, settings),
+  const fallbacks = solved.flatMap(({ hasFallenBack }, row) =>
+    hasFallenBack || cleaning.isRefused?.[row]
+      ? [{ kind: 'event' as const, snapshot: outputFirst + row, detail: FALLBACK_DETAIL }]
+      : [],
   );
   return {
     ...states,
-    sigmaPu: window.sigmaPu,
-    cleanedPu: given,
-    verdicts,
-    findings: [...faults, ...cleaning.findings, ...findings],
+    estimatedPu: narrowed(states.estimatedPu, outputCount, meterCount),
+    cleanedPu: narrowed(givenPu, outputCount, meterCount),
+    sigmaPu: window.sigmaPu.slice(0, meterCount),
+    changes: changesOf(window),
+    values: diagnosis.values,
+    carried: diagnosis.calibration?.carried ?? known.carried ?? [],
+    verdicts: solved.map(({ status, iterations, lastStepPu }, row) => {
+      return { status, iterations, lastStepPu, chiSquare: asRead[row], chiSquareAccepted: asAccepted[row] };
+    }),
+    findings: [
+      ...findings,
+      ...mergeRemarks(fallbacks),
+      ...solveFindings(readShared(window.grid).network, solved, critical, outputFirst),
+    ],
     spectra: cleaning.spectra,
     warnings: cleaning.warnings ?? [],
     seconds,

@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { WindowFinding } from '../../src-workers/findings';
 import type { MeteredNetwork } from '../../src-workers/network/measurements';
-import { allocate, type Arena } from '../../src-workers/shared/arena';
+import { allocate } from '../../src-workers/shared/arena';
 import { type SharedValue, shareValue } from '../../src-workers/shared/value';
 import type { ScaleReport } from '../../src-workers/units/scale';
 import type { Window } from '../../src-workers/window';
@@ -13,11 +13,15 @@ import type { StudyInputs } from './types';
 /** Readings fetched in one turn of the event loop, which takes some 10 ms. */
 const SLICE_CELLS = 2e6;
 
-export function shareGrid({ network, meters }: StudyInputs, openBranches: number[]): SharedValue<MeteredNetwork> {
-  const open = new Set(openBranches);
-  const branches = network.branches.map((branch, index) => ({ ...branch, inService: !open.has(index) }));
-  const measurements = meters.map(({ kind, element }) => ({ kind, element }));
-  return shareValue({ network: { ...network, branches }, measurements });
+export function shareGrid({ network, meters }: Pick<StudyInputs, 'network' | 'meters'>): SharedValue<MeteredNetwork> {
+  const measurements = meters.map(({ kind, element, device, plus, isPseudo }) => ({
+    kind,
+    element,
+    device,
+    plus,
+    isPseudo,
+  }));
+  return shareValue({ network, measurements });
 }
 
 /** NaN where it has to be estimated, which includes a share of a meter that reads nothing but zero. */
@@ -33,12 +37,13 @@ function sigmaPuOf({ sigma, puPerUnit }: Meter, index: number, reports: ScaleRep
 export async function loadWindow(
   job: Job,
   { history, meters }: StudyInputs,
-  { arena, grid, context, output }: Tile & { arena: Arena; grid: SharedValue<MeteredNetwork> },
+  { arena, grid, changes, context, output }: Tile & Pick<Window, 'arena' | 'grid' | 'changes'>,
 ): Promise<{ window: Window; findings: WindowFinding[] }> {
   const meterCount = meters.length;
   const window: Window = {
     arena,
     grid,
+    changes,
     meterCount,
     snapshotCount: context.count,
     timesMs: allocate(arena, Float64Array, context.count),
@@ -69,7 +74,7 @@ export async function loadWindow(
   for (const { first, count, readings, quality, touched } of slices) {
     await touched;
     history.read(context.first + first, count, tagIndices, readings, quality);
-    scaling.push(job.run('scaleReadings', { readings, first, biases, puPerUnit, withSums }));
+    scaling.push(job.run('scaleReadings', { readings, quality, first, biases, puPerUnit, withSums }));
     await nextTurn();
     job.checkpoint();
   }

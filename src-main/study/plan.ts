@@ -2,15 +2,12 @@ import { totalmem } from 'node:os';
 import { InputError } from '../../src-workers/errors';
 import { ARENA_LIMIT_BYTES } from '../../src-workers/shared/arena';
 import { isoTime } from '../formats/output/csv';
+import { isThorough } from './diagnose';
 import { partitionMeters, wantedSnapshots } from './partition';
 import type { Settings } from './settings';
 import { type Tile, tile } from './tiling';
-import { type Segment, topologySegments } from './topology';
+import { type LoggedChange, loggedChanges, switchingSpans } from './topology';
 import type { StudyInputs } from './types';
-
-export interface PlannedWindow extends Tile {
-  segment: Segment;
-}
 
 export interface MatrixSize {
   label: string;
@@ -19,7 +16,9 @@ export interface MatrixSize {
 }
 
 export interface Plan {
-  windows: PlannedWindow[];
+  windows: Tile[];
+  /** What the control tags log, up to the last snapshot that is estimated. */
+  changes: LoggedChange[];
   /** The matrices of the longest window. Empty for plain WLS. */
   matrices: MatrixSize[];
   /** Snapshots that will be estimated. */
@@ -71,11 +70,15 @@ function windowShape(meters: StudyInputs['meters'], settings: Settings): { lengt
 
 function memoryBytes(inputs: StudyInputs, settings: Settings, window: Tile, workers: number): number {
   const meters = inputs.meters.length;
-  // Readings and their quality; then raw, cleaned, weights, given and estimated values, and the states.
+  const [buses, branches] = [inputs.network.buses.length, inputs.network.branches.length];
+  const isWhole = isThorough({ meterCount: meters, snapshotCount: window.context.count }, settings);
+  // Readings and their quality; the survey, and corrected readings; raw, cleaned and estimated values with the states.
   const held =
-    9 * meters * window.context.count + (36 * meters + 16 * inputs.network.buses.length) * window.output.count;
-  // auto holds six arrays of the states' size, and a flag a reading, while it cleans.
-  const ofAuto = settings.method === 'auto' ? (96 * inputs.network.buses.length + meters) * window.context.count : 0;
+    9 * meters * window.context.count +
+    (isWhole ? (19 * meters + 16 * buses) * window.context.count : (10 * meters + 16 * buses) * window.output.count) +
+    (28 * meters + 24 * buses + 8 * branches) * window.output.count;
+  // auto holds five arrays of the states' size, and one of the readings', while it cleans.
+  const ofAuto = settings.method === 'auto' ? (80 * buses + 8 * meters) * window.context.count : 0;
   const grams = matrixSizes(inputs.meters, settings, settings.method === 'mean' ? 0 : window.context.count)
     .map((size) => 8 * Math.min(size.meters, size.snapshots) ** 2)
     .sort((one, other) => other - one);
@@ -95,20 +98,23 @@ function memoryRefusal(bytes: number, meters: number, snapshots: number): InputE
   );
 }
 
-/** Lays out the windows and matrices of a run, without reading more than the Status tags. */
+/** Lays out the windows and matrices of a run, without reading more than the control tags. */
 export function planStudy(inputs: StudyInputs, settings: Settings, workers: number): Plan {
   const last = lastSnapshot(inputs.history.timesMs, settings.at);
-  const segments = topologySegments(inputs, last + 1);
+  const changes = loggedChanges(inputs, last + 1);
+  // A matrix method knows nothing of the network, so its matrices must not straddle a switching.
+  const carriesThrough = settings.method === 'auto' || settings.method === 'none';
+  const spans = switchingSpans(inputs.network, carriesThrough ? [] : changes, last + 1);
   const { length, margin } = windowShape(inputs.meters, settings);
-  const windows = (settings.at === 'all' ? segments : segments.slice(-1)).flatMap((segment) => {
-    const available = { first: segment.first, count: segment.count };
+  const windows = (settings.at === 'all' ? spans : spans.slice(-1)).flatMap((available) => {
     const output = settings.at === 'all' ? available : { first: last, count: 1 };
-    return tile(available, output, length, margin).map((window) => ({ ...window, segment }));
+    return tile(available, output, length, margin);
   });
   const longest = windows.reduce((best, window) => (window.context.count > best.context.count ? window : best));
   const bytes = memoryBytes(inputs, settings, longest, workers);
   return {
     windows,
+    changes,
     matrices: matrixSizes(inputs.meters, settings, longest.context.count),
     snapshots: settings.at === 'all' ? last + 1 : 1,
     memoryBytes: bytes,

@@ -1,13 +1,17 @@
-import { tiesOf } from '../../src-workers/network/admittance';
+import { changesWithin } from '../../src-workers/network/schedule';
 import { allocate, clearArena, createArena, peakBytes } from '../../src-workers/shared/arena';
+import { shareValue } from '../../src-workers/shared/value';
 import { isoTime } from '../formats/output/csv';
 import type { Job } from '../pool/pool';
 import { stepOf } from '../pool/sub-job';
+import { calibratedValues, knownChanges, knownErrors } from './calibrated-values';
+import type { Knowledge } from './diagnose';
 import { estimateWindow, type WindowEstimate, type WindowEstimator } from './estimate-window';
 import { loadWindow, shareGrid } from './load-window';
-import { matrixSizes, type PlannedWindow, planStudy } from './plan';
+import { matrixSizes, type Plan, planStudy } from './plan';
 import type { Settings } from './settings';
 import { noSeconds, timeStage } from './stage-clock';
+import type { Tile } from './tiling';
 import type { RunTotals, StudyInputs, WindowResult } from './types';
 import { nameFindings } from './window-findings';
 
@@ -20,39 +24,32 @@ export interface RunOptions {
 
 const LOCAL: WindowEstimator = { inFlight: 1, estimateWindow };
 
+/**
+ * The windows that hand their calibration on: the 1st, 2nd, 4th, 8th and so on. Each window takes it from the last of
+ * those before it, so a cluster waits only a few times, and gives the same results as one machine.
+ */
+const isDonor = (index: number): boolean => (index & (index + 1)) === 0;
+
 function resultOf(
   inputs: StudyInputs,
-  planned: PlannedWindow,
+  { changes: logged }: Plan,
+  planned: Tile,
   settings: Settings,
-  estimate: Omit<WindowEstimate, 'seconds'>,
+  { changes, values, findings, warnings, ...estimate }: Omit<WindowEstimate, 'seconds' | 'carried'>,
   rawPu: Float64Array,
 ): WindowResult {
-  const { first, count } = planned.output;
-  const { sigmaPu, cleanedPu, estimatedPu, vmPu, vaRad, verdicts, spectra } = estimate;
-  const timesMs = inputs.history.timesMs.slice(first, first + count);
-  const warnings = [...estimate.warnings];
-  const unknown = (width: number): Float32Array => new Float32Array(new SharedArrayBuffer(4 * count * width)).fill(NaN);
-  if (typeof settings.at === 'number' && timesMs[0] !== settings.at) {
-    warnings.push(
-      `No snapshot is at ${isoTime(settings.at)}, so the last before it, ${isoTime(timesMs[0])}, was used.`,
-    );
-  }
+  const { context, output } = planned;
+  const timesMs = inputs.history.timesMs.slice(output.first, output.first + output.count);
+  const isLate = typeof settings.at === 'number' && timesMs[0] !== settings.at;
+  const lateness = (atMs: number): string =>
+    `No snapshot is at ${isoTime(atMs)}, so the last before it, ${isoTime(timesMs[0])}, was used.`;
+  const reported = settings.at === 'all' ? output : context;
   return {
-    firstSnapshot: first,
-    timesMs,
-    openBranches: planned.segment.openBranches,
-    changes: inputs.network.branches.flatMap((branch, element) => {
-      const value = Number(!planned.segment.openBranches.includes(element));
-      const ends = value === Number(branch.inService) ? [] : (['closedFrom', 'closedTo'] as const);
-      return ends.map((parameter) => ({ first: 0, parameter, element, value }));
-    }),
-    tieFlowsPu: new Float64Array(2 * count * tiesOf(inputs.network).length).fill(NaN),
-    vmSigmaPu: unknown(inputs.network.buses.length),
-    vaSigmaRad: unknown(inputs.network.buses.length),
-    flowSigmaPu: unknown(2 * inputs.network.branches.length),
-    calibration: [],
-    ...{ sigmaPu, rawPu, cleanedPu, estimatedPu, vmPu, vaRad, verdicts, spectra, warnings },
-    findings: nameFindings(inputs, planned, settings, estimate.findings),
+    ...{ ...estimate, firstSnapshot: output.first, timesMs, rawPu },
+    changes: changesWithin(changes, output.first - context.first, output.count),
+    calibration: calibratedValues(inputs, logged, values, { context, reported }),
+    findings: nameFindings(inputs, logged, findings, { context, reported }),
+    warnings: isLate ? [...warnings, lateness(settings.at as number)] : warnings,
   };
 }
 
@@ -64,7 +61,8 @@ export async function runStudy(
   sink: (result: WindowResult) => void | Promise<void>,
   { estimator = LOCAL, skipWindows = 0 }: RunOptions = {},
 ): Promise<RunTotals> {
-  const { windows, refusal } = planStudy(inputs, settings, job.workers);
+  const plan = planStudy(inputs, settings, job.workers);
+  const { windows, refusal } = plan;
   if (refusal) throw refusal;
   const arena = createArena();
   const totals: RunTotals = { snapshots: 0, unsolved: 0, seconds: noSeconds(), sharedMemoryBytes: 0, warnings: [] };
@@ -83,13 +81,19 @@ export async function runStudy(
     job.emit({ type: 'overall', fraction: ++finished / windows.length });
   };
 
-  let grid: ReturnType<typeof shareGrid> | undefined;
+  const [grid, changes] = [shareGrid(inputs), knownChanges(inputs, plan.changes)];
+  const known: Knowledge = { errors: knownErrors(inputs) };
   for (const [index, planned] of windows.entries()) {
-    if (index < skipWindows) continue;
+    const donates = settings.calibrate === 'on' && isDonor(index) && Math.max(index + 1, skipWindows) < windows.length;
+    if (index < skipWindows && !donates) continue;
     const matrices = matrixSizes(inputs.meters, settings, planned.context.count);
     job.emit({ type: 'window', index, count: windows.length, outputSnapshots: planned.output.count, matrices });
-    if (!grid || planned.segment !== windows[index - 1].segment) grid = shareGrid(inputs, planned.segment.openBranches);
-    const place = { ...planned, arena, grid };
+    const place = {
+      ...planned,
+      arena,
+      grid,
+      changes: shareValue(changesWithin(changes, planned.context.first, planned.context.count)),
+    };
     const { window, findings } = await timeStage(job, totals.seconds, 'read', () => {
       clearArena(arena);
       return loadWindow(job, inputs, place);
@@ -99,14 +103,25 @@ export async function runStudy(
     rawPu.set(window.readingsPu.subarray(window.outputFirst * window.meterCount).subarray(0, cells));
 
     const step = estimator === LOCAL ? stepOf(job, index / windows.length, (index + 0.9) / windows.length) : job;
-    const result = estimator.estimateWindow(step, window, settings).then(({ seconds, ...estimate }) => {
-      totals.seconds.clean += seconds.clean;
-      totals.seconds.solve += seconds.solve;
-      return resultOf(inputs, planned, settings, { ...estimate, findings: [...findings, ...estimate.findings] }, rawPu);
-    });
+    const result = estimator
+      .estimateWindow(step, window, settings, { ...known })
+      .then(({ seconds, carried, ...estimate }) => {
+        if (donates) known.carried = carried;
+        totals.seconds.clean += seconds.clean;
+        totals.seconds.solve += seconds.solve;
+        return resultOf(
+          inputs,
+          plan,
+          planned,
+          settings,
+          { ...estimate, findings: [...findings, ...estimate.findings] },
+          rawPu,
+        );
+      });
     // A later window may fail while an earlier one is awaited. Its error is thrown when its turn comes.
     result.catch(() => {});
-    underWay.push(result);
+    if (index >= skipWindows) underWay.push(result);
+    if (donates) await result;
     while (underWay.length >= Math.max(1, estimator.inFlight)) await finishOldest();
   }
   while (underWay.length > 0) await finishOldest();

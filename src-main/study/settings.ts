@@ -1,10 +1,11 @@
 import { InputError } from '../../src-workers/errors';
+import { LOSSES } from '../../src-workers/estimation/loss';
 
 export const METHODS = ['auto', 'optimal', 'rbec', 'nls', 'cvc', 'iso-cvc', 'mean', 'none'] as const;
 export type Method = (typeof METHODS)[number];
 export const PARTITIONS = ['whole', 'groups'] as const;
 export const CALIBRATE_RULES = ['on', 'off'] as const;
-export const ESTIMATORS = ['wls', 'huber', 'lav'] as const;
+export const ESTIMATORS = LOSSES;
 export const BAD_DATA_RULES = ['flag', 'remove'] as const;
 
 /** How to estimate. Each field is the command-line flag of the same name. */
@@ -31,10 +32,22 @@ function oneOf(name: string, value: string, choices: readonly string[]): void {
   if (!choices.includes(value)) throw new InputError(name, `"${value}" is not known`, `Use ${choices.join(', ')}.`);
 }
 
-function check({ method, partition, maxRows, window, ratio, at, badData }: Settings): void {
+function check({
+  method,
+  partition,
+  maxRows,
+  window,
+  ratio,
+  at,
+  badData,
+  calibrate,
+  estimator,
+}: Required<Omit<Settings, 'maxRows' | 'window' | 'ratio'>> & Settings): void {
   oneOf('method', method, METHODS);
   oneOf('partition', partition, PARTITIONS);
   oneOf('badData', badData, BAD_DATA_RULES);
+  oneOf('calibrate', calibrate, CALIBRATE_RULES);
+  oneOf('estimator', estimator, ESTIMATORS);
   for (const [name, count] of Object.entries({ maxRows, window })) {
     if (count === undefined || (Number.isInteger(count) && count >= 1)) continue;
     throw new InputError(name, `${count} is not a count`, 'Give a whole number, 1 or more.');
@@ -54,7 +67,20 @@ function check({ method, partition, maxRows, window, ratio, at, badData }: Setti
 export function resolveSettings(given: Partial<Settings> = {}): Settings {
   const { method = 'auto', partition = 'whole', maxRows, window, ratio, at = 'newest', zeroInjection = false } = given;
   const { badData = method === 'auto' ? 'remove' : 'flag' } = given;
-  const settings = { method, partition, maxRows, window, ratio, at, badData, zeroInjection };
+  const { calibrate = method === 'auto' ? 'on' : 'off', estimator = 'wls', pseudoLoads = false } = given;
+  const settings = {
+    method,
+    partition,
+    maxRows,
+    window,
+    ratio,
+    at,
+    badData,
+    zeroInjection,
+    calibrate,
+    estimator,
+    pseudoLoads,
+  };
   check(settings);
   return settings;
 }

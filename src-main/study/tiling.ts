@@ -1,7 +1,4 @@
-export interface Range {
-  first: number;
-  count: number;
-}
+import type { Range } from '../../src-workers/shared/stretches';
 
 /** Snapshots that are read together, and those among them that are estimated. */
 export interface Tile {

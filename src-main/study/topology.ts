@@ -2,14 +2,15 @@ import { InputError } from '../../src-workers/errors';
 import type { Network, Shunt } from '../../src-workers/network/model';
 import {
   isClosedAt,
-  networkAt,
+  isStatusChange,
   type NetworkChange,
   type NetworkParameter,
   parameterOf,
+  Timeline,
 } from '../../src-workers/network/schedule';
+import type { Range } from '../../src-workers/shared/stretches';
 import { type ControlTag, isStatusKind } from '../formats/meters/meter';
 import { isoTime } from '../formats/output/csv';
-import type { Range } from './tiling';
 import type { StudyInputs } from './types';
 
 export type LoggedChange = NetworkChange & { tag: string };
@@ -161,26 +162,7 @@ export function controlValue(network: Network, control: ControlTag, controlTags:
   );
 }
 
-/** Consecutive snapshots with the same branches open. */
-export interface Segment extends Range {
-  openBranches: number[];
-  /** The Status tags that switched a branch at its first snapshot. */
-  switched: { tag: string; closed: boolean }[];
-}
-
-/** Splits the first `snapshotCount` snapshots wherever a branch goes in or out of service. */
-export function topologySegments(inputs: LoggedInputs, snapshotCount: number): Segment[] {
-  const changes = loggedChanges(inputs, snapshotCount).filter(({ parameter }) => parameter.startsWith('closed'));
-  const segments: Segment[] = [];
-  for (const first of new Set([0, ...changes.map((change) => change.first)])) {
-    const { branches } = networkAt(inputs.network, changes, first);
-    const openBranches = branches.flatMap(({ inService }, branch) => (inService ? [] : [branch]));
-    const last = segments.at(-1);
-    if (last?.openBranches.join() === openBranches.join()) continue;
-    if (last) last.count = first - last.first;
-    const values = new Map(changes.filter((change) => last && change.first === first).map((c) => [c.tag, c.value]));
-    const switched = Array.from(values, ([tag, value]) => ({ tag, closed: value === 1 }));
-    segments.push({ first, count: snapshotCount - first, openBranches, switched });
-  }
-  return segments.filter(({ count }) => count > 0);
+/** The stretches of the first `snapshotCount` snapshots in which no breaker moves. */
+export function switchingSpans(network: Network, changes: NetworkChange[], snapshotCount: number): Range[] {
+  return new Timeline(network, changes.filter(isStatusChange)).regimes(snapshotCount);
 }

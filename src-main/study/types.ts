@@ -60,8 +60,6 @@ export interface WindowResult {
   /** The index in the history of its first snapshot. */
   firstSnapshot: number;
   timesMs: Float64Array;
-  /** Indices of the branches that are out of service in this window. */
-  openBranches: number[];
   /** The network as solved, with what was logged and what was found: `networkAt(network, changes, row)`. */
   changes: NetworkChange[];
   /** The σ that was used, one a meter. */

@@ -5,12 +5,12 @@ import { assist, type Team } from '../shared/team';
 import type { TaskContext } from '../task-context';
 import type { Cleaner, CleaningReport, CleaningRequest } from './cleaner';
 import { cvc } from './cvc';
+import { filledCellWeights, fillHoles } from './fill';
 import { isoCvc } from './iso-cvc';
 import { mean } from './mean';
 import { nls } from './nls';
 import { optimal } from './optimal';
 import { rbec } from './rbec';
-import { filledCellWeights } from './weights';
 
 export const CLEANERS = { optimal, rbec, nls, cvc, 'iso-cvc': isoCvc, mean } satisfies Record<string, Cleaner>;
 export type CleanerName = keyof typeof CLEANERS;
@@ -23,6 +23,7 @@ export const cleaningTasks = {
     return withCompute(input, context, (compute) => CLEANERS[input.cleaner](compute, input.request));
   },
 
+  fillHoles,
   filledCellWeights,
 
   assistTeam({ arena, team }: { arena: Arena; team: Team }, context: TaskContext): void {

@@ -9,8 +9,11 @@ const [SURELY_NONE, SURELY_SOME] = [1e-10, 1e-4];
 export function canSpare({ observability }: SnapshotSolver, coverage: Coverage, rows: number[]): boolean {
   const without = coverage.isUsed.slice();
   for (const row of rows) without[row] = 0;
-  const { unsolved, floating } = observability.analyse(without);
-  return unsolved.length === coverage.unsolved.length && floating.length === coverage.floating.length;
+  // Each variable that stops being estimated gives one degree of freedom back.
+  const dropped = rows.filter((row, at) => coverage.isUsed[row] && rows.indexOf(row) === at).length;
+  const { unsolved, apart, degreesOfFreedom } = observability.analyse(without, coverage.unsolved);
+  const isAsMuch = unsolved.length === coverage.unsolved.length && apart.length === coverage.apart.length;
+  return isAsMuch && degreesOfFreedom <= coverage.degreesOfFreedom - dropped;
 }
 
 /**
@@ -27,7 +30,9 @@ export function criticalMeters(solver: SnapshotSolver, isRead: Uint8Array): numb
   const coverage = solver.observability.analyse(rowsRead);
   const slopesPu = new Float64Array(model.topology.terminalBus.length);
   model.topology.isClosed.forEach(
-    (isClosed, branch) => (slopesPu[2 * branch + 1] = isClosed * (1 + scatteredResidue(branch) / 2 ** 26)),
+    (isClosed, branch) =>
+      (slopesPu[2 * branch + 1] =
+        isClosed * Number(model.nodes.flowNodeOf[branch] < 0) * (1 + scatteredResidue(branch) / 2 ** 26)),
   );
   const { jacobian } = model.evaluateLinear(solver.state, {
     slopesPu,
@@ -40,8 +45,9 @@ export function criticalMeters(solver: SnapshotSolver, isRead: Uint8Array): numb
   const critical: number[] = [];
   for (let meter = 0; meter < solver.meterCount; meter++) {
     const redundancy = Math.abs(1 - leverages[meter]);
-    if (!coverage.isUsed[meter] || redundancy > SURELY_SOME) continue;
-    if (redundancy < SURELY_NONE || !canSpare(solver, coverage, [meter])) critical.push(meter);
+    if (!coverage.isUsed[meter] || model.measurements[meter].kind[0] === 'I' || redundancy > SURELY_SOME) continue;
+    if ((redundancy < SURELY_NONE && model.currentRows.length === 0) || !canSpare(solver, coverage, [meter]))
+      critical.push(meter);
   }
   return critical;
 }

@@ -9,10 +9,10 @@ const MAX_HALVINGS = 12;
 const MAX_STEP_PU = 1;
 /** Steps beyond this leave the region where the last ones say anything about the curvature. */
 const LOCAL_STEP_PU = 0.02;
-/** Steps that promised more than this, in units of σ², would only blur a new factor. */
-const LOCAL_PROMISE = 1;
+/** Steps with a predicted reduction of more than this, in units of σ², would only blur a new factor. */
+const LOCAL_REDUCTION = 1;
 const REMEMBERED_STEPS = 5;
-/** A kept factorisation is renewed when a step promises more than this share of what the one before did. */
+/** A kept factorisation is renewed when a step's predicted reduction is more than this share of the last one's. */
 const SLOW_RATE = 0.03;
 /**
  * Where precise meters sit among poor ones, a factor is good only very near the state it was made at. Once a warm solve
@@ -24,11 +24,14 @@ const WEAK_PIVOT = 1e-12;
 /** A kept factorisation is dropped when any weight has changed by more than this factor. */
 const WEIGHT_DRIFT = 1.5;
 
-/** Iteration ends with a step below `stepPu` in every variable that also promises to lower J by less than `promise`. */
+/** A step that would gain less than this in J is a hundredth of a σ, and may be lost in the rounding of J. */
+const NEGLIGIBLE_REDUCTION = 1e-4;
+
+/** Iteration ends with a step below `stepPu` in every variable whose predicted reduction of J is below `reduction`. */
 const TOLERANCES = {
-  'in full': { stepPu: 1e-7, promise: Infinity },
-  'for testing': { stepPu: 1e-3, promise: 1e-3 },
-  roughly: { stepPu: 0.02, promise: Infinity },
+  'in full': { stepPu: 1e-7, reduction: Infinity },
+  'for testing': { stepPu: 1e-3, reduction: 1e-3 },
+  roughly: { stepPu: 0.02, reduction: Infinity },
 };
 
 export type Precision = keyof typeof TOLERANCES;
@@ -49,7 +52,7 @@ interface Secant {
 }
 
 /**
- * Minimises the model's misfit J by damped Gauss-Newton steps, G δ = HᵀW r.
+ * Minimises the model's objective J by damped Gauss-Newton steps, G δ = HᵀW r.
  *
  * The right-hand side is always exact, so the point where steps vanish is the true optimum however old G's factor is.
  * The factor is therefore kept across iterations and snapshots, and what it gets wrong is learnt from the last few steps
@@ -66,6 +69,7 @@ export class GaussNewton {
   private readonly descent: Float64Array;
   private readonly step: Float64Array;
   private readonly trial: Float64Array;
+  private readonly perRow: Float64Array[];
   private readonly secants: Secant[];
   private secantCount = 0;
   /** How many more solves are to factor again after their first step without trying the old factor further. */
@@ -76,8 +80,9 @@ export class GaussNewton {
     private readonly model: MeasurementModel,
     private readonly normal: NormalEquations,
   ) {
-    this.vectors = new StateVectors(model.network.buses.length, 4 + 2 * REMEMBERED_STEPS);
+    this.vectors = new StateVectors(model.layout.nodeCount, 4 + 2 * REMEMBERED_STEPS);
     const vector = (): Float64Array => this.vectors.take();
+    this.perRow = [0, 1].map(() => new Float64Array(model.weights.length));
     this.factoredWeights = new Float64Array(model.weights.length);
     [this.state, this.descent, this.step, this.trial] = [vector(), vector(), vector(), vector()];
     this.secants = Array.from(this.shares, () => ({ step: vector(), fall: vector(), inverseCurvature: 0 }));
@@ -99,20 +104,20 @@ export class GaussNewton {
   }
 
   /** Moves `state` to the minimum. */
-  minimise(held: Uint8Array, precision: Precision, context: TaskContext): Minimum {
+  minimise(held: Uint8Array, precision: Precision, context: TaskContext, maxIterations = MAX_ITERATIONS): Minimum {
     const { model, state, descent, step, vectors } = this;
     const tolerance = TOLERANCES[precision];
-    let misfit = model.misfit(state);
+    let objective = model.objective(state);
     const isWarm = this.factoredHeld === held;
     let needsFactor = !this.isFactorUsable(held);
     const isEager = this.eagerSolves-- > 0;
-    let lastPromise = Infinity;
+    let lastReduction = Infinity;
     let lastStepPu = Infinity;
     let lostVariables: number[] = [];
     let iterations = 0;
     this.secantCount = 0;
     descent.set(model.descent());
-    while (iterations < MAX_ITERATIONS && Number.isFinite(misfit)) {
+    while (iterations < maxIterations && Number.isFinite(objective)) {
       context.checkpoint();
       iterations++;
       const isFresh: boolean = needsFactor;
@@ -122,41 +127,44 @@ export class GaussNewton {
           this.normal.add(coefficients, weights);
         }
         lostVariables = this.factor(held);
-        if (lastPromise > LOCAL_PROMISE) this.secantCount = 0;
+        if (lastReduction > LOCAL_REDUCTION) this.secantCount = 0;
         if (iterations > 1 && isWarm && !isEager) this.eagerSolves = EAGER_SOLVES;
       }
       this.chooseStep();
       lastStepPu = vectors.largestMagnitude(step);
       // J would fall by this much if it were the quadratic that the step assumes.
-      const promise = vectors.dot(descent, step);
-      const isSlow = promise > SLOW_RATE * lastPromise;
-      const isSmall = lastStepPu < tolerance.stepPu && promise < tolerance.promise;
+      const reduction = vectors.dot(descent, step);
+      const isSlow = reduction > SLOW_RATE * lastReduction;
+      const isSmall = lastStepPu < tolerance.stepPu && reduction < tolerance.reduction;
       if (isSmall && (isFresh || !isSlow)) {
         vectors.addScaled(state, state, 1, step);
         if (lostVariables.length > 0) break;
         return { outcome: 'converged', iterations, lastStepPu, worstVariable: -1 };
       }
-      const { share, next } = this.search(misfit, promise, lastStepPu, isFresh ? MAX_HALVINGS : 0);
+      const { share, next, isBent } = this.search(objective, reduction, lastStepPu, isFresh ? MAX_HALVINGS : 0);
       if (share === 0) {
-        if (isFresh && this.secantCount === 0) break;
+        if (isFresh && this.secantCount === 0) {
+          if (lostVariables.length > 0 || !(reduction < NEGLIGIBLE_REDUCTION)) break;
+          return { outcome: 'converged', iterations, lastStepPu, worstVariable: -1 };
+        }
         this.secantCount = 0;
         needsFactor = true;
-        model.misfit(state);
+        model.objective(state);
         continue;
       }
       state.set(this.trial);
-      misfit = next;
-      const isLocal = share * lastStepPu < LOCAL_STEP_PU;
+      objective = next;
+      const isLocal = !isBent && share * lastStepPu < LOCAL_STEP_PU;
       if (isLocal) this.remember(share);
       else {
         this.secantCount = 0;
         descent.set(model.descent());
       }
       needsFactor = !isLocal || share < 1 || (isSlow && !isFresh) || (isEager && iterations === 1);
-      lastPromise = promise;
+      lastReduction = reduction;
     }
     this.forgetFactor();
-    if (lostVariables.length === 0 && Number.isFinite(model.misfit(state)))
+    if (lostVariables.length === 0 && Number.isFinite(model.objective(state)))
       lostVariables = this.normal.factor(model.jacobian(), model.weights, held, WEAK_PIVOT);
     if (lostVariables.length > 0)
       return { outcome: 'ill-conditioned', iterations, lastStepPu, worstVariable: lostVariables[0] };
@@ -193,17 +201,43 @@ export class GaussNewton {
     }
   }
 
-  /** Halves the step until J falls and every magnitude stays positive. The share is 0 if that never happens. */
-  private search(misfit: number, promise: number, stepPu: number, halvings: number): { share: number; next: number } {
-    const { state, trial, vectors } = this;
-    const roundingError = 1e-7 + 1e-11 * misfit;
+  /** Halves the step until J falls. The share is 0 if that never happens. */
+  private search(objective: number, reduction: number, stepPu: number, halvings: number) {
+    const { model, state, trial, vectors } = this;
+    const roundingError = 1e-7 + 1e-11 * objective;
     let share = Math.min(1, MAX_STEP_PU / stepPu);
     for (let attempt = 0; attempt <= halvings; attempt++, share /= 2) {
+      const enough = objective - 0.1 * share * reduction + roundingError;
       vectors.addScaled(trial, state, share, this.step);
-      const next = vectors.leastVm(trial) > 0 ? this.model.misfit(trial) : Infinity;
-      if (next <= misfit - 0.1 * share * promise + roundingError) return { share, next };
+      const straight = model.objective(trial);
+      if (straight <= enough) return { share, next: straight, isBent: false };
+      const bent = halvings > 0 && straight < Infinity ? this.bend(share, enough) : Infinity;
+      if (bent <= enough) return { share, next: bent, isBent: true };
     }
-    return { share: 0, next: misfit };
+    return { share: 0, next: objective, isBent: false };
+  }
+
+  /**
+   * The second-order correction. Precise meters confine the state to a narrow, curved valley, which a straight step
+   * leaves at once. This moves `trial` until its residuals are those that the linear model expected, and returns its J.
+   */
+  private bend(share: number, enough: number): number {
+    const { model, normal, trial } = this;
+    const [expectedPu, pulls] = this.perRow;
+    const correction = new Float64Array(trial.length);
+    model.objective(this.state);
+    normal.multiply(this.step, expectedPu);
+    for (let row = 0; row < pulls.length; row++) expectedPu[row] = model.residualsPu[row] - share * expectedPu[row];
+    for (let objective = model.objective(trial); ;) {
+      for (let row = 0; row < pulls.length; row++)
+        pulls[row] = model.weights[row] * (model.residualsPu[row] - expectedPu[row]);
+      normal.multiplyTransposed(pulls, correction);
+      normal.solve(correction);
+      for (let variable = 0; variable < trial.length; variable++) trial[variable] += correction[variable];
+      const next = model.objective(trial);
+      if (next <= enough || !(next - enough < (objective - enough) / 4)) return next;
+      objective = next;
+    }
   }
 
   /** Takes the new descent vector, and keeps the step just made if J curved upwards along it. */

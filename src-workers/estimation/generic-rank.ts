@@ -26,12 +26,8 @@ function inverse(value: number): number {
   return result;
 }
 
-/**
- * A solution of the equations with every free unknown set at random. Two unknowns come out equal exactly when the
- * equations force it, but for a chance of 1 in 67 million. The arithmetic is exact, so no threshold decides the rank.
- * The equations are used up.
- */
-export function randomSolution(equations: Equation[]): Map<number, number> {
+/** Gaussian elimination. The arithmetic is exact, so no threshold decides the rank. The equations are used up. */
+export function pivotsOf(equations: Equation[]): { unknown: number; equation: Equation; scale: number }[] {
   const usedIn = new Map<number, Set<Equation>>();
   for (const equation of equations)
     for (const unknown of equation.keys()) usedIn.set(unknown, (usedIn.get(unknown) ?? new Set()).add(equation));
@@ -58,9 +54,17 @@ export function randomSolution(equations: Equation[]): Map<number, number> {
       return false;
     });
   }
+  return pivots;
+}
 
-  const solution = new Map([...usedIn.keys()].map((unknown) => [unknown, scatteredResidue(-2 - unknown)]));
-  for (const { unknown, equation, scale } of pivots.reverse()) {
+/**
+ * A solution of the equations with every free unknown set at random. Two unknowns come out equal exactly when the
+ * equations force it, but for a chance of 1 in 67 million.
+ */
+export function randomSolution(equations: Equation[]): Map<number, number> {
+  const unknowns = equations.flatMap((equation) => [...equation.keys()]);
+  const solution = new Map(unknowns.map((unknown) => [unknown, scatteredResidue(-2 - unknown)]));
+  for (const { unknown, equation, scale } of pivotsOf(equations).reverse()) {
     let rest = 0;
     for (const [other, coefficient] of equation)
       if (other !== unknown) rest = (rest + coefficient * solution.get(other)!) % PRIME;

@@ -1,3 +1,5 @@
+import type { ChiSquare } from '../window';
+
 /** The chance that a window of sound Gaussian readings fails a test anywhere, for each of the two tests. */
 export const FALSE_ALARM_CHANCE = 0.01;
 
@@ -32,4 +34,16 @@ export function chiSquareLimit(degreesOfFreedom: number, chance: number): number
 /** The size that the largest of so many standard normal values exceeds with the false-alarm chance. */
 export function residualLimit(readingCount: number): number {
   return Math.sqrt(chiSquareLimit(1, FALSE_ALARM_CHANCE / Math.max(1, readingCount)));
+}
+
+/** The test of J for each of so many snapshots. It gives null where there is no fit or no redundancy. */
+export function chiSquareTest(snapshotCount: number) {
+  const limits = new Map<number, number>();
+  return ({ objective, coverage }: { objective: number; coverage: { degreesOfFreedom: number } }): ChiSquare | null => {
+    const { degreesOfFreedom } = coverage;
+    if (!Number.isFinite(objective) || degreesOfFreedom <= 0) return null;
+    const limit = limits.get(degreesOfFreedom) ?? chiSquareLimit(degreesOfFreedom, FALSE_ALARM_CHANCE / snapshotCount);
+    limits.set(degreesOfFreedom, limit);
+    return { value: objective, degreesOfFreedom, limit, passed: objective <= limit };
+  };
 }

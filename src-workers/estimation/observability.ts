@@ -1,82 +1,46 @@
 import type { MeasurementModel } from '../network/measurement-model';
-import type { Topology } from '../network/topology';
-import { addTerm, type Equation, randomSolution, scatteredResidue } from './generic-rank';
+import { groupBy, indicesWhere } from '../shared/collections';
+import { DisjointSets } from '../shared/disjoint-sets';
+import { type DecoupledModel, decoupledModel } from './decoupled';
+import { addTerm, type Equation, pivotsOf, randomSolution } from './generic-rank';
 
 /** What one set of readings determines. */
 export interface Coverage {
   /** 1 for each bus whose magnitude and angle follow from the readings. */
   isSolved: Uint8Array;
-  /** 1 for each row that has a reading and involves only what is determined. */
+  /** 1 for each row that has a reading and involves only buses that are determined. */
   isUsed: Uint8Array;
-  /** 1 for each state variable that is not estimated: the datums' angles, and both of an unsolved bus. */
+  /** 1 for each variable that follows from the readings. A flow through a tie may not, though its buses do. */
+  isKnown: Uint8Array;
+  /** 1 for each variable that is not estimated: one angle in each observable island, and what nothing determines. */
   held: Uint8Array;
+  /** By node: the observable island, within which angles are known to each other. */
+  groupOf: Int32Array;
   /** The buses that are not solved, but for those that the file calls isolated. */
   unsolved: number[];
-  /** Solved groups of buses that no reading ties to their island's datum. Each one's first bus keeps the file's angle. */
-  floating: number[][];
+  /** Observable islands that hold no angle reference. Each one's first bus keeps the file's angle. */
+  apart: number[][];
   /** Rows used, minus variables estimated. */
   degreesOfFreedom: number;
 }
 
-/** The solved buses that are estimated together with this one. */
-export function partWith(bus: number, { floating, isSolved }: Coverage, { islands, islandOf }: Topology): number[] {
-  const apart = new Set(floating.flat());
-  if (apart.has(bus)) return floating.find((buses) => buses.includes(bus))!;
-  return islands[islandOf[bus]]?.buses.filter((other) => isSolved[other] && !apart.has(other)) ?? [];
-}
-
-/** Union-find over the buses and one more node, the ground: zero angle, or zero voltage. */
-class Groups {
-  private readonly parent: Int32Array;
-
-  constructor(readonly ground: number) {
-    this.parent = new Int32Array(ground + 1);
-    for (let node = 0; node <= ground; node++) this.parent[node] = node;
-  }
-
-  of(node: number): number {
-    const { parent } = this;
-    while (parent[node] !== node) node = parent[node] = parent[parent[node]];
-    return node;
-  }
-
-  /** The higher root wins, so the ground is always its own group's root. */
-  join(one: number, other: number): void {
-    const first = this.of(one);
-    const second = this.of(other);
-    this.parent[Math.min(first, second)] = Math.max(first, second);
-  }
-}
-
 /**
- * Whether an island's angles are estimated in the phasor meters' own frame. That is so when its datum has a Va meter,
- * or when it has Va meters and no reference bus. Otherwise Va readings are taken in the frame of the reference bus.
- */
-export function phasorFrames({ topology, layout, quantityOfRow, network }: MeasurementModel): boolean[] {
-  const frames = topology.islands.map(() => false);
-  for (let row = 0; row < quantityOfRow.length; row++) {
-    const variable = quantityOfRow[row] - layout.state;
-    if (variable < 0 || quantityOfRow[row] >= layout.currents || variable & 1) continue;
-    const index = topology.islandOf[variable >> 1];
-    if (index < 0) continue;
-    const { datum } = topology.islands[index];
-    frames[index] ||= datum === variable >> 1 || network.buses[datum].type !== 'reference';
-  }
-  return frames;
-}
-
-/**
- * Observability on the decoupled model: P and Va readings fix angles, Q and Vm readings fix magnitudes. It depends on
- * which meters are read and not on any impedance, weight or threshold, which is what tells it from ill-conditioning.
- * Current magnitudes add redundancy but never observability, since they leave the direction of a flow open.
+ * Observability on the decoupled model. It depends on which meters are read and not on any impedance, weight or
+ * threshold, which is what tells it from ill-conditioning. It holds for the topology that the model had when it was made.
  */
 export class Observability {
-  readonly isPhasorFrame: boolean[];
-  private readonly busCount: number;
+  readonly decoupled: DecoupledModel;
+  private readonly ground: number;
+  /** 1 for each node that holds a voltage, and for the phasor frame. */
+  private readonly hasAngle: Uint8Array;
 
   constructor(private readonly model: MeasurementModel) {
-    this.isPhasorFrame = phasorFrames(model);
-    this.busCount = model.network.buses.length;
+    const { nodeCount, frameNode } = model.layout;
+    this.decoupled = decoupledModel(model);
+    this.ground = nodeCount;
+    this.hasAngle = new Uint8Array(nodeCount + 1).map((_, node) =>
+      Number(model.nodes.rootOf[node] === node || node === frameNode),
+    );
   }
 
   /**
@@ -84,122 +48,146 @@ export class Observability {
    * @param leftOut buses that are not to be solved whatever is read
    */
   analyse(isRead: Uint8Array, leftOut: number[] = []): Coverage {
-    const { busCount } = this;
     const { islandOf, islands } = this.model.topology;
+    const { rootOf } = this.model.nodes;
     const isUsed = isRead.slice();
-    const isSolved = new Uint8Array(busCount);
-    for (let bus = 0; bus < busCount; bus++) isSolved[bus] = Number(islandOf[bus] >= 0);
-    for (const bus of leftOut) isSolved[bus] = 0;
+    const isLive = new Uint8Array(this.ground + 1).fill(1);
+    islandOf.forEach((island, bus) => island < 0 && (isLive[bus] = 0));
+    for (const bus of leftOut) isLive[rootOf[bus]] = 0;
     // A reading that involves something undetermined is of no use, and losing it may leave more undetermined.
     for (;;) {
-      const angles = this.determine(isUsed, 0);
-      const magnitudes = this.determine(isUsed, 1);
-      const sizes = new Int32Array(busCount + 1);
-      for (let bus = 0; bus < busCount; bus++) sizes[angles.of(bus)]++;
-      for (let bus = 0; bus < busCount; bus++) {
-        const group = angles.of(bus);
-        const hasAngle = group === busCount || sizes[group] > 1 || islands[islandOf[bus]]?.datum === bus;
-        if (!hasAngle || magnitudes.of(bus) !== busCount) isSolved[bus] = 0;
+      const [angles, magnitudes] = [this.determine(isUsed, 0), this.determine(isUsed, 1)];
+      const groupOf = new Int32Array(this.ground + 1);
+      const sizes = new Int32Array(this.ground + 1);
+      for (let node = 0; node <= this.ground; node++) groupOf[node] = angles.of(node);
+      for (let bus = 0; bus < rootOf.length; bus++) sizes[groupOf[bus]] += this.hasAngle[bus];
+      for (let bus = 0; bus < rootOf.length; bus++) {
+        if (!this.hasAngle[bus] || !isLive[bus]) continue;
+        const isAlone = sizes[groupOf[bus]] === 1 && rootOf[islands[islandOf[bus]].angleReference] !== bus;
+        if (isAlone || magnitudes.of(bus) !== this.ground) isLive[bus] = 0;
       }
-      if (sizes[busCount] === busCount && !isSolved.includes(0)) return this.describe(isSolved, isUsed, angles);
-      if (!this.dropUseless(isUsed, isSolved, angles)) return this.describe(isSolved, isUsed, angles);
+      const useless = indicesWhere(isUsed.length, (row) => isUsed[row] && !this.spansOneIsland(row, isLive, groupOf));
+      if (useless.length === 0) return this.describe(isLive, isUsed, groupOf, [angles, magnitudes]);
+      for (const row of useless) isUsed[row] = 0;
     }
   }
 
-  /** Groups of buses whose angles (part 0) or magnitudes (part 1) are known relative to each other. */
-  private determine(isUsed: Uint8Array, part: 0 | 1): Groups {
-    const { quantityOfRow, layout, topology } = this.model;
-    const { terminalBus, isClosed, islands } = topology;
-    const groups = new Groups(this.busCount);
-    if (part === 0)
-      islands.forEach(({ datum }, index) => this.isPhasorFrame[index] || groups.join(datum, groups.ground));
-    let injections: number[] = [];
-    for (let row = 0; row < quantityOfRow.length; row++) {
-      const quantity = quantityOfRow[row];
-      if (!isUsed[row] || (quantity & 1) !== part || quantity >= layout.currents) continue;
-      if (quantity >= layout.state) groups.join((quantity - layout.state) >> 1, groups.ground);
-      else if (quantity >= layout.injections) injections.push((quantity - layout.injections) >> 1);
-      else if (isClosed[quantity >> 2]) groups.join(terminalBus[quantity >> 1], terminalBus[(quantity >> 1) ^ 1]);
-    }
-    for (let before = Infinity; injections.length < before;) {
-      before = injections.length;
-      injections = injections.filter((bus) => !this.settles(bus, groups));
-    }
-    if (injections.length > 1) this.eliminate(injections, groups);
-    return groups;
+  /** Whether a row's value follows from what is determined. */
+  isDetermined(row: number, { isKnown, isUsed, groupOf }: Coverage): boolean {
+    const { start, nodes, parts } = this.decoupled;
+    if (isUsed[row]) return true;
+    const isLive = (node: number): boolean => node === this.ground || isKnown[2 * node + (parts[row] & 1)] === 1;
+    const own = nodes.subarray(start[row], start[row + 1]);
+    const groups = own.filter((node) => this.hasAngle[node]).map((node) => groupOf[node]);
+    return own.every(isLive) && groups.every((group) => group === groups[0]);
   }
 
-  /** An injection whose branches lead to at most one other group is a flow into that group. */
-  private settles(bus: number, groups: Groups): boolean {
-    const { terminalsAt, terminalBus } = this.model.topology;
-    const own = groups.of(bus);
-    let other = own;
-    for (let link = terminalsAt.start[bus]; link < terminalsAt.start[bus + 1]; link++) {
-      const far = groups.of(terminalBus[terminalsAt.items[link] ^ 1]);
-      if (far === own || far === other) continue;
-      if (other !== own) return false;
-      other = far;
+  private spansOneIsland(row: number, isLive: Uint8Array, groupOf: Int32Array): boolean {
+    const { start, nodes } = this.decoupled;
+    for (let entry = start[row], group = -1; entry < start[row + 1]; entry++) {
+      const node = nodes[entry];
+      if (!this.hasAngle[node]) continue;
+      if (!isLive[node] || (group >= 0 && groupOf[node] !== group)) return false;
+      group = groupOf[node];
     }
-    groups.join(own, other);
     return true;
   }
 
-  /** The injections that are left say something only together. Random admittances stand for all but freak ones. */
-  private eliminate(injections: number[], groups: Groups): void {
-    const { terminalsAt, terminalBus } = this.model.topology;
-    const neighbours: [number, number][] = [];
-    const equations = injections.map((bus) => {
-      const equation: Equation = new Map();
-      for (const terminal of terminalsAt.items.subarray(terminalsAt.start[bus], terminalsAt.start[bus + 1])) {
-        const ends: [number, number] = [groups.of(bus), groups.of(terminalBus[terminal ^ 1])];
-        addTerm(equation, ends[0], scatteredResidue(terminal >> 1));
-        addTerm(equation, ends[1], -scatteredResidue(terminal >> 1));
-        neighbours.push(ends, [ends[1], groups.ground]);
-      }
-      return equation;
-    });
-    const solution = randomSolution(equations);
-    for (const [one, other] of neighbours)
-      if (solution.has(one) && solution.get(one) === solution.get(other)) groups.join(one, other);
+  private rowsOf(isUsed: Uint8Array, part: number): number[] {
+    const { parts, partners } = this.decoupled;
+    return indicesWhere(
+      isUsed.length,
+      (row) => isUsed[row] && parts[row] === part && (partners[row] < 0 || isUsed[partners[row]]),
+    );
   }
 
-  private dropUseless(isUsed: Uint8Array, isSolved: Uint8Array, angles: Groups): boolean {
-    const { start, items } = this.model.rows;
-    let dropped = false;
-    for (let row = 0; row < isUsed.length; row++) {
-      for (let entry = start[row]; isUsed[row] && entry < start[row + 1]; entry++) {
-        if (isSolved[items[entry]] && angles.of(items[entry]) === angles.of(items[start[row]])) continue;
-        isUsed[row] = 0;
-        dropped = true;
-      }
+  /** Sets of nodes whose first (part 0) or second (part 1) variables are known relative to each other. */
+  private determine(isUsed: Uint8Array, part: 0 | 1): DisjointSets {
+    const sets = new DisjointSets(this.ground + 1);
+    let rows = this.rowsOf(isUsed, part);
+    for (let before = Infinity; rows.length < before;) {
+      before = rows.length;
+      rows = rows.filter((row) => !this.settles(row, sets));
     }
-    return dropped;
+    if (rows.length < 2) return sets;
+    // The equations that are left say something only together.
+    const equations = rows.map((row) => this.equationOf(row, (node) => sets.of(node)));
+    const neighbourhoods = equations.map((equation) => [...equation.keys(), this.ground]);
+    const solution = randomSolution(equations);
+    for (const neighbours of neighbourhoods)
+      for (const [value, equal] of groupBy(neighbours, (node) => solution.get(node)))
+        for (const node of value === undefined ? [] : equal) sets.join(equal[0], node);
+    return sets;
   }
 
-  private describe(isSolved: Uint8Array, isUsed: Uint8Array, angles: Groups): Coverage {
-    const { islandOf, islands } = this.model.topology;
-    const held = new Uint8Array(2 * this.busCount);
-    const unsolved: number[] = [];
-    const floating = new Map<number, number[]>();
-    islands.forEach(({ datum }, index) => {
-      if (!this.isPhasorFrame[index] || angles.of(datum) !== angles.ground) held[2 * datum] = 1;
-    });
-    for (let bus = 0; bus < this.busCount; bus++) {
-      const group = angles.of(bus);
-      if (!isSolved[bus]) {
-        held[2 * bus] = held[2 * bus + 1] = 1;
-        if (islandOf[bus] >= 0) unsolved.push(bus);
-      } else if (group !== angles.ground && group !== angles.of(islands[islandOf[bus]].datum)) {
-        if (floating.has(group)) floating.get(group)!.push(bus);
-        else {
-          floating.set(group, [bus]);
-          held[2 * bus] = 1;
-        }
-      }
+  /** An equation among at most two sets joins them. */
+  private settles(row: number, sets: DisjointSets): boolean {
+    const { start, nodes, coefficients } = this.decoupled;
+    let [first, second, sum] = [-1, -1, 0];
+    for (let entry = start[row]; entry < start[row + 1]; entry++) {
+      if (coefficients[entry] === 0) continue;
+      const set = sets.of(nodes[entry]);
+      if (first < 0 || set === first) [first, sum] = [set, sum + coefficients[entry]];
+      else if (second < 0 || set === second) second = set;
+      else
+        return (
+          this.model.layout.nodeCount + this.model.nodes.merged.length > this.model.nodes.rootOf.length &&
+          this.settlesOnceCancelled(row, sets)
+        );
+    }
+    if (sum !== 0) sets.join(first, second);
+    return true;
+  }
+
+  /** Where ties' flows are among the unknowns, the terms of a whole set can cancel. */
+  private settlesOnceCancelled(row: number, sets: DisjointSets): boolean {
+    const left = [...this.equationOf(row, (node) => sets.of(node)).keys()];
+    if (left.length === 2) sets.join(left[0], left[1]);
+    return left.length <= 2;
+  }
+
+  private equationOf(row: number, unknownOf: (node: number) => number): Equation {
+    const { start, nodes, coefficients } = this.decoupled;
+    const equation: Equation = new Map();
+    for (let entry = start[row]; entry < start[row + 1]; entry++)
+      addTerm(equation, unknownOf(nodes[entry]), coefficients[entry]);
+    return equation;
+  }
+
+  private describe(isLive: Uint8Array, isUsed: Uint8Array, groupOf: Int32Array, sets: DisjointSets[]): Coverage {
+    const { ground, hasAngle } = this;
+    const { network, topology, layout } = this.model;
+    const { rootOf } = this.model.nodes;
+    const isSolved = Uint8Array.from(rootOf, (root) => isLive[root]);
+    const isKnown = new Uint8Array(2 * ground).map((_, variable) =>
+      hasAngle[variable >> 1] ? isLive[variable >> 1] : Number(sets[variable & 1].of(variable >> 1) === ground),
+    );
+    const isReference = (bus: number): number => Number(network.buses[bus].type === 'reference');
+    const anchors = new Map<number, number>();
+    const references = topology.islands.map(({ angleReference }) => rootOf[angleReference]);
+    for (const bus of references.sort((one, other) => isReference(other) - isReference(one)))
+      if (isLive[bus] && !anchors.has(groupOf[bus])) anchors.set(groupOf[bus], bus);
+    const loose = indicesWhere(rootOf.length, (bus) => isSolved[bus] && !anchors.has(groupOf[rootOf[bus]]));
+    const apart = [...groupBy(loose, (bus) => groupOf[rootOf[bus]]).values()];
+    for (const [bus] of apart) anchors.set(groupOf[rootOf[bus]], rootOf[bus]);
+    if (layout.frameNode >= 0) isKnown.set([Number(anchors.has(groupOf[layout.frameNode])), 0], 2 * layout.frameNode);
+
+    const held = isKnown.map((known) => 1 - known);
+    for (const bus of anchors.values()) held[2 * bus] = 1;
+    // Flows that only appear in sums are estimated as far as they are independent, and the rest held at zero.
+    for (const part of [0, 1]) {
+      const isOpen = (node: number): boolean => node < ground && !hasAngle[node] && !isKnown[2 * node + part];
+      if (!hasAngle.some((_, node) => isOpen(node))) continue;
+      const equations = this.rowsOf(isUsed, part).map((row) =>
+        this.equationOf(row, (node) => (isOpen(node) ? node : -1)),
+      );
+      for (const equation of equations) equation.delete(-1);
+      for (const { unknown } of pivotsOf(equations)) held[2 * unknown + part] = 0;
     }
     let degreesOfFreedom = -held.length;
     for (let row = 0; row < isUsed.length; row++) degreesOfFreedom += isUsed[row];
     for (let variable = 0; variable < held.length; variable++) degreesOfFreedom += held[variable];
-    return { isSolved, isUsed, held, unsolved, floating: [...floating.values()], degreesOfFreedom };
+    const unsolved = indicesWhere(rootOf.length, (bus) => !isSolved[bus] && topology.islandOf[bus] >= 0);
+    return { isSolved, isUsed, isKnown, held, groupOf, unsolved, apart, degreesOfFreedom };
   }
 }

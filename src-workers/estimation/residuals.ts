@@ -1,135 +1,169 @@
-import { robustScale } from '../conditioning/statistics';
-import type { SnapshotSolver } from './snapshot-solver';
-import { addScaled } from './vectors';
+import type { NormalEquations } from '../linalg/sparse/normal-equations';
+import { addScaled } from '../linalg/vectors';
+import type { SparseColumn } from '../network/parameter-slopes';
+import { robustScale } from '../shared/statistics';
 
-/** A residual with less than this share of its meter's variance is rounding error, and cannot be tested. */
-const LEAST_REDUNDANCY = 1e-6;
-/** Fewer residuals than this say too little about their own scale. */
-const LEAST_FOR_SCALE = 10;
+/** What the residuals say of one explanation. */
+export interface Hypothesis {
+  /** The multiple of its column that fits best, and the inverse of that estimate's variance. */
+  size: number;
+  information: number;
+  /** The squared normalised residual: what J would fall by. */
+  square: number;
+}
+
+/** The state takes up nearly all of a stiff branch's column. What is left is rounding error only below this share. */
+const LEAST_COLUMN_SHARE = 1e-10;
+
+export const columnOfRow = (row: number): SparseColumn => ({ rows: [row], values: [1] });
 
 /**
- * A fit's residuals r and their variances Ω = σ² − diag(H G⁻¹ Hᵀ), in the linear model that the solver last factored.
- * A meter can be taken out without factoring again: with u = G⁻¹ hₖᵀ and s = H u,
- *   r += s rₖ / Ωₖ,   Ω −= s² / Ωₖ,   G⁻¹ += u uᵀ / Ωₖ.
+ * The one normalised-residual test. In a linear model with the projector P = W − W H G⁻¹ Hᵀ W, an error along a column a
+ * has the estimate aᵀP r / aᵀP a, and explains (aᵀP r)² / aᵀP a of J. The column is a single row for a meter, a prior or
+ * a constraint, and ∂h/∂p for a parameter of the network (Abur and Gómez Expósito, chapters 5 and 7). An explanation is
+ * accepted without factoring again: with q = P a, P −= q qᵀ / aᵀq.
  */
 export class Residuals {
-  /** diag(H G⁻¹ Hᵀ), before any meter was taken out. */
+  /** diag(H G⁻¹ Hᵀ), before anything was accepted. */
   readonly fittedVariances: Float64Array;
-  private readonly residualsPu: Float64Array;
-  private readonly variances: Float64Array;
+  /** The squared normalised residual of each row, or 0 where it is out or cannot be tested. */
+  readonly squares: Float64Array;
+  /** A residual with less than this share of its row's variance is rounding error, and cannot be tested. */
+  leastRedundancy = 1e-6;
   private readonly weights: Float64Array;
-  private readonly effects: Float64Array;
-  private readonly row: Float64Array;
-  /** r² / Ω, or 0 for a meter that is out or cannot be tested. */
-  private readonly squares: Float64Array;
-  private worst = 0;
-  /** u / √Ω for each meter taken out. */
-  private corrections: Float64Array[] = [];
+  /** P r, and the diagonal of P. */
+  private readonly pulls: Float64Array;
+  private readonly diagonal: Float64Array;
+  private readonly step: Float64Array;
+  /** q / √(aᵀq) for each explanation accepted. */
+  private accepted: Float64Array[] = [];
 
-  constructor(private readonly solver: SnapshotSolver) {
-    const perRow = (): Float64Array => new Float64Array(solver.model.weights.length);
-    this.fittedVariances = perRow();
-    this.residualsPu = perRow();
-    this.variances = perRow();
-    this.weights = perRow();
-    this.effects = perRow();
-    this.squares = new Float64Array(solver.meterCount);
-    this.row = new Float64Array(solver.state.length);
+  constructor(private readonly normal: NormalEquations) {
+    const perRow = (): Float64Array => new Float64Array(normal.rows.start.length - 1);
+    [this.fittedVariances, this.squares, this.weights] = [perRow(), perRow(), perRow()];
+    [this.pulls, this.diagonal, this.step] = [perRow(), perRow(), new Float64Array(2 * normal.symbolic.size)];
   }
 
-  /** Takes the variances from the solver's present factor. */
-  loadVariances(): void {
-    const { weights, variances, fittedVariances } = this;
-    this.solver.normal.fittedVariances(fittedVariances);
-    weights.set(this.solver.model.weights);
-    for (let row = 0; row < weights.length; row++) variances[row] = 1 / weights[row] - fittedVariances[row];
-    this.corrections = [];
+  /** Takes the variances from the present factor, which was made with these weights. */
+  loadVariances(weights: Float64Array): void {
+    const { diagonal, fittedVariances } = this;
+    this.normal.fittedVariances(fittedVariances);
+    this.weights.set(weights);
+    for (let row = 0; row < weights.length; row++)
+      diagonal[row] = weights[row] * (1 - weights[row] * fittedVariances[row]);
+    this.accepted = [];
   }
 
-  /** Whether any residual of the solver's last answer is beyond `limit`, by the variances last loaded. */
-  isAnyBeyond(limit: number): boolean {
-    const { estimatedPu, meterCount, model } = this.solver;
-    const { weights, variances } = this;
-    const { targetsPu } = model;
-    for (let meter = 0; meter < meterCount; meter++) {
-      const residualPu = targetsPu[meter] - estimatedPu[meter];
-      if (
-        residualPu * residualPu > limit * limit * variances[meter] &&
-        weights[meter] * variances[meter] > LEAST_REDUNDANCY
-      )
-        return true;
+  /** Takes residuals. Unless they are those of a minimum already, the part that one more step would fit is left out. */
+  load(residualsPu: Float64Array, areAtMinimum = false): void {
+    const { pulls, weights } = this;
+    for (let row = 0; row < pulls.length; row++) pulls[row] = weights[row] && weights[row] * residualsPu[row];
+    if (!areAtMinimum) this.project(pulls);
+    this.score();
+  }
+
+  /** Replaces W v by P v, as P was before anything was accepted. */
+  project(weighted: Float64Array): void {
+    project(this.normal, this.weights, weighted, this.step);
+  }
+
+  /** The share of a row's own error that shows in its residual. */
+  redundancy(row: number): number {
+    return this.diagonal[row] / this.weights[row] || 0;
+  }
+
+  /** For one row: how far it reads above what the others imply. */
+  ofRow(row: number): Hypothesis {
+    return { size: this.pulls[row] / this.diagonal[row], information: this.diagonal[row], square: this.squares[row] };
+  }
+
+  test(column: SparseColumn): Hypothesis {
+    const information = along(column, this.image(column));
+    const most = column.rows.reduce((sum, row, at) => sum + this.weights[row] * column.values[at] ** 2, 0);
+    const size = information > LEAST_COLUMN_SHARE * most ? along(column, this.pulls) / information : 0;
+    return { size, information, square: size * size * information };
+  }
+
+  /** How far an error of this size along a column moves the state: the most in any of its first `variableCount`. */
+  effectPu(column: SparseColumn, size: number, variableCount: number): number {
+    this.image(column);
+    return Math.abs(size) * this.step.subarray(0, variableCount).reduce((most, pu) => Math.max(most, Math.abs(pu)), 0);
+  }
+
+  /** The row with the largest square, among the first `rowCount`, with a bonus added to each that has one. */
+  largest(rowCount = this.squares.length, bonusOf?: (row: number) => number): number {
+    const { squares } = this;
+    let [worst, most] = [0, -Infinity];
+    for (let row = 0; row < rowCount; row++) {
+      const score = bonusOf && squares[row] > 0 ? squares[row] + bonusOf(row) : squares[row];
+      if (score > most) [worst, most] = [row, score];
     }
-    return false;
-  }
-
-  /** Takes the model's residuals, less the part that one more step would fit, and their variances. */
-  load(): void {
-    const { model, normal } = this.solver;
-    const { effects, row } = this;
-    this.loadVariances();
-    for (let index = 0; index < effects.length; index++)
-      effects[index] = model.weights[index] * model.residualsPu[index];
-    normal.multiplyTransposed(effects, row);
-    normal.solve(row);
-    normal.multiply(row, effects);
-    this.residualsPu.set(model.residualsPu);
-    this.shift(-1, 0);
-  }
-
-  /** The meter with the largest normalised residual, and its size. */
-  get largest(): { meter: number; size: number } {
-    return { meter: this.worst, size: Math.sqrt(this.squares[this.worst]) };
-  }
-
-  /** How far the meter reads above what the others imply, in its own σ. */
-  errorSigmas(meter: number): number {
-    return this.residualsPu[meter] / (this.variances[meter] * Math.sqrt(this.weights[meter]));
+    return worst;
   }
 
   /** The robust scale of the normalised residuals where it is clearly above 1, and otherwise 1. */
   excessScale(degreesOfFreedom: number): number {
-    if (degreesOfFreedom < LEAST_FOR_SCALE) return 1;
-    const sizes = new Float64Array(this.squares.length);
-    let count = 0;
-    for (let meter = 0; meter < sizes.length; meter++)
-      if (this.squares[meter] > 0) sizes[count++] = Math.sqrt(this.squares[meter]);
-    const scale = count > 0 ? robustScale(sizes.subarray(0, count)) : 1;
-    return scale > 1 + 4 / Math.sqrt(degreesOfFreedom) ? scale : 1;
+    const scale = robustScale(this.squares.filter((square) => square > 0).map(Math.sqrt));
+    // Four standard errors, and at least ten residuals, since fewer say too little about their own scale.
+    return degreesOfFreedom >= 10 && scale > 1 + 4 / Math.sqrt(degreesOfFreedom) ? scale : 1;
   }
 
-  /** Takes a meter out. Returns its rivals: the meters that would have explained the same residuals as well. */
-  remove(meter: number, limit: number): number[] {
-    const { normal, meterCount } = this.solver;
-    const { effects, residualsPu, variances, squares } = this;
-    // The difference of two squared normalised residuals is twice their log-likelihood ratio.
-    const asLikely = squares[meter] - Math.max(1, 1e-3 * squares[meter]);
+  /**
+   * Takes an explanation as true. Returns its critical set: the other rows that would have explained the same residuals
+   * within `margin` of it, which is twice a log-likelihood ratio, and are now below half the squared `limit`.
+   */
+  accept(column: SparseColumn, limit: number, margin = 1): number[] {
+    const { pulls, diagonal, squares } = this;
+    const image = this.image(column);
+    const [information, pull] = [along(column, image), along(column, pulls)];
+    const square = (pull * pull) / information;
+    const asLikely = Math.max(0, square - Math.max(margin, 1e-3 * square));
+    const isOwn = (row: number): boolean => column.rows.length === 1 && row === column.rows[0];
     const candidates: number[] = [];
-    for (let other = 0; other < meterCount; other++)
-      if (other !== meter && squares[other] > asLikely) candidates.push(other);
-
-    const influence = new Float64Array(this.row.length);
-    normal.denseRow(meter, influence);
-    normal.solve(influence);
-    for (const earlier of this.corrections) addScaled(influence, influence, normal.rowTimes(meter, earlier), earlier);
-    normal.multiply(influence, effects);
-    const variance = variances[meter];
-    this.weights[meter] = 0;
-    this.shift(residualsPu[meter] / variance, 1 / variance);
-    addScaled(influence, influence, 1 / Math.sqrt(variance) - 1, influence);
-    this.corrections.push(influence);
-    return candidates.filter((other) => squares[other] < Math.max(limit ** 2 / 2, 2e-3 * asLikely));
-  }
-
-  /** r += gain · effects and Ω −= loss · effects², and the normalised residuals after it. */
-  private shift(gain: number, loss: number): void {
-    const { effects, residualsPu, variances, weights, squares } = this;
-    let worst = 0;
-    for (let meter = 0; meter < squares.length; meter++) {
-      const residualPu = (residualsPu[meter] += gain * effects[meter]);
-      const variance = (variances[meter] -= loss * effects[meter] * effects[meter]);
-      squares[meter] = weights[meter] * variance > LEAST_REDUNDANCY ? (residualPu * residualPu) / variance : 0;
-      if (squares[meter] > squares[worst]) worst = meter;
+    for (let row = 0; row < pulls.length; row++) {
+      if (squares[row] > asLikely && !isOwn(row)) candidates.push(row);
+      pulls[row] -= (image[row] * pull) / information;
+      diagonal[row] -= (image[row] * image[row]) / information;
+      image[row] /= Math.sqrt(information);
     }
-    this.worst = worst;
+    if (column.rows.length === 1) diagonal[column.rows[0]] = 0;
+    this.accepted.push(image);
+    this.score();
+    return candidates.filter((row) => squares[row] < Math.max(limit ** 2 / 2, 2e-3 * asLikely));
   }
+
+  /** P a */
+  private image(column: SparseColumn): Float64Array {
+    const image = new Float64Array(this.pulls.length);
+    column.rows.forEach((row, at) => (image[row] = this.weights[row] * column.values[at]));
+    this.project(image);
+    for (const earlier of this.accepted) addScaled(image, -along(column, earlier), earlier);
+    return image;
+  }
+
+  private score(): void {
+    const { pulls, diagonal, weights, squares, leastRedundancy } = this;
+    for (let row = 0; row < squares.length; row++)
+      squares[row] = diagonal[row] > leastRedundancy * weights[row] ? (pulls[row] * pulls[row]) / diagonal[row] : 0;
+  }
+}
+
+/** Replaces W v by P v, and leaves in `step` the change of state that fits v. */
+export function project(
+  normal: NormalEquations,
+  weights: Float64Array,
+  weighted: Float64Array,
+  step: Float64Array,
+): void {
+  const fittedPu = new Float64Array(weighted.length);
+  normal.multiplyTransposed(weighted, step);
+  normal.solve(step);
+  normal.multiply(step, fittedPu);
+  for (let row = 0; row < weighted.length; row++) weighted[row] -= weights[row] * fittedPu[row];
+}
+
+export function along({ rows, values }: SparseColumn, vector: Float64Array): number {
+  let sum = 0;
+  for (let at = 0; at < rows.length; at++) sum += values[at] * vector[rows[at]];
+  return sum;
 }

@@ -5,7 +5,6 @@ interface VectorKernel {
   dot(one: number, other: number): number;
   addScaled(result: number, base: number, factor: number, change: number): void;
   largestMagnitude(vector: number): number;
-  leastSecond(vector: number): number;
 }
 
 /** Vectors laid out as a state, with SIMD arithmetic. The methods take only vectors from `take`. */
@@ -13,9 +12,9 @@ export class StateVectors {
   private readonly kernel: VectorKernel;
   private readonly unused: Float64Array[];
 
-  constructor(busCount: number, vectorCount: number) {
-    const length = 2 * busCount;
-    const layout = { pairCount: busCount, storage: [Float64Array, vectorCount * length] } as const;
+  constructor(nodeCount: number, vectorCount: number) {
+    const length = 2 * nodeCount;
+    const layout = { pairCount: nodeCount, storage: [Float64Array, vectorCount * length] } as const;
     const { kernel, arrays } = createWorkspace(kernelBytes, layout);
     this.kernel = kernel as VectorKernel;
     this.unused = Array.from({ length: vectorCount }, (_, at) =>
@@ -39,9 +38,5 @@ export class StateVectors {
   /** Entries that are NaN are passed over. */
   largestMagnitude(vector: Float64Array): number {
     return this.kernel.largestMagnitude(vector.byteOffset);
-  }
-
-  leastVm(state: Float64Array): number {
-    return this.kernel.leastSecond(state.byteOffset);
   }
 }

@@ -1,3 +1,4 @@
+import { median } from '../shared/statistics';
 import type { Network } from './model';
 
 /** The paper's seven groups, then the kinds it does not have. Meters are kept in this order. */
@@ -24,7 +25,7 @@ export interface Measurement extends Quantity {
   isPseudo?: boolean;
 }
 
-/** A network in one topology, and what is measured on it. */
+/** A network, and what is measured on it. */
 export interface MeteredNetwork {
   network: Network;
   measurements: Measurement[];
@@ -32,6 +33,15 @@ export interface MeteredNetwork {
 
 export function isBusKind(kind: string): boolean {
   return /^([PQ][bgl]|Qs|Vm|Va)$/.test(kind);
+}
+
+export const isPowerKind = (kind: string): boolean => kind[0] === 'P' || kind[0] === 'Q';
+export const isCurrentKind = (kind: string): boolean => kind === 'If' || kind === 'It';
+export const isInjectionKind = (kind: string): boolean => /^[PQ][bgl]$/.test(kind);
+
+/** The bus at which a meter sits. */
+export function busOf({ branches }: Network, { kind, element }: Quantity): number {
+  return isBusKind(kind) ? element : branches[element][kind.endsWith('f') ? 'fromBus' : 'toBus'];
 }
 
 /** Known only modulo a turn, and in the phasor meters' own frame. */
@@ -49,4 +59,10 @@ export function fullMeasurementSet(network: Network): Measurement[] {
 /** The tag that needs no row in meters.csv, such as `Pf_12`. */
 export function plainTag(network: Network, { kind, element }: Measurement): string {
   return `${kind}_${isBusKind(kind) ? network.buses[element].id : element + 1}`;
+}
+
+/** The median magnitude of the powers and currents among these values, or 1 MW on 100 MVA when nothing flows. */
+export function usualPowerPu(measurements: readonly { kind: string }[], valuesPu: Float64Array): number {
+  const isFlow = (kind: string): boolean => isPowerKind(kind) || isCurrentKind(kind);
+  return median(valuesPu.filter((pu, row) => Math.abs(pu) > 0 && isFlow(measurements[row].kind)).map(Math.abs)) || 0.01;
 }

@@ -16,6 +16,8 @@ export interface NetworkChange {
   value: number;
 }
 
+export const isStatusChange = ({ parameter }: NetworkChange): boolean => parameter.startsWith('closed');
+
 export const isClosedAt = ({ inService, openEnd }: Branch, end: 'from' | 'to'): boolean => inService && openEnd !== end;
 
 export function parameterOf(network: Network, parameter: NetworkParameter, element: number): number {
@@ -44,6 +46,40 @@ export function networkAt(network: Network, changes: readonly NetworkChange[], s
   }
   return { ...network, buses, branches };
 }
+
+/** Snapshots with one network. */
+export interface Regime {
+  first: number;
+  count: number;
+}
+
+/** `networkAt`, giving the same object for as long as nothing changes. */
+export class Timeline {
+  private readonly firsts: number[];
+  private latest: { regime: number; network: Network } | undefined;
+
+  constructor(
+    private readonly network: Network,
+    private readonly changes: readonly NetworkChange[],
+  ) {
+    this.firsts = [...new Set([0, ...changes.map(({ first }) => Math.max(0, first))])];
+  }
+
+  at(snapshot: number): Network {
+    const regime = this.firsts.findLastIndex((first) => first <= snapshot);
+    if (this.latest?.regime !== regime)
+      this.latest = { regime, network: networkAt(this.network, this.changes, snapshot) };
+    return this.latest.network;
+  }
+
+  regimes(snapshotCount: number): Regime[] {
+    const firsts = this.firsts.filter((first) => first < snapshotCount);
+    return firsts.map((first, at) => ({ first, count: (firsts[at + 1] ?? snapshotCount) - first }));
+  }
+}
+
+export const inTimeOrder = <Change extends NetworkChange>(changes: Change[]): Change[] =>
+  changes.toSorted((one, other) => one.first - other.first);
 
 /** The changes as seen from `count` snapshots that start at `first`: earlier ones apply from the start. */
 export function changesWithin(changes: readonly NetworkChange[], first: number, count: number): NetworkChange[] {

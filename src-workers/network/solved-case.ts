@@ -32,7 +32,7 @@ export function solveCase(network: Network): SolvedCase {
   while (!result.converged) {
     const failed = islandOf[result.worstBus];
     failures.push({ island: islands[failed], result });
-    const buses = flow.network.buses.map((bus, at) =>
+    const buses = flow.model.network.buses.map((bus, at) =>
       islandOf[at] === failed ? { ...bus, type: 'isolated' as const } : bus,
     );
     flow = new PowerFlow({ ...network, buses });

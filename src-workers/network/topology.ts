@@ -1,10 +1,10 @@
 import { type Lists, transpose } from '../linalg/sparse/pattern';
-import type { Branch, Network } from './model';
+import type { Network } from './model';
 
 /** How a network's buses are joined. Branch b has the terminals 2b (from) and 2b + 1 (to), so t's far end is t ^ 1. */
 export interface Topology {
   terminalBus: Int32Array;
-  /** 1 for a branch in service with neither end on an isolated bus. */
+  /** 1 for a branch that is closed at both ends, neither of them on an isolated bus. */
   isClosed: Uint8Array;
   /** The terminals of closed branches at each bus. */
   terminalsAt: Lists;
@@ -17,7 +17,7 @@ export interface Topology {
 export interface Island {
   buses: number[];
   /** The bus that keeps the file's angle: the first reference bus, or else the largest generator's, or else the first. */
-  datum: number;
+  angleReference: number;
   /** Whether it has a reference bus or a generator in service. */
   hasSource: boolean;
 }
@@ -31,8 +31,9 @@ export function topologyOf({ buses, branches, generators }: Network): Topology {
   const isClosed = new Uint8Array(branches.length);
   const start = new Int32Array(terminalBus.length + 1);
   const ends: number[] = [];
-  branches.forEach(({ fromBus, toBus, inService }, branch) => {
-    isClosed[branch] = Number(inService && buses[fromBus].type !== 'isolated' && buses[toBus].type !== 'isolated');
+  branches.forEach(({ fromBus, toBus, inService, openEnd }, branch) => {
+    const isCutOff = buses[fromBus].type === 'isolated' || buses[toBus].type === 'isolated';
+    isClosed[branch] = Number(inService && !openEnd && !isCutOff);
     terminalBus[2 * branch] = fromBus;
     terminalBus[2 * branch + 1] = toBus;
     start[2 * branch + 1] = isClosed[branch] ? ends.push(fromBus) : ends.length;
@@ -59,17 +60,17 @@ export function topologyOf({ buses, branches, generators }: Network): Topology {
       }
     }
     members.sort((one, other) => one - other);
-    const datum = members.reduce((best, bus) => (sourcePu[bus] > sourcePu[best] ? bus : best));
-    islands.push({ buses: members, datum, hasSource: sourcePu[datum] >= 0 });
+    const angleReference = members.reduce((best, bus) => (sourcePu[bus] > sourcePu[best] ? bus : best));
+    islands.push({ buses: members, angleReference, hasSource: sourcePu[angleReference] >= 0 });
   }
   return { terminalBus, isClosed, terminalsAt, islands, islandOf };
 }
 
-/** The far terminal of each branch of a spanning forest grown from the datums, each after the one that leads to it. */
+/** The far terminal of each branch of a spanning forest grown from the angle references, each after the one that leads to it. */
 export function spanningForest({ terminalBus, terminalsAt, islands, islandOf }: Topology): number[] {
   const isReached = new Uint8Array(islandOf.length);
-  const queue = islands.map(({ datum }) => datum);
-  for (const datum of queue) isReached[datum] = 1;
+  const queue = islands.map(({ angleReference }) => angleReference);
+  for (const angleReference of queue) isReached[angleReference] = 1;
   const forest: number[] = [];
   for (const bus of queue) {
     for (let link = terminalsAt.start[bus]; link < terminalsAt.start[bus + 1]; link++) {
@@ -84,23 +85,17 @@ export function spanningForest({ terminalBus, terminalsAt, islands, islandOf }: 
 }
 
 /**
- * The state with no flow along a spanning tree: 1 p.u. everywhere, and each datum's angle carried through the phase
+ * The state with no flow along a spanning tree: 1 p.u. everywhere, and each reference angle carried through the phase
  * shifts. Behind a transformer that shifts by 150°, a plain flat start would be nearer the wrong solution.
  */
 export function flatState({ buses, branches }: Network, topology: Topology): Float64Array {
   const { terminalBus, islands } = topology;
   const state = new Float64Array(2 * buses.length);
   for (let bus = 0; bus < buses.length; bus++) state[2 * bus + 1] = 1;
-  for (const { datum } of islands) state[2 * datum] = buses[datum].vaRad;
+  for (const { angleReference } of islands) state[2 * angleReference] = buses[angleReference].vaRad;
   for (const far of spanningForest(topology))
     state[2 * terminalBus[far]] = state[2 * terminalBus[far ^ 1]] + (far & 1 ? -1 : 1) * branches[far >> 1].shiftRad;
   return state;
-}
-
-/** The series admittance g + jb = 1 / (r + jx). */
-export function seriesAdmittance({ rPu, xPu }: Branch): { gPu: number; bPu: number } {
-  const squared = rPu * rPu + xPu * xPu;
-  return { gPu: rPu / squared, bPu: -xPu / squared };
 }
 
 /** Buses with no load and no generator. One with a generator out of service is left free, as it may have been started. */

@@ -9,7 +9,7 @@ export interface SharedValue<Value> {
   value?: Value;
 }
 
-const KEPT_VALUES = 4;
+const KEPT_VALUES = 8;
 const decoded = new Map<string, unknown>();
 
 export function shareValue<Value>(value: Value): SharedValue<Value> {

@@ -25,8 +25,8 @@ export function chooseHeldOut(request: HoldOutRequest, context: TaskContext): nu
   const shortfall = (): number => {
     context.checkpoint();
     analyses++;
-    const { unsolved, floating } = observability.analyse(isRead);
-    return unsolved.length + floating.flat().length;
+    const { unsolved, apart } = observability.analyse(isRead);
+    return unsolved.length + apart.flat().length;
   };
   const shortfallWithAll = shortfall();
   const holdOut = (meters: number[]): number[] => {

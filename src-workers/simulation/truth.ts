@@ -22,7 +22,7 @@ export function trueSnapshots(grid: MeteredNetwork, scenario: Scenario): (snapsh
   const [flow, model] = [new PowerFlow(grid.network), new MeasurementModel(grid)];
   const setLevels = loadLevels(grid.network, scenario);
   const [activeLevels, reactiveLevels, vmPu, vaRad] = [0, 1, 2, 3].map(() => new Float64Array(buses.length));
-  const [injectionsPu, state] = [0, 1].map(() => new Float64Array(2 * buses.length));
+  const injectionsPu = new Float64Array(2 * buses.length);
   const fileLoadPu = buses.reduce((sum, bus) => sum + bus.loadPPu, 0);
   let last: TrueSnapshot | undefined;
   return (snapshot) => {
@@ -47,11 +47,11 @@ export function trueSnapshots(grid: MeteredNetwork, scenario: Scenario): (snapsh
       const steady = scenario.load === 'steady' ? '' : ' If that converges, use --load steady.';
       throw new InputError(name, problem, `Check the network with gridsieve powerflow.${steady}`);
     }
+    const [voltages, state] = [flow.voltages(), flow.state.slice()];
     flow.isEnergised.forEach((isEnergised, bus) => {
-      vaRad[bus] = isEnergised ? flow.state[2 * bus] : NaN;
-      vmPu[bus] = isEnergised ? flow.state[2 * bus + 1] : NaN;
-      state[2 * bus] = vaRad[bus] || 0;
-      state[2 * bus + 1] = vmPu[bus] || 0;
+      vaRad[bus] = isEnergised ? voltages[2 * bus] : NaN;
+      vmPu[bus] = isEnergised ? voltages[2 * bus + 1] : NaN;
+      if (!isEnergised) state.fill(0, 2 * bus, 2 * bus + 2);
     });
     return (last = { vmPu, vaRad, valuesPu: model.evaluate(state) });
   };

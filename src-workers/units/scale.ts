@@ -1,4 +1,5 @@
 import type { WindowFinding } from '../findings';
+import { Quality } from '../window';
 
 export interface ScaleReport {
   /** For each meter, Σ|reading| in its own unit and the number of readings. Empty unless asked for. */
@@ -13,12 +14,14 @@ export const IMPOSSIBLE_PU = 1e7;
 /** Turns rows of readings into per unit with the bias removed, in place. `first` is the snapshot of the first row. */
 export function scaleReadings(input: {
   readings: Float64Array;
+  /** Gets `Quality.missing` where there is no reading. */
+  quality: Uint8Array;
   first: number;
   biases: Float64Array;
   puPerUnit: Float64Array;
   withSums: boolean;
 }): ScaleReport {
-  const { readings, first, biases, puPerUnit, withSums } = input;
+  const { readings, quality, first, biases, puPerUnit, withSums } = input;
   const meterCount = biases.length;
   const absoluteSums = new Float64Array(withSums ? meterCount : 0);
   const counts = new Int32Array(absoluteSums.length);
@@ -36,10 +39,11 @@ export function scaleReadings(input: {
     for (let meter = 0; meter < meterCount; meter++) {
       const reading = readings[start + meter];
       let valuePu = (reading - biases[meter]) * puPerUnit[meter];
-      if (Math.abs(valuePu) > IMPOSSIBLE_PU) {
-        reportImpossible(meter, first + start / meterCount, reading);
+      if (!(Math.abs(valuePu) <= IMPOSSIBLE_PU)) {
+        if (!Number.isNaN(valuePu)) reportImpossible(meter, first + start / meterCount, reading);
         valuePu = NaN;
-      } else if (withSums && !Number.isNaN(reading)) {
+        quality[start + meter] = Quality.missing;
+      } else if (withSums) {
         absoluteSums[meter] += Math.abs(reading);
         counts[meter]++;
       }

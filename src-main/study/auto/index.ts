@@ -1,81 +1,119 @@
 import type { Workspace } from '../../../src-workers/cleaning/auto/workspace';
 import type { Spectrum } from '../../../src-workers/cleaning/cleaner';
-import type { WindowFinding } from '../../../src-workers/findings';
 import { columnRange, viewRowMajor } from '../../../src-workers/linalg/dense/matrix';
+import { rowOf } from '../../../src-workers/linalg/vectors';
 import { allocate, release } from '../../../src-workers/shared/arena';
+import { highest, indicesWhere } from '../../../src-workers/shared/collections';
+import { lengthOf, piecesOf, type Range, stretchesOf } from '../../../src-workers/shared/stretches';
 import { shareValue } from '../../../src-workers/shared/value';
-import type { Cleaned, Window } from '../../../src-workers/window';
+import { hasHoles, readingsAt, type Window } from '../../../src-workers/window';
 import type { Job } from '../../pool/pool';
 import { stepOf } from '../../pool/sub-job';
 import { runWithTeam } from '../../pool/team';
 import type { CleaningOutcome } from '../clean';
+import type { Diagnosis } from '../diagnose';
 import type { MeterRange } from '../partition';
-import { runPasses, snapshotChunks } from './passes';
-import { markedIn, runsOf } from './runs';
+import { runPasses } from './passes';
 
-const FALLBACK_WARNING =
-  'No state of the network fits the mean readings, so each meter was cleaned without it. Check the network file and the meters’ units.';
-const REFUSAL_DETAIL = 'The cleaned values did not fit the readings, so the raw readings were used.';
+const BRIDGED_METERS_A_TASK = 500;
+
+async function withHolesFilled(job: Job, window: Window): Promise<Window> {
+  const filled = { ...window, readingsPu: allocate(window.arena, Float64Array, window.readingsPu.length) };
+  filled.readingsPu.set(window.readingsPu);
+  await job.run('fillHoles', { window: filled });
+  return filled;
+}
 
 /** Each matrix's eigenvalues, to show how far its movement stands above the noise. */
 async function spectraOf(job: Job, window: Window, matrices: MeterRange[]): Promise<Spectrum[]> {
   const { arena } = window;
-  const readingsPu = viewRowMajor(window.readingsPu, window.snapshotCount, window.meterCount);
+  const filled = hasHoles(window.quality) ? await withHolesFilled(job, window) : window;
+  const readingsPu = viewRowMajor(filled.readingsPu, window.snapshotCount, window.meterCount);
   const spectra: Spectrum[] = [];
   await runWithTeam(job, arena, matrices, async ({ label, firstMeter, meterCount }, team, index) => {
     const sigmaPu = window.sigmaPu.subarray(firstMeter, firstMeter + meterCount);
     const block = { label, readingsPu: columnRange(readingsPu, firstMeter, meterCount), sigmaPu };
     spectra[index] = await job.run('autoEigenvalues', { arena, team, block }, label);
   });
+  if (filled !== window) release(arena, filled.readingsPu);
   return spectra;
 }
 
-async function write(job: Job, workspace: Workspace, cleaned: Cleaned): Promise<WindowFinding[]> {
-  const { outputFirst, outputCount, meterCount } = workspace.window;
-  const chunks = snapshotChunks({ first: outputFirst, count: outputCount }, meterCount);
-  const refused = await Promise.all(
-    chunks.map((range) => job.run('autoWrite', { workspace, cleaned, range }, 'Cleaned values')),
-  );
-  return runsOf(refused.flat()).map(({ first, count }) => ({
-    kind: 'event',
-    first,
-    last: first + count - 1,
-    detail: REFUSAL_DETAIL,
-  }));
+type Shared = Pick<Workspace, 'window' | 'survey' | 'valuesPu' | 'deadbandsPu'>;
+
+/** Cleans the snapshots of some regimes together. Gives nothing if no state fits their mean readings. */
+async function cleanFamily(job: Job, shared: Shared, noisePu: Float64Array, regimes: Range[], snapshots: Int32Array) {
+  const { window, survey } = shared;
+  const range = highest(regimes, ({ count }) => count)!;
+  const model = await job.run('autoModel', { window, survey, noisePu, range }, 'Operating point');
+  if (!model) return undefined;
+  const matrix = (): Float64Array => allocate(window.arena, Float64Array, snapshots.length * model.width);
+  const marks = (): Uint8Array => allocate(window.arena, Uint8Array, snapshots.length);
+  const scratch = {
+    ...{ gradients: matrix(), spectrum: matrix(), smooth: matrix(), excursions: matrix(), steps: matrix() },
+    ...{ isExcursion: marks(), isStep: marks(), isRefused: marks() },
+  };
+  const workspace: Workspace = { ...shared, snapshots, model: shareValue(model), ...scratch };
+  const keptShares = await runPasses(job, workspace);
+  const moving = indicesWhere(snapshots.length, (row) => scratch.isStep[row] || scratch.isExcursion[row]);
+  const spans = stretchesOf(moving).map((stretch) => ({ first: stretch.first, count: lengthOf(stretch) }));
+  const findings = await job.run('autoFindings', { workspace, spans });
+  const refused = snapshots.filter((_, row) => scratch.isRefused[row]);
+  const followed = moving.map((row) => snapshots[row]);
+  release(window.arena, ...Object.values(scratch));
+  return { keptShares, findings, refused, followed };
 }
 
-/** Cleans a conditioned window by the low rank, the order in time and the network together. docs/auto.md explains how. */
-export async function cleanAuto(job: Job, window: Window, matrices: MeterRange[]): Promise<CleaningOutcome> {
-  const { arena, snapshotCount, meterCount, outputCount } = window;
+/** Cleans a window by the low rank, the order in time and the network together. docs/auto.md explains how. */
+export async function cleanAuto(
+  job: Job,
+  window: Window,
+  diagnosis: Diagnosis,
+  matrices: MeterRange[],
+): Promise<CleaningOutcome> {
+  const { arena, snapshotCount, meterCount, outputFirst, outputCount } = window;
   if (snapshotCount < 2) return { cleaned: null, spectra: [], findings: [] };
-  const [{ model, holdWidthsPu }, spectra] = await Promise.all([
-    job.run('autoModel', { window }, 'Operating point'),
-    spectraOf(job, window, matrices),
+  const {
+    surveyed: { survey },
+    metering,
+    calibration,
+  } = diagnosis;
+  const noisePu = calibration?.sigmaPu ?? diagnosis.noisePu;
+  const valuesPu = allocate(arena, Float64Array, snapshotCount * meterCount);
+  const deadbandsPu = Float64Array.from(metering.profiles, ({ deadbandPu }) => deadbandPu);
+  const parts = hasHoles(window.quality) ? piecesOf({ first: 0, count: meterCount }, BRIDGED_METERS_A_TASK) : [];
+  const [families] = await Promise.all([
+    job.run('autoFamilies', { window }),
+    ...parts.map((meters) => job.run('autoBridge', { window, survey, noisePu, meters, valuesPu }, 'Bridging gaps')),
   ]);
-  job.emit({ type: 'overall', fraction: 0.2 });
 
-  const valuesPu = allocate(arena, Float64Array, outputCount * meterCount);
-  const cleaned = { valuesPu, weightFactors: await job.run('filledCellWeights', { window }) };
-  const matrix = (): Float64Array => allocate(arena, Float64Array, snapshotCount * model.width);
-  const scratch = {
-    gradients: matrix(),
-    spectrum: matrix(),
-    smooth: matrix(),
-    excursions: matrix(),
-    steps: matrix(),
-    bends: matrix(),
-    isExcursion: allocate(arena, Uint8Array, snapshotCount),
-    isStep: allocate(arena, Uint8Array, snapshotCount),
-    outliers: allocate(arena, Uint8Array, snapshotCount * meterCount),
-    offsetsPu: allocate(arena, Float64Array, meterCount),
-    holdWidthsPu: allocate(arena, Float64Array, meterCount),
+  const [isUncleaned, isRefused] = [0, 1].map(() => new Uint8Array(snapshotCount));
+  const cleanings = [];
+  let done = 0;
+  for (const regimes of families) {
+    const snapshots = Int32Array.from(
+      regimes.flatMap(({ first, count }) => Array.from({ length: count }, (_, at) => first + at)),
+    );
+    const isWanted =
+      snapshots.length > 1 && snapshots.some((at) => at >= outputFirst && at < outputFirst + outputCount);
+    const step = stepOf(job, done / snapshotCount, (done += snapshots.length) / snapshotCount);
+    const cleaning = isWanted
+      ? await cleanFamily(step, { window, survey, valuesPu, deadbandsPu }, noisePu, regimes, snapshots)
+      : undefined;
+    for (const snapshot of cleaning?.refused ?? snapshots)
+      [isUncleaned[snapshot], isRefused[snapshot]] = [1, Number(isWanted)];
+    for (const snapshot of cleaning ? [] : snapshots)
+      readingsAt(window, snapshot, rowOf(valuesPu, meterCount, snapshot));
+    for (const snapshot of cleaning?.followed ?? []) isUncleaned[snapshot] = 1;
+    if (cleaning) cleanings.push({ ...cleaning, count: snapshots.length });
+  }
+  const output = [outputFirst, outputFirst + outputCount];
+  const cleaned = {
+    valuesPu: valuesPu.subarray(output[0] * meterCount, output[1] * meterCount),
+    weightFactors: await job.run('filledCellWeights', { window }),
+    keptShares: highest(cleanings, ({ count }) => count)?.keptShares,
+    isUncleaned: isUncleaned.slice(...output),
   };
-  scratch.holdWidthsPu.set(holdWidthsPu);
-  const workspace: Workspace = { window, model: shareValue(model), ...scratch };
-
-  await runPasses(stepOf(job, 0.2, 0.95), workspace);
-  const spans = runsOf(markedIn(scratch.isStep, scratch.isExcursion));
-  const findings = await Promise.all([job.run('autoFindings', { workspace, spans }), write(job, workspace, cleaned)]);
-  release(arena, ...Object.values(scratch));
-  return { cleaned, spectra, findings: findings.flat(), warnings: model.network ? [] : [FALLBACK_WARNING] };
+  const findings = cleanings.flatMap((cleaning) => cleaning.findings);
+  return { cleaned, isRefused: isRefused.slice(...output), spectra: await spectraOf(job, window, matrices), findings };
 }

@@ -1,17 +1,18 @@
 import { frequencyBands } from '../../../src-workers/cleaning/auto/band';
 import type { Movement } from '../../../src-workers/cleaning/auto/learning';
-import type { Rows } from '../../../src-workers/cleaning/auto/vectors';
-import type { Range, Workspace } from '../../../src-workers/cleaning/auto/workspace';
+import type { Workspace } from '../../../src-workers/cleaning/auto/workspace';
+import { addScaled, type Rows } from '../../../src-workers/linalg/vectors';
+import { indicesWhere } from '../../../src-workers/shared/collections';
+import { lengthOf, piecesOf, type Range, stretchesOf } from '../../../src-workers/shared/stretches';
+import { Quality } from '../../../src-workers/window';
 import type { Job } from '../../pool/pool';
-import { markedIn, piecesOf, runsOf } from './runs';
+import { snapshotChunks } from '../survey';
 
-const CHUNK = { readings: 1_500_000, leastSnapshots: 32, mostSnapshots: 180, columnPairs: 30, events: 4 };
+const CHUNK = { columnPairs: 30, events: 4 };
 /** A long excursion is fitted a few snapshots at a time, since what moves may change as it goes on. */
 const EXCURSION_PIECE_SNAPSHOTS = 8;
 
-export function snapshotChunks(range: Range, meterCount: number): Range[] {
-  return piecesOf(range, Math.min(CHUNK.mostSnapshots, Math.max(CHUNK.leastSnapshots, CHUNK.readings / meterCount)));
-}
+const markedIn = (marks: Uint8Array): number[] => indicesWhere(marks.length, (at) => marks[at]);
 
 function inBatches<Item>(items: Item[], run: (batch: Item[]) => Promise<void>): Promise<void[]> {
   const batches = piecesOf({ first: 0, count: items.length }, CHUNK.events);
@@ -23,13 +24,12 @@ class Stages {
   private readonly chunks: Range[];
   private readonly width: number;
   private movement: Movement | null = null;
-  private sumsPu: Float64Array[] = [];
 
   constructor(
     private readonly job: Job,
     private readonly workspace: Workspace,
   ) {
-    const { snapshotCount, meterCount } = workspace.window;
+    const [snapshotCount, { meterCount }] = [workspace.snapshots.length, workspace.window];
     this.chunks = snapshotChunks({ first: 0, count: snapshotCount }, meterCount);
     this.width = workspace.smooth.length / snapshotCount;
   }
@@ -42,24 +42,43 @@ class Stages {
     return this.movement?.factors.slice(0, this.movement.factorCount) ?? [];
   }
 
-  async linearise(): Promise<void> {
+  async fit(round: 'first' | 'later'): Promise<void> {
     const { job, workspace } = this;
-    const isFirstPass = this.movement === null;
-    this.sumsPu = await Promise.all(
-      this.chunks.map((range) => job.run('autoLinearise', { workspace, range, isFirstPass }, 'Linearising')),
+    await Promise.all(this.chunks.map((range) => job.run('autoFit', { workspace, range, round }, 'Fitting snapshots')));
+  }
+
+  /** Writes the meters' values along the trajectory, and gives each meter's mean distance from them. */
+  async evaluate(): Promise<Float64Array> {
+    const { job, workspace } = this;
+    const parts = await Promise.all(
+      this.chunks.map((range) => job.run('autoEvaluate', { workspace, range }, 'Cleaned values')),
+    );
+    const [{ sumsPu, counts }, ...others] = parts;
+    for (const part of others) {
+      addScaled(sumsPu, 1, part.sumsPu);
+      addScaled(counts, 1, part.counts);
+    }
+    return sumsPu.map((sumPu, meter) => sumPu / counts[meter] || 0);
+  }
+
+  async finish(offsetsPu: Float64Array): Promise<void> {
+    await Promise.all(
+      this.chunks.map((range) => this.job.run('autoFinish', { workspace: this.workspace, range, offsetsPu })),
     );
   }
 
   /** Rebuilds the smooth course from the gradients, after so many rounds of learning. */
-  async smooth(rounds: number, start: 'afresh' | 'warm'): Promise<void> {
-    const { job, workspace, sumsPu } = this;
+  async smooth(rounds: number, start: 'afresh' | 'warm' | 'last'): Promise<Movement> {
+    const { job, workspace } = this;
+    workspace.spectrum.set(workspace.gradients);
     if (this.hasSteps) await job.run('autoApplySteps', { workspace, way: 'out' });
     await this.transform(workspace.spectrum, 'forward');
-    const earlier = start === 'warm' ? this.movement : null;
-    this.movement = await job.run('autoOpenSpectrum', { workspace, sumsPu, earlier }, 'Common factors');
-    for (let round = 0; round < rounds; round++) this.movement = await this.learn(this.movement);
+    const earlier = start === 'afresh' ? null : this.movement;
+    this.movement = await job.run('autoOpenSpectrum', { workspace, earlier }, 'Common factors');
+    for (let round = 0; round < rounds; round++) this.movement = await this.learn(this.movement, start === 'last');
     await this.transform(workspace.smooth, 'inverse');
     if (this.hasSteps) await job.run('autoApplySteps', { workspace, way: 'back' });
+    return this.movement;
   }
 
   async detectSteps(): Promise<void> {
@@ -82,7 +101,9 @@ class Stages {
     await Promise.all(
       this.chunks.map((range) => job.run('autoDetectExcursions', { workspace, factors, range }, 'Testing for events')),
     );
-    const all = runsOf(markedIn(workspace.isExcursion)).flatMap((span) => piecesOf(span, EXCURSION_PIECE_SNAPSHOTS));
+    const all = stretchesOf(markedIn(workspace.isExcursion)).flatMap((span) =>
+      piecesOf({ first: span.first, count: lengthOf(span) }, EXCURSION_PIECE_SNAPSHOTS),
+    );
     await inBatches(all, (pieces) => job.run('autoFitExcursions', { workspace, factors, pieces }, 'Following events'));
   }
 
@@ -94,16 +115,18 @@ class Stages {
     );
   }
 
-  private async learn(movement: Movement): Promise<Movement> {
+  private async learn(movement: Movement, isLast: boolean): Promise<Movement> {
     const { job, workspace } = this;
     const { factors, own } = movement;
-    const inputs = frequencyBands(workspace.window.snapshotCount).map((band, index) => ({
+    const inputs = frequencyBands(workspace.snapshots.length).map((band, index) => ({
       band,
       variances: own.variances[index],
     }));
     // Longest first, so that the workers finish together.
     const solutions = await Promise.all(
-      inputs.reverse().map((input) => job.run('autoSolveBand', { workspace, factors, ...input }, 'Frequency bands')),
+      inputs
+        .reverse()
+        .map((input) => job.run('autoSolveBand', { workspace, factors, isLast, ...input }, 'Frequency bands')),
     );
     return job.run(
       'autoCombineBands',
@@ -113,22 +136,28 @@ class Stages {
   }
 }
 
-/** Fills the workspace's smooth course, steps and excursions. Each pass linearises about what the last has cleaned. */
-export async function runPasses(job: Job, workspace: Workspace): Promise<void> {
+/** Cleans the workspace's snapshots, and gives the share of the noise that is left, laid out as `ErrorVariances`. */
+export async function runPasses(job: Job, workspace: Workspace): Promise<Float64Array | undefined> {
   const stages = new Stages(job, workspace);
-  await stages.linearise();
+  await stages.fit('first');
   await stages.smooth(2, 'afresh');
-  job.emit({ type: 'overall', fraction: 0.3 });
+  job.emit({ type: 'overall', fraction: 0.4 });
 
-  // Only now are spikes out of the way, which would pass for steps.
-  await stages.linearise();
   await stages.detectSteps();
   await stages.fitSteps('first');
   await (stages.hasSteps ? stages.smooth(3, 'afresh') : stages.smooth(2, 'warm'));
   await stages.fitSteps('later');
   job.emit({ type: 'overall', fraction: 0.65 });
 
-  await stages.linearise();
-  await stages.smooth(1, 'warm');
+  const { isRefused, window } = workspace;
+  if ([Quality.missing, Quality.held, Quality.rejected].some((mark) => window.quality.includes(mark))) {
+    const unfitted = isRefused.slice();
+    await stages.evaluate();
+    isRefused.set(unfitted);
+    await stages.fit('later');
+  }
+  const { keptShares } = await stages.smooth(1, 'last');
   await stages.followExcursions();
+  await stages.finish(await stages.evaluate());
+  return keptShares;
 }

@@ -1,7 +1,9 @@
 import { InputError } from '../../../src-workers/errors';
+import { networkAt } from '../../../src-workers/network/schedule';
+import { highest } from '../../../src-workers/shared/collections';
 import { evenRanges, type Job } from '../../pool/pool';
 import { shareGrid } from '../load-window';
-import { topologySegments } from '../topology';
+import { loggedChanges, switchingSpans } from '../topology';
 import type { Meter } from '../../formats/meters/meter';
 import type { StudyInputs } from '../types';
 
@@ -11,9 +13,9 @@ const LEAST_HELD_OUT = 2;
 /** Meters that the estimate can do without, chosen in the topology that lasts longest. */
 export async function holdOutMeters(job: Job, inputs: StudyInputs, seed: number): Promise<Meter[]> {
   const { history, meters } = inputs;
-  const segment = topologySegments(inputs, history.timesMs.length).reduce((longest, next) =>
-    next.count > longest.count ? next : longest,
-  );
+  const changes = loggedChanges(inputs, history.timesMs.length);
+  const segment = highest(switchingSpans(inputs.network, changes, history.timesMs.length), ({ count }) => count)!;
+  const network = networkAt(inputs.network, changes, segment.first);
   const tagIndices = Int32Array.from(meters, ({ tagIndex }) => tagIndex);
   const [row, readCounts] = [new Float64Array(meters.length), new Uint8Array(meters.length)];
   const samples = evenRanges(segment.count, SAMPLED_SNAPSHOTS);
@@ -22,7 +24,7 @@ export async function holdOutMeters(job: Job, inputs: StudyInputs, seed: number)
     row.forEach((value, meter) => (readCounts[meter] += Number(!Number.isNaN(value))));
   }
   const isRead = readCounts.map((count) => Number(2 * count >= samples.length));
-  const chosen = await job.run('chooseHeldOut', { grid: shareGrid(inputs, segment.openBranches), isRead, seed });
+  const chosen = await job.run('chooseHeldOut', { grid: shareGrid({ network, meters }), isRead, seed });
   if (chosen.length >= LEAST_HELD_OUT) return chosen.map((meter) => meters[meter]);
   throw new InputError(
     'the measurements',

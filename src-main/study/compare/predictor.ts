@@ -1,49 +1,45 @@
+import { PerArrangement } from '../../../src-workers/estimation/solvers';
+import { tiesOf } from '../../../src-workers/network/admittance';
 import { MeasurementModel } from '../../../src-workers/network/measurement-model';
 import type { Measurement } from '../../../src-workers/network/measurements';
 import type { Network } from '../../../src-workers/network/model';
 
-type Voltages = { vmPu: Float64Array; vaRad: Float64Array };
+type Voltages = { vmPu: Float64Array; vaRad: Float64Array; tieFlowsPu?: Float64Array };
 
-export function withOpenBranches(network: Network, openBranches: number[]): Network {
-  const open = new Set(openBranches);
-  return {
-    ...network,
-    branches: network.branches.map((branch, index) => ({ ...branch, inService: !open.has(index) })),
-  };
-}
-
-/** h(x) of some meters, in whichever topology a window has. */
+/** h(x) of some meters, on whichever network a snapshot has. */
 export class Predictor {
-  private built: { topology: string; model: MeasurementModel } | undefined;
-  private readonly state: Float64Array;
+  private readonly models: PerArrangement<MeasurementModel>;
+  private readonly ties: number[];
 
-  constructor(
-    private readonly network: Network,
-    private readonly measurements: Measurement[],
-  ) {
-    this.state = new Float64Array(2 * network.buses.length);
+  constructor(network: Network, measurements: Measurement[]) {
+    this.ties = tiesOf(network);
+    this.models = new PerArrangement(
+      (own) => new MeasurementModel({ network: own, measurements }),
+      (model, own) => model.retune(own),
+    );
   }
 
-  /** At one row of the voltages. NaN for a meter that involves a bus with none. The next call reuses the array. */
-  valuesPu(openBranches: number[], { vmPu, vaRad }: Voltages, row: number): Float64Array {
-    const { state, measurements } = this;
-    const topology = openBranches.join();
-    if (this.built?.topology !== topology) {
-      const network = withOpenBranches(this.network, openBranches);
-      this.built = { topology, model: new MeasurementModel({ network, measurements }) };
-    }
-    const busCount = state.length / 2;
-    const unknown = new Set<number>();
-    for (let bus = 0, cell = row * busCount; bus < busCount; bus++, cell++) {
-      if (Number.isNaN(vmPu[cell] + vaRad[cell])) unknown.add(bus);
-      state[2 * bus] = vaRad[cell] || 0;
-      state[2 * bus + 1] = vmPu[cell] || 0;
-    }
-    const { model } = this.built;
-    const valuesPu = model.evaluate(state);
+  /** At one row of the voltages. NaN for a meter that needs more than they give. The next call reuses the array. */
+  valuesPu(network: Network, { vmPu, vaRad, tieFlowsPu }: Voltages, row: number): Float64Array {
+    const model = this.models.at(network);
+    const busCount = network.buses.length;
+    const state = new Float64Array(2 * model.layout.nodeCount).fill(NaN);
+    for (let bus = 0, cell = row * busCount; bus < busCount; bus++, cell++)
+      [state[2 * bus], state[2 * bus + 1]] = [vaRad[cell], vmPu[cell]];
+    this.ties.forEach((tie, at) => {
+      const [node, cell] = [model.nodes.flowNodeOf[tie], 2 * (row * this.ties.length + at)];
+      if (node >= 0) state.set([tieFlowsPu?.[cell] ?? NaN, tieFlowsPu?.[cell + 1] ?? NaN], 2 * node);
+    });
+    if (!state.some(Number.isNaN)) return model.evaluate(state);
+    const valuesPu = model.evaluate(state.map((value) => value || 0));
     const { start, items } = model.rows;
-    for (let meter = 0; unknown.size > 0 && meter < valuesPu.length; meter++)
-      if (items.subarray(start[meter], start[meter + 1]).some((bus) => unknown.has(bus))) valuesPu[meter] = NaN;
+    for (let meter = 0; meter < valuesPu.length; meter++)
+      if (
+        items
+          .subarray(start[meter], start[meter + 1])
+          .some((node) => Number.isNaN(state[2 * node] + state[2 * node + 1]))
+      )
+        valuesPu[meter] = NaN;
     return valuesPu;
   }
 }

@@ -1,4 +1,5 @@
 import { MEASUREMENT_KINDS, type Measurement } from '../../../src-workers/network/measurements';
+import { Timeline } from '../../../src-workers/network/schedule';
 import type { Meter } from '../../formats/meters/meter';
 import type { StudyInputs, WindowResult } from '../types';
 import { ErrorTable } from './error-table';
@@ -33,6 +34,7 @@ export function truthScorer({ network, meters }: Pick<StudyInputs, 'network' | '
   return {
     ranking: state,
     add(result) {
+      const timeline = new Timeline(network, result.changes);
       result.timesMs.forEach((timeMs, snapshot) => {
         const row = rowOfTime.get(timeMs);
         if (row === undefined) return;
@@ -41,7 +43,7 @@ export function truthScorer({ network, meters }: Pick<StudyInputs, 'network' | '
           state.add(0, row, result.vmPu[cell] - truth.vmPu[trueCell]);
           state.add(0, row, turnsRemoved(result.vaRad[cell] - truth.vaRad[trueCell]));
         }
-        const truePu = predictor.valuesPu(result.openBranches, truth, row);
+        const truePu = predictor.valuesPu(timeline.at(snapshot), truth, row);
         for (let meter = 0, cell = snapshot * meters.length; meter < meters.length; meter++, cell++) {
           const tidy = meters[meter].kind === 'Va' ? turnsRemoved : Number;
           estimated.add(meter, row, tidy(result.estimatedPu[cell] - truePu[meter]));
@@ -67,11 +69,12 @@ export function heldOutScorer({ network, history }: StudyInputs, heldOut: Meter[
     ranking: table,
     add(result) {
       const { firstSnapshot, timesMs } = result;
+      const timeline = new Timeline(network, result.changes);
       const readings = new Float64Array(timesMs.length * heldOut.length);
       const isStale = new Uint8Array(readings.length);
       history.read(firstSnapshot, timesMs.length, tagIndices, readings, isStale);
       for (let snapshot = 0, cell = 0; snapshot < timesMs.length; snapshot++) {
-        const predictedPu = predictor.valuesPu(result.openBranches, result, snapshot);
+        const predictedPu = predictor.valuesPu(timeline.at(snapshot), result, snapshot);
         for (let meter = 0; meter < heldOut.length; meter++, cell++) {
           if (isStale[cell]) continue;
           const { bias, puPerUnit, kind } = heldOut[meter];

@@ -1,7 +1,7 @@
 import type { TaskContext } from '../../task-context';
 import { Group, type LinearModel, type ModelAlgebra } from './linear-model';
-import { addScaled, combination, dot, innerProducts, type Rows, whitener } from './vectors';
-import type { Range } from './workspace';
+import { addScaled, combination, dot, innerProducts, type Rows, whitener } from '../../linalg/vectors';
+import type { Range } from '../../shared/stretches';
 
 const LEAST_BAND_LENGTH = 3;
 const BAND_GROWTH = 1.6;
@@ -33,6 +33,8 @@ export interface BandSolution {
   scores: Rows;
   /** The share of each coordinate's variance S that the readings resolve, were the factors known. */
   gains: Float64Array;
+  /** What is left open of the state, were the factors known, laid out as `ErrorVariances`. Only the last round has it. */
+  errorVariances?: Float64Array;
 }
 
 /** A combination of factors that is in use in a band, with the variance of its estimate and that estimate by sample. */
@@ -63,7 +65,6 @@ export function resolvedShares(algebra: ModelAlgebra, variances: Float64Array): 
 }
 
 function balancedShares({ balance, groups }: LinearModel, variances: Float64Array): Float64Array {
-  if (!balance) return new Float64Array(variances.length);
   const totals = new Float64Array(balance.islandCount);
   const parts = variances.map((variance, at) => (groups[at] === Group.none ? 0 : variance * balance.shares[at] ** 2));
   parts.forEach((part, at) => part > 0 && (totals[balance.islandOf[at >> 1]] += part));
@@ -99,13 +100,19 @@ export function completeBand(
   algebra: ModelAlgebra,
   band: { variances: Float64Array; factors: Rows; fitted: Rows; solution: BandSolution; courses: FactorCourse[] },
   context: TaskContext,
+  onFactor?: (variance: number, unimitated: Float64Array) => void,
 ): Evidence {
   const { variances, factors, fitted, solution, courses } = band;
   const gains = solution.gains.slice();
   const parts = courses.map(({ weights, variance, course }) => {
     const imitation = combination(weights, solution.imitations.slice(0, weights.length));
     algebra.coordinatesOf(imitation).forEach((value, at) => (gains[at] -= (variance * value * value) / variances[at]));
-    return { imitation, direction: combination(weights, factors.slice(0, weights.length)), course };
+    const direction = combination(weights, factors.slice(0, weights.length));
+    onFactor?.(
+      variance,
+      direction.map((value, at) => value - imitation[at]),
+    );
+    return { imitation, direction, course };
   });
   const squares = new Float64Array(variances.length);
   fitted.forEach((row, sample) => {

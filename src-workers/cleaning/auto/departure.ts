@@ -3,7 +3,7 @@ import { completeBand, resolvedShares, solveBand } from './band';
 import { shrinkCourses } from './factor-courses';
 import type { ModelAlgebra } from './linear-model';
 import { startOwnMovement, updateOwnMovement } from './own-movement';
-import { addScaled, dot, rowOf, type Rows } from './vectors';
+import { addScaled, dot, rowOf, type Rows } from '../../linalg/vectors';
 import type { Workspace } from './workspace';
 
 const LEARNING_STEPS = 4;

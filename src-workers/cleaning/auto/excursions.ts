@@ -1,8 +1,9 @@
 import type { TaskContext } from '../../task-context';
 import { ChangeScorer, disagreement, fitDepartures } from './departure';
 import { algebraOf } from './linear-model';
-import { dot, type Rows, rowsOf } from './vectors';
-import type { Range, Workspace } from './workspace';
+import { dot, type Rows, rowsOf } from '../../linalg/vectors';
+import type { Range } from '../../shared/stretches';
+import type { Workspace } from './workspace';
 
 /** In standard errors. Gaussian noise passes them about once in 10⁹ coordinates, or 10⁷ snapshots. */
 const LIMITS = { coordinate: 6, factor: 5.3, energy: 5.3 };
@@ -34,7 +35,7 @@ export function detectExcursions(
     largestSum(rows, 0, width) > LIMITS.coordinate || largestSum(rows, width, width + factors.length) > LIMITS.factor;
 
   const from = Math.max(0, first - SPAN + 1);
-  const end = Math.min(workspace.window.snapshotCount, first + count + SPAN - 1);
+  const end = Math.min(workspace.snapshots.length, first + count + SPAN - 1);
   const [isLone, isInSum] = [0, 1].map(() => new Uint8Array(end - from));
   const recent: Rows = [];
   for (let at = 0; at < end - from; at++) {

@@ -1,6 +1,15 @@
 import type { BandSolution, FactorCourse } from './band';
-import { addScaled, combination, dot, eigenpairs, innerProducts, type Rows, solveSymmetric, zeroRows } from './vectors';
-import type { Range } from './workspace';
+import {
+  addScaled,
+  combination,
+  dot,
+  eigenpairs,
+  innerProducts,
+  type Rows,
+  solveSymmetric,
+  zeroRows,
+} from '../../linalg/vectors';
+import type { Range } from '../../shared/stretches';
 
 /** Nearly every system has a rise and fall of all load, and a second pattern beside it. */
 const FACTORS_ON_TRUST = 2;

@@ -1,6 +1,15 @@
 import type { TaskContext } from '../../task-context';
 import type { ModelAlgebra } from './linear-model';
-import { addScaled, combination, dot, eigenpairs, innerProducts, type Rows, whitener, zeroRows } from './vectors';
+import {
+  addScaled,
+  combination,
+  dot,
+  eigenpairs,
+  innerProducts,
+  type Rows,
+  whitener,
+  zeroRows,
+} from '../../linalg/vectors';
 
 const MOST_FACTORS = 8;
 /** Noise alone can push an eigenvalue a little past the Marchenko-Pastur edge. */

@@ -1,10 +1,12 @@
-import { median } from '../../conditioning/statistics';
+import { median } from '../../shared/statistics';
 import type { WindowFinding } from '../../findings';
 import { readShared } from '../../shared/value';
 import { algebraOf } from './linear-model';
-import { Outlier } from './outliers';
-import { dot, rowOf } from './vectors';
-import type { Range, Workspace } from './workspace';
+import { coordinateChanges } from './translation';
+import { rowOf } from '../../linalg/vectors';
+import type { Range } from '../../shared/stretches';
+import { changeTimes } from '../../window';
+import type { Workspace } from './workspace';
 
 /** A coordinate is named when it moves by this many standard errors of one snapshot's estimate. */
 const NAMED_FROM_SIGMAS = 2;
@@ -21,7 +23,7 @@ function furthestChange(workspace: Workspace, { first, count }: Range) {
   let furthest = { coordinate: 0, sigmas: 0, verb: '', displacement: new Float64Array(width) as Float64Array };
   for (const [marks, matrix, verb] of [
     [workspace.isStep, workspace.steps, 'stepped'],
-    [workspace.isExcursion, workspace.excursions, 'left its course'],
+    [workspace.isExcursion, workspace.excursions, 'left its trajectory'],
   ] as const)
     for (let snapshot = first; snapshot < first + count; snapshot++) {
       if (!marks[snapshot]) continue;
@@ -36,24 +38,21 @@ function furthestChange(workspace: Workspace, { first, count }: Range) {
 
 /** Says where an event was, and how large. */
 function describeEvent(workspace: Workspace, range: Range): WindowFinding {
-  const span = { kind: 'event' as const, first: range.first, last: range.first + range.count - 1 };
+  const { snapshots } = workspace;
+  const span = {
+    kind: 'event' as const,
+    first: snapshots[range.first],
+    last: snapshots[range.first + range.count - 1],
+  };
   const { coordinate, sigmas, verb, displacement } = furthestChange(workspace, range);
   if (sigmas < NAMED_FROM_SIGMAS)
     return { ...span, detail: `Many readings moved together, each by a little. ${OUTCOME}` };
-  const { network: linearised, rows, meterCount } = algebraOf(workspace.model).model;
-  if (!linearised)
-    return { ...span, meter: coordinate, detail: `The reading ${verb} by ${sigmas.toFixed(0)} σ. ${OUTCOME}` };
-
   const { baseMva, buses } = readShared(workspace.window.grid).network;
   const bus = coordinate >> 1;
-  const [activePu, otherPu] = [0, 1].map((part) => {
-    const row = meterCount + 2 * bus + part;
-    let changePu = 0;
-    for (let entry = rows.start[row]; entry < rows.start[row + 1]; entry++)
-      changePu += dot(rowOf(linearised.jacobian, 2, entry), rowOf(displacement, 2, rows.items[entry]));
-    return changePu;
-  });
-  const isRegulated = linearised.coordinates[2 * bus + 1].kind === 'Vm';
+  if (bus >= buses.length) return { ...span, detail: `A generator or a load ${verb}. ${OUTCOME}` };
+  const { model } = algebraOf(workspace.model);
+  const [activePu, otherPu] = coordinateChanges(model, displacement).subarray(2 * bus);
+  const isRegulated = model.origin.isVoltage[2 * bus + 1];
   const reactive = isRegulated ? '' : ` and ${signed(otherPu * baseMva)} Mvar`;
   const change =
     isRegulated && coordinate & 1
@@ -62,22 +61,16 @@ function describeEvent(workspace: Workspace, range: Range): WindowFinding {
   return { ...span, buses: [bus], detail: `${change}. ${OUTCOME}` };
 }
 
-/** A change across a break in the export is followed like any other, but is no event. */
+/** A change across a break in the export, or at a change of the network, is followed like any other, but is no event. */
 export function describeEvents(workspace: Workspace, spans: Range[]): WindowFinding[] {
-  const { timesMs } = workspace.window;
+  const timesMs = Float64Array.from(workspace.snapshots, (snapshot) => workspace.window.timesMs[snapshot]);
   const usualMs = median(timesMs.subarray(1).map((timeMs, before) => timeMs - timesMs[before]));
+  const changed = changeTimes(workspace.window);
   return spans
+    .filter(
+      ({ first, count }) =>
+        count > 2 || !workspace.snapshots.subarray(first, first + count).some((at) => changed.has(at)),
+    )
     .filter(({ first, count }) => count > 1 || !(timesMs[first] - timesMs[first - 1] > BREAK_INTERVALS * usualMs))
     .map((span) => describeEvent(workspace, span));
-}
-
-/** The spikes that only time gives away. The test of the raw readings reports the contradicted ones. */
-export function describeBlips({ outliers, window: { meterCount } }: Workspace): WindowFinding[] {
-  const detail = 'A jump for one snapshot that no other meter confirms. Replaced by the cleaned value.';
-  const findings: WindowFinding[] = [];
-  for (let cell = outliers.indexOf(Outlier.blip); cell >= 0; cell = outliers.indexOf(Outlier.blip, cell + 1)) {
-    const snapshot = Math.floor(cell / meterCount);
-    findings.push({ kind: 'spike', first: snapshot, last: snapshot, meter: cell % meterCount, detail });
-  }
-  return findings;
 }

@@ -4,8 +4,10 @@ import { countFactors, fitCourses } from './factor-courses';
 import { findFactors } from './factors';
 import { algebraOf } from './linear-model';
 import { type OwnMovement, startOwnMovement, updateOwnMovement } from './own-movement';
-import { rowOf, type Rows, rowsOf } from './vectors';
-import type { Range, Workspace } from './workspace';
+import { rowOf, type Rows, rowsOf } from '../../linalg/vectors';
+import type { Range } from '../../shared/stretches';
+import { probesOf } from './translation';
+import type { Workspace } from './workspace';
 
 /** How the buses move, as far as it is known yet. */
 export interface Movement {
@@ -13,13 +15,15 @@ export interface Movement {
   factors: Rows;
   factorCount: number;
   own: OwnMovement;
+  /** After the last round: the share of one snapshot's variance that cleaning leaves, laid out as `ErrorVariances`. */
+  keptShares?: Float64Array;
 }
 
 /** Takes in a new spectrum: writes its mean to `smooth`, and finds its factors. */
 export function openSpectrum(workspace: Workspace, earlier: Movement | null, context: TaskContext): Movement {
   const algebra = algebraOf(workspace.model);
   const { meterCount, width } = algebra.model;
-  const { snapshotCount } = workspace.window;
+  const snapshotCount = workspace.snapshots.length;
   const plainVariances = algebra.plainVariances().subarray(meterCount);
   algebra.factor();
   const mean = rowOf(workspace.smooth, width, 0);
@@ -35,14 +39,15 @@ export function openSpectrum(workspace: Workspace, earlier: Movement | null, con
 
 export function solveSpectrumBand(
   workspace: Workspace,
-  { band, variances, factors }: { band: Range; variances: Float64Array; factors: Rows },
+  { band, variances, factors, isLast }: { band: Range; variances: Float64Array; factors: Rows; isLast: boolean },
   context: TaskContext,
 ): BandSolution {
   const algebra = algebraOf(workspace.model);
   const [gradients, fitted] = [workspace.spectrum, workspace.smooth].map((matrix) =>
     rowsOf(matrix, algebra.model.width, band.first, band.count),
   );
-  return solveBand(algebra, { variances, factors, gradients, fitted }, context);
+  const solution = solveBand(algebra, { variances, factors, gradients, fitted }, context);
+  return { ...solution, errorVariances: isLast ? probesOf(workspace).of(algebra.equations) : undefined };
 }
 
 /** Completes the cleaned spectrum in `smooth` from every band's solution, and learns from it. */
@@ -54,17 +59,28 @@ export function combineBands(
 ): Movement {
   const algebra = algebraOf(workspace.model);
   const { meterCount, width } = algebra.model;
-  const { snapshotCount } = workspace.window;
+  const snapshotCount = workspace.snapshots.length;
   const bands = frequencyBands(snapshotCount);
   const factorCount = countFactors(solutions, width);
+  const left = solutions[0].errorVariances && solutions.map(({ errorVariances }) => errorVariances!);
   const evidence = fitCourses(solutions, bands, factorCount, snapshotCount).map((courses, band) => {
     const fitted = rowsOf(workspace.smooth, width, bands[band].first, bands[band].count);
     return completeBand(
       algebra,
       { variances: own.variances[band], factors, fitted, solution: solutions[band], courses },
       context,
+      left && ((variance, unimitated) => probesOf(workspace).add(left[band], variance, unimitated)),
     );
   });
   updateOwnMovement(own, algebra.model, algebra.plainVariances().subarray(meterCount), evidence, context);
-  return { factors, factorCount, own };
+  if (!left) return { factors, factorCount, own };
+  // The transform is orthonormal, so a snapshot's variance is the mean of the coefficients'. The mean is never shrunk.
+  algebra.factor();
+  const keptShares = probesOf(workspace)
+    .of(algebra.equations)
+    .map((plain, at) => {
+      const sum = bands.reduce((total, { count }, band) => total + count * left[band][at], plain);
+      return Math.min(1, sum / (plain * snapshotCount)) || 1;
+    });
+  return { factors, factorCount, own, keptShares };
 }

@@ -1,6 +1,5 @@
 import { NormalEquations } from '../../linalg/sparse/normal-equations';
 import type { Lists } from '../../linalg/sparse/pattern';
-import type { Measurement } from '../../network/measurements';
 import { readShared, type SharedValue } from '../../shared/value';
 
 /** Coordinates of one group are expected to move alike, in proportion to their sizes. */
@@ -11,6 +10,7 @@ export const Group = { none: -1, load: 0, powerFactor: 1, generator: 2, idle: 3,
  * There are as many coordinates as variables, two to a node.
  */
 export interface LinearModel {
+  /** The rows of H: the meters, and then the constraints. */
   meterCount: number;
   width: number;
   /** The rows of H, then those of J. */
@@ -19,18 +19,29 @@ export interface LinearModel {
   /** 1 for a variable that stays at zero. */
   held: Uint8Array;
   /**
-   * For a meter 1 / noise², and 0 if it takes no part. For a coordinate a faint weight, which keeps G invertible where
+   * For a meter 1 / noise², and 0 if it takes no part. For a coordinate that of a pseudo-measurement, which keeps G invertible where
    * the meters leave the network unobservable.
    */
   weights: Float64Array;
-  /** The value of each row at ξ = 0. */
-  originPu: Float64Array;
+  /** The nodes of each branch. */
+  links: Lists;
   groups: Int8Array;
   sizesPu: Float64Array;
   /** Each island's injections add up to its losses: Σ shares · J·ξ = 0 over the coordinates of one island. */
-  balance?: { shares: Float64Array; islandOf: Int32Array; islandCount: number };
-  /** Absent when the model is of the meters alone, and so exactly linear. */
-  network?: { originState: Float64Array; coordinates: Measurement[]; jacobian: Float64Array };
+  balance: { shares: Float64Array; islandOf: Int32Array; islandCount: number };
+  origin: {
+    /** A snapshot that has the network of the model, and the state at ξ = 0. */
+    snapshot: number;
+    state: Float64Array;
+    /** The coordinates as a power flow has them, before any is turned: their values at ξ = 0, and their slopes. */
+    valuesPu: Float64Array;
+    jacobian: Float64Array;
+    /** 1 for each variable that no coordinate sets. */
+    isSlack: Uint8Array;
+    isVoltage: Uint8Array;
+  };
+  /** The rows of the phasor angles, whose frame is a variable with no prior. */
+  angleRows: number[];
 }
 
 /** Products and solves with G = HᵀWH, or with G + JᵀS⁻¹J for the coordinates' variances S. */
@@ -39,11 +50,8 @@ export class ModelAlgebra {
   private readonly perRow: Float64Array;
   private keptVariances?: Float64Array;
 
-  constructor(
-    readonly model: LinearModel,
-    equations?: NormalEquations,
-  ) {
-    this.equations = equations ?? new NormalEquations(model.rows, model.width / 2);
+  constructor(readonly model: LinearModel) {
+    this.equations = new NormalEquations(model.rows, model.width / 2, model.links);
     this.perRow = new Float64Array(model.weights.length);
     this.factor();
   }

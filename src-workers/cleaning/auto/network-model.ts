@@ -1,38 +1,30 @@
-import { NormalEquations } from '../../linalg/sparse/normal-equations';
-import { MeasurementModel } from '../../network/measurement-model';
-import { isBusKind, type Measurement, type MeteredNetwork } from '../../network/measurements';
+import { branchLinks } from '../../estimation/error-variances';
+import { whyImplausible } from '../../estimation/plausibility';
+import { scanOf } from '../../estimation/scans';
+import { hasAnswer } from '../../estimation/snapshot-solver';
+import { timelineOf } from '../../estimation/solvers';
+import type { Survey } from '../../estimation/survey';
+import { concatenated, sliceOf } from '../../linalg/sparse/pattern';
+import { addScaled, dot } from '../../linalg/vectors';
+import { busOf, isPowerKind } from '../../network/measurements';
 import type { Network } from '../../network/model';
 import { scheduledInjections } from '../../network/power-flow';
-import { type Topology, topologyOf } from '../../network/topology';
+import { mean } from '../../shared/statistics';
+import type { Range } from '../../shared/stretches';
+import { readShared } from '../../shared/value';
 import type { TaskContext } from '../../task-context';
+import { readingsAt, type Window } from '../../window';
 import { Group, type LinearModel, ModelAlgebra } from './linear-model';
-import { isNearlyLinear, type MeterSummary } from './meter-summary';
-import { fitOperatingPoint } from './operating-point';
-import { addScaled, dot } from './vectors';
+import { fitsFor } from './translation';
 
-/** How far from the file's value an unmetered coordinate is taken to lie: powers as multiples, and a voltage in p.u. */
-const FAINT = { ofTypicalPower: 3, ofOwnPower: 10, voltagePu: 0.3 };
-const PLAUSIBLE_VM_PU = { least: 0.3, most: 1.5 };
-/** A state that misses so many meters by this much is no fit, even if it is the best. */
-const GROSS_MISS = { sigmas: 5, share: 0.2, mostOfMeters: 0.25 };
+/**
+ * Every coordinate has a pseudo-measurement, so that the model needs no observability. This is how far from the file's
+ * value an unmetered one is taken to lie: powers as multiples, and a voltage in p.u.
+ */
+const PSEUDO_SIGMA = { ofTypicalPower: 3, ofOwnPower: 10, voltagePu: 0.3 };
 /** No injection's size is taken as less than this share of the mean one. */
 const LEAST_SIZE_SHARE = 0.02;
 const BALANCE_REFINEMENTS = 4;
-
-/** P at every bus, with Vm where a generator holds it and Q elsewhere: what is given in a power flow. */
-function coordinatesOf({ buses, generators }: Network, { islands }: Topology): Measurement[] {
-  const regulated = new Set(islands.map(({ datum }) => datum));
-  for (const { bus, inService } of generators) if (inService && buses[bus].type !== 'pq') regulated.add(bus);
-  return buses.flatMap((_, element): Measurement[] => [
-    { kind: 'Pb', element },
-    { kind: regulated.has(element) ? 'Vm' : 'Qb', element },
-  ]);
-}
-
-function faintWeight({ kind }: Measurement, valuePu: number, typicalPowerPu: number): number {
-  if (kind === 'Vm') return FAINT.voltagePu ** -2;
-  return Math.max(FAINT.ofTypicalPower * typicalPowerPu, FAINT.ofOwnPower * Math.abs(valuePu)) ** -2;
-}
 
 /** Turns a load bus's rows (P, Q) to lie along its mean injection and across it, since loads keep their power factor. */
 function turnToPowerFactor({ rows, coefficients, weights }: LinearModel, row: number, angleRad: number): void {
@@ -47,18 +39,18 @@ function turnToPowerFactor({ rows, coefficients, weights }: LinearModel, row: nu
 }
 
 /** Sets the groups and sizes. They are only a first guess, which the readings overrule. */
-function describeBuses(algebra: ModelAlgebra, network: Network, coordinates: Measurement[], isLive: boolean[]): void {
+function describeBuses(algebra: ModelAlgebra, network: Network, isLive: Uint8Array): void {
   const { model } = algebra;
   const { meterCount, groups, sizesPu } = model;
   const variances = algebra.fittedVariances().subarray(meterCount);
-  const valuesPu = model.originPu.subarray(meterCount);
+  const { valuesPu, isVoltage } = model.origin;
   const generating = new Set(network.generators.flatMap(({ bus, inService }) => (inService ? [bus] : [])));
   const meanPu = network.buses.reduce((sum, _, bus) => sum + Math.abs(valuesPu[2 * bus]), 0) / network.buses.length;
   const leastPu = Math.max(LEAST_SIZE_SHARE * meanPu, 1e-9);
   network.buses.forEach(({ loadPPu, loadQPu }, bus) => {
     if (!isLive[bus]) return;
     const at = 2 * bus;
-    if (coordinates[at + 1].kind === 'Vm') {
+    if (isVoltage[at + 1]) {
       groups.set([loadPPu === 0 ? Group.generator : Group.load, Group.voltage], at);
       sizesPu.set([Math.max(Math.abs(loadPPu || valuesPu[at]), leastPu), 1], at);
       return;
@@ -72,20 +64,23 @@ function describeBuses(algebra: ModelAlgebra, network: Network, coordinates: Mea
       turnToPowerFactor(model, meterCount + at, Math.atan2(valuesPu[at + 1], valuesPu[at]));
     }
   });
+  // A separately metered part of an injection, or the flow round a loop of ties.
+  for (let at = 2 * network.buses.length; at < groups.length - 2 * Number(model.angleRows.length > 0); at++)
+    if (!model.held[at]) [groups[at], sizesPu[at]] = [Group.generator, Math.max(Math.abs(valuesPu[at]), leastPu)];
 }
 
 /**
  * The w with wᵀJ = 0. It is the weighted residual of an attempt that has to fail: to raise the injection at each
- * island's datum and change no other coordinate.
+ * island's slack bus and change no other coordinate.
  */
-function balanceShares(algebra: ModelAlgebra, { islands }: Topology): Float64Array {
+function balanceShares(algebra: ModelAlgebra, slacks: number[]): Float64Array {
   const { meterCount, groups, coefficients, rows, width } = algebra.model;
   const [weights, left] = [0, 1].map(() => new Float64Array(meterCount + width));
   for (let row = meterCount; row < weights.length; row++) {
     const slopes = coefficients.subarray(2 * rows.start[row], 2 * rows.start[row + 1]);
     if (groups[row - meterCount] !== Group.none) weights[row] = 1 / dot(slopes, slopes);
   }
-  for (const { datum } of islands) left[meterCount + 2 * datum] = 1;
+  for (const bus of slacks) left[meterCount + 2 * bus] = 1;
   algebra.factor(undefined, weights);
   const step = new Float64Array(width);
   for (let refinement = 0; refinement < BALANCE_REFINEMENTS; refinement++) {
@@ -95,72 +90,112 @@ function balanceShares(algebra: ModelAlgebra, { islands }: Topology): Float64Arr
   return left.map((value, row) => value * weights[row]).slice(meterCount);
 }
 
-/** The network linearised at the state that fits the window's mean readings. Null if there is no such state. */
-export function networkModel(
-  { network, measurements }: MeteredNetwork,
-  sigmaPu: Float64Array,
-  { meansPu, spreadsPu }: MeterSummary,
-  context: TaskContext,
-): ModelAlgebra | null {
-  const topology = topologyOf(network);
-  const { islands, islandOf } = topology;
-  const isLive = Array.from(islandOf, (at) => at >= 0 && islands[at].hasSource && islands[at].buses.length > 1);
-  const coordinates = coordinatesOf(network, topology);
-  const [meterCount, width] = [measurements.length, coordinates.length];
-  const held = new Uint8Array(width).map((_, variable) => Number(!isLive[variable >> 1]));
-  for (const { datum } of islands) held[2 * datum] = 1;
+export interface ModelRequest {
+  window: Window;
+  survey: Survey;
+  noisePu: Float64Array;
+  /** Snapshots of one network. */
+  range: Range;
+}
 
-  const flows = new MeasurementModel({ network, measurements: [...measurements, ...coordinates] });
-  const powers = { squares: 0, count: 0 };
-  measurements.forEach((measurement, meter) => {
-    const { kind, element } = measurement;
-    const bus = isBusKind(kind) ? element : network.branches[element][kind[1] === 'f' ? 'fromBus' : 'toBus'];
-    if (!isLive[bus] || Number.isNaN(meansPu[meter]) || !isNearlyLinear(measurement, meansPu[meter], spreadsPu[meter]))
-      return;
-    flows.targetsPu[meter] = meansPu[meter];
-    flows.weights[meter] = sigmaPu[meter] ** -2;
-    if (kind === 'Vm') return;
-    powers.squares += meansPu[meter] ** 2 + spreadsPu[meter] ** 2 + sigmaPu[meter] ** 2;
-    powers.count++;
-  });
-  if (powers.count === 0) return null;
-  const typicalPowerPu = Math.sqrt(powers.squares / powers.count);
-  const anchorTo = (valuesPu: Float64Array): void =>
-    coordinates.forEach((coordinate, at) => {
-      if (!isLive[at >> 1]) return;
-      flows.targetsPu[meterCount + at] = valuesPu[at];
-      flows.weights[meterCount + at] = faintWeight(coordinate, valuesPu[at], typicalPowerPu);
+/** Each meter's mean over the range, from the survey where it has a fit there, and else from the readings. */
+function meanReadings({ window, survey, range }: ModelRequest, solver: Parameters<typeof scanOf>[3]): Float64Array {
+  const [sumsPu, counts, valuesPu] = [0, 1, 2].map(() => new Float64Array(window.meterCount));
+  const stride = Math.ceil(window.snapshotCount / 100);
+  for (let snapshot = 0; snapshot < window.snapshotCount; snapshot += stride)
+    readingsAt(window, snapshot, valuesPu).forEach((valuePu, meter) => {
+      if (!Number.isNaN(valuePu)) [sumsPu[meter], counts[meter]] = [sumsPu[meter] + valuePu, counts[meter] + 1];
     });
-  anchorTo(scheduledInjections(network).map((valuePu, at) => (coordinates[at].kind === 'Vm' ? 1 : valuePu)));
+  const fittedPu = scanOf(window, survey, range, solver)?.valuesPu;
+  return sumsPu.map((sumPu, meter) => (Number.isFinite(fittedPu?.[meter]) ? fittedPu![meter] : sumPu / counts[meter]));
+}
 
-  const equations = new NormalEquations(flows.rows, width / 2);
-  const originState = fitOperatingPoint({ flows, equations, held }, typicalPowerPu, context);
-  const isPlausible = (value: number, variable: number): boolean =>
-    !(variable & 1) || (value > PLAUSIBLE_VM_PU.least && value < PLAUSIBLE_VM_PU.most);
-  if (!originState?.every(isPlausible)) return null;
-  const originPu = flows.evaluate(originState).slice();
-  const misses = meansPu.filter(
-    (meanPu, meter) =>
-      flows.weights[meter] > 0 &&
-      Math.abs(meanPu - originPu[meter]) > GROSS_MISS.sigmas * sigmaPu[meter] + GROSS_MISS.share * Math.abs(meanPu),
+/** The network linearised at the state that fits the mean readings of a range. Null if there is no such state. */
+export function networkModel(request: ModelRequest, context: TaskContext): LinearModel | null {
+  const { window, noisePu, range } = request;
+  const { meterCount } = window;
+  const { measurements } = readShared(window.grid);
+  const { solver, flow } = fitsFor(window, range.first).at(timelineOf(window).at(range.first));
+  const { model: flows } = solver;
+  const { network, topology, nodes, layout } = flows;
+  const width = solver.state.length;
+  const isLive = flow.isEnergised.map(
+    (is, bus) => is && Number(topology.islands[topology.islandOf[bus]].buses.length > 1),
   );
-  if (misses.length > GROSS_MISS.mostOfMeters * powers.count) return null;
-  anchorTo(originPu.subarray(meterCount));
-  const jacobian = flows.jacobian().slice();
+  const isSlack = new Uint8Array(width).map(
+    (_, variable) => flow.coordinates.held[variable] || Number(isLive[variable >> 1] === 0),
+  );
+  const isVoltage = isSlack.map((_, variable) => Number(flows.measurements[meterCount + variable].kind === 'Vm'));
+
+  const [valuesPu, weights] = [new Float64Array(meterCount + width), new Float64Array(meterCount + width)];
+  valuesPu.set(meanReadings(request, solver).subarray(0, meterCount));
+  measurements.forEach(
+    (one, meter) =>
+      (weights[meter] = isLive[busOf(network, one)] && Number.isFinite(valuesPu[meter]) ? noisePu[meter] ** -2 : 0),
+  );
+  const powers = [...measurements.keys()].filter(
+    (meter) => weights[meter] > 0 && isPowerKind(measurements[meter].kind),
+  );
+  const scheduledPu = scheduledInjections(network);
+  const typicalPowerPu =
+    Math.sqrt(mean(powers.map((meter) => valuesPu[meter] ** 2 + noisePu[meter] ** 2))) ||
+    Math.sqrt(dot(scheduledPu, scheduledPu) / scheduledPu.length) ||
+    1;
+  const anchorTo = (anchorsPu: ArrayLike<number>): void =>
+    isSlack.forEach((_, at) => {
+      const isDead = isSlack[at | 1];
+      valuesPu[meterCount + at] = anchorsPu[at];
+      const powerPu = Math.max(
+        PSEUDO_SIGMA.ofTypicalPower * typicalPowerPu,
+        PSEUDO_SIGMA.ofOwnPower * Math.abs(anchorsPu[at]),
+      );
+      weights[meterCount + at] =
+        isDead || at >> 1 === layout.frameNode ? 0 : (isVoltage[at] ? PSEUDO_SIGMA.voltagePu : powerPu) ** -2;
+    });
+  anchorTo(Array.from(isVoltage, (is, at) => is || (scheduledPu[at] ?? 0)));
+  const fit = solver.solve(valuesPu, weights, 'in full', context);
+  if (!hasAnswer(fit) || fit.failures.length > 0 || whyImplausible(solver, fit)) return null;
+  const state = solver.state.slice();
+  const originPu = flows.evaluate(state).slice(meterCount, meterCount + width);
+  anchorTo(originPu);
+  // A forecast's error is no noise, and it is not cleaned. It has served to place the origin.
+  measurements.forEach(({ isPseudo }, meter) => (weights[meter] *= isPseudo ? 0 : fit.coverage.isUsed[meter]));
+
+  const [jacobian, { start }] = [flows.jacobian(), flows.rows];
+  const order = [
+    [0, meterCount],
+    [meterCount + width, flows.weights.length],
+    [meterCount, meterCount + width],
+  ];
+  const slopes = order.map(([first, end]) => jacobian.slice(2 * start[first], 2 * start[end]));
   const model: LinearModel = {
-    meterCount,
+    meterCount: flows.weights.length - width,
     width,
-    rows: flows.rows,
-    coefficients: jacobian.slice(),
-    held,
-    weights: flows.weights.slice(),
-    originPu,
+    rows: concatenated(order.map(([first, end]) => sliceOf(flows.rows, first, end))),
+    coefficients: new Float64Array(slopes.flatMap((part) => [...part])),
+    held: isSlack.map((is, variable) => is | Number(variable === 2 * layout.frameNode + 1)),
+    // A constraint need only outweigh its meters here, and the prior will be heavier still.
+    weights: new Float64Array(
+      order.flatMap(([first, end], part) => [
+        ...(part === 1 ? flows.weights.slice(first, end).map((weight) => weight / 100) : weights.subarray(first, end)),
+      ]),
+    ),
+    links: branchLinks(flows),
     groups: new Int8Array(width).fill(Group.none),
     sizesPu: new Float64Array(width),
-    network: { originState, coordinates, jacobian },
+    balance: {
+      shares: new Float64Array(width),
+      islandOf: new Int32Array(width / 2).map((_, node) => topology.islandOf[node] ?? 0),
+      islandCount: topology.islands.length,
+    },
+    origin: { snapshot: range.first, state, valuesPu: originPu, jacobian: slopes[2], isSlack, isVoltage },
+    angleRows: solver.phasors.rows,
   };
-  const algebra = new ModelAlgebra(model, equations);
-  describeBuses(algebra, network, coordinates, isLive);
-  model.balance = { shares: balanceShares(algebra, topology), islandOf, islandCount: islands.length };
-  return algebra;
+  const algebra = new ModelAlgebra(model);
+  describeBuses(algebra, network, isLive);
+  model.balance.shares = balanceShares(
+    algebra,
+    topology.islands.map(({ angleReference }) => nodes.rootOf[angleReference]),
+  );
+  return model;
 }

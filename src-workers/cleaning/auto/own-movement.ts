@@ -1,4 +1,4 @@
-import { median } from '../../conditioning/statistics';
+import { median } from '../../shared/statistics';
 import type { TaskContext } from '../../task-context';
 import type { Evidence } from './band';
 import { Group, type LinearModel } from './linear-model';

@@ -1,9 +1,10 @@
-import { median } from '../../conditioning/statistics';
+import { median } from '../../shared/statistics';
 import type { TaskContext } from '../../task-context';
 import { ChangeScorer, disagreement, fitDepartures } from './departure';
 import { algebraOf } from './linear-model';
-import { addScaled, dot, rowOf, type Rows, zeroRows } from './vectors';
-import type { Range, Workspace } from './workspace';
+import { addScaled, dot, rowOf, type Rows, zeroRows } from '../../linalg/vectors';
+import type { Range } from '../../shared/stretches';
+import type { Workspace } from './workspace';
 
 /**
  * A step has power at every frequency. Left in the spectrum, one switched load would be learned as a restless one, and

@@ -2,26 +2,22 @@ import type { WindowFinding } from '../../findings';
 import { withCompute } from '../../linalg/dense/compute';
 import type { Arena } from '../../shared/arena';
 import type { Team } from '../../shared/team';
-import { readShared } from '../../shared/value';
 import type { TaskContext } from '../../task-context';
-import type { Cleaned, Window } from '../../window';
 import type { Block, Spectrum } from '../cleaner';
 import { leadingComponents } from '../components';
 import type { BandSolution } from './band';
 import { CosineTransform } from './cosine-transform';
 import { detectExcursions, fitExcursion } from './excursions';
-import { describeBlips, describeEvents } from './findings';
+import { describeEvents } from './findings';
 import { combineBands, type Movement, openSpectrum, solveSpectrumBand } from './learning';
-import { type LinearModel, ModelAlgebra } from './linear-model';
-import { linearise, updateOffsets } from './linearise';
-import { meterModel } from './meter-model';
-import { summariseMeters } from './meter-summary';
+import { bridgeHoles } from './bridges';
 import { networkModel } from './network-model';
-import { calibrateNoise } from './noise-level';
-import { writeCleaned } from './output';
+import { evaluateTrajectory, finishValues, fitSnapshots } from './passes';
+import { familiesOf } from './translation';
 import { applySteps, detectSteps, fitStep, scoreSnapshots } from './steps';
-import type { Rows } from './vectors';
-import type { Range, Workspace } from './workspace';
+import type { Rows } from '../../linalg/vectors';
+import type { Range } from '../../shared/stretches';
+import type { Workspace } from './workspace';
 
 type With<Input> = { workspace: Workspace } & Input;
 
@@ -31,18 +27,14 @@ export const autoTasks = {
     return withCompute(input, context, (compute) => leadingComponents(compute, input.block).spectrum);
   },
 
-  autoModel({ window }: { window: Window }, context: TaskContext): { model: LinearModel; holdWidthsPu: Float64Array } {
-    const grid = readShared(window.grid);
-    const summary = summariseMeters(window, context);
-    const algebra =
-      networkModel(grid, window.sigmaPu, summary, context) ??
-      new ModelAlgebra(meterModel(grid.measurements, window.sigmaPu, summary));
-    calibrateNoise(algebra, window, grid.measurements, summary, context);
-    return { model: algebra.model, holdWidthsPu: summary.holdWidthsPu };
-  },
+  autoFamilies: familiesOf,
 
-  autoLinearise({ workspace, range, isFirstPass }: With<{ range: Range; isFirstPass: boolean }>, context: TaskContext) {
-    return linearise(workspace, range, isFirstPass, context);
+  autoModel: networkModel,
+
+  autoBridge: bridgeHoles,
+
+  autoFit({ workspace, range, round }: With<{ range: Range; round: 'first' | 'later' }>, context: TaskContext): void {
+    fitSnapshots(workspace, range, round, context);
   },
 
   autoTransform(
@@ -56,16 +48,12 @@ export const autoTasks = {
     }
   },
 
-  autoOpenSpectrum(
-    { workspace, sumsPu, earlier }: With<{ sumsPu: Float64Array[]; earlier: Movement | null }>,
-    context: TaskContext,
-  ) {
-    updateOffsets(workspace, sumsPu);
+  autoOpenSpectrum({ workspace, earlier }: With<{ earlier: Movement | null }>, context: TaskContext) {
     return openSpectrum(workspace, earlier, context);
   },
 
   autoSolveBand(
-    input: With<{ band: Range; variances: Float64Array; factors: Rows }>,
+    input: With<{ band: Range; variances: Float64Array; factors: Rows; isLast: boolean }>,
     context: TaskContext,
   ): BandSolution {
     return solveSpectrumBand(input.workspace, input, context);
@@ -112,10 +100,14 @@ export const autoTasks = {
   },
 
   autoFindings({ workspace, spans }: With<{ spans: Range[] }>): WindowFinding[] {
-    return [...describeEvents(workspace, spans), ...describeBlips(workspace)];
+    return describeEvents(workspace, spans);
   },
 
-  autoWrite({ workspace, cleaned, range }: With<{ cleaned: Cleaned; range: Range }>, context: TaskContext): number[] {
-    return writeCleaned(workspace, cleaned, range, context);
+  autoEvaluate({ workspace, range }: With<{ range: Range }>, context: TaskContext) {
+    return evaluateTrajectory(workspace, range, context);
+  },
+
+  autoFinish({ workspace, range, offsetsPu }: With<{ range: Range; offsetsPu: Float64Array }>): void {
+    finishValues(workspace, range, offsetsPu);
   },
 };

@@ -1,18 +1,16 @@
-import { readShared, type SharedValue } from '../../shared/value';
+import type { Survey } from '../../estimation/survey';
+import type { SharedValue } from '../../shared/value';
 import type { Window } from '../../window';
-import { Curvature } from './curvature';
-import { algebraOf, type LinearModel, type ModelAlgebra } from './linear-model';
+import type { LinearModel } from './linear-model';
 
-export interface Range {
-  first: number;
-  count: number;
-}
-
-/** What the tasks of one window's cleaning share. Each matrix has a row a snapshot and a column a variable. */
+/** What the tasks of one cleaning share. Each matrix has a row for each of `snapshots`, and a column a variable. */
 export interface Workspace {
   window: Window;
+  survey: Survey;
+  /** Those of the window that are cleaned together. */
+  snapshots: Int32Array;
   model: SharedValue<LinearModel>;
-  /** HᵀW·y for each snapshot's linearised readings y: all that they say about the state. */
+  /** G·ξ̂ for each snapshot's own estimate ξ̂: all that its readings say about the state. */
   gradients: Float64Array;
   /** The same without the steps, and then its cosine transform. */
   spectrum: Float64Array;
@@ -24,25 +22,10 @@ export interface Workspace {
   /** What to add to `smooth` at each snapshot that `isExcursion` marks. */
   excursions: Float64Array;
   isExcursion: Uint8Array;
-  /** Laid out as the readings: an `Outlier`, or 0. */
-  outliers: Uint8Array;
-  /** See `Curvature`. */
-  bends: Float64Array;
-  /** One a meter: the mean of what the model leaves unexplained, and how far a held value may be from the truth. */
-  offsetsPu: Float64Array;
-  holdWidthsPu: Float64Array;
-}
-
-/** See `Curvature.baseline`. */
-export type Baseline = Curvature['baseline'];
-
-const curvatures = new WeakMap<ModelAlgebra, Curvature>();
-
-export function baselineOf({ model, window }: Workspace): Baseline {
-  const algebra = algebraOf(model);
-  const { network, originPu, meterCount } = algebra.model;
-  if (!network) return (_displacement, _bend, _tolerance, resultPu) => resultPu.set(originPu.subarray(0, meterCount));
-  const curvature = curvatures.get(algebra) ?? new Curvature(algebra, readShared(window.grid), network);
-  curvatures.set(algebra, curvature);
-  return curvature.baseline.bind(curvature);
+  /** 1 for each snapshot that the model does not fit, which goes to WLS as it was read. */
+  isRefused: Uint8Array;
+  /** Laid out as the window's readings: the meters' values along the trajectory, which also stand in for the holes. */
+  valuesPu: Float64Array;
+  /** One a meter: how far a held value may be from the truth. */
+  deadbandsPu: Float64Array;
 }

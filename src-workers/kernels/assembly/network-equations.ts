@@ -4,7 +4,7 @@
 // Branch b has the terminals 2b (from) and 2b + 1 (to). At a terminal on bus i whose far end is on bus j,
 //   S = Vᵢ² conj(yᵢᵢ) + M,   M = Uᵢ conj(Uⱼ) conj(yᵢⱼ),   U = V e^(jθ),   I = |S| / Vᵢ,
 //   ∂S/∂θᵢ = jM = −∂S/∂θⱼ,   ∂S/∂Vᵢ = 2 Vᵢ conj(yᵢᵢ) + M / Vᵢ,   ∂S/∂Vⱼ = M / Vⱼ.
-// A bus's injection is the sum over its terminals and its shunt.
+// A bus's injection is the sum over its terminals and its shunt. A tie has no M, but a series flow that is given.
 import { addTo, blockAt, int, pairAt, realAt, sumsOf } from './sparse-access';
 
 export let busCount: i32 = 0;
@@ -13,18 +13,23 @@ export let terminalBus: usize = 0;
 /** conj(yᵢᵢ) and conj(yᵢⱼ) for each terminal, and conj(y) for each bus's shunt. */
 export let admittances: usize = 0;
 export let shunts: usize = 0;
+/** For each terminal of a closed tie: its series flow, and that flow's slope by the tie's variables, 1 or −1. */
+export let seriesFlows: usize = 0;
+export let seriesSigns: usize = 0;
 /** Scratch: U and 1 / V for each bus, M for each terminal. */
 export let phasors: usize = 0;
 export let inverseVm: usize = 0;
 export let mutuals: usize = 0;
 
-/** All that can be measured: (P, Q) a terminal, (P, Q) a bus, (θ, V) a bus, and I a terminal. */
+/** All that can be measured, as network/quantities.ts lays it out. */
 export let quantities: usize = 0;
 /** For each quantity, the (∂/∂θ, ∂/∂V) of its own bus and then of the far bus. */
 export let slopes: usize = 0;
 /** Scratch: Σ w r for each quantity. */
 export let pulls: usize = 0;
-export let hasCurrents: i32 = 0;
+/** Where the currents, their angles and the shunts' Q start. 0 when none of them is measured. */
+export let firstCurrent: i32 = 0;
+export let quantityCount: i32 = 0;
 
 export let rowCount: i32 = 0;
 export let quantityOfRow: usize = 0;
@@ -51,10 +56,6 @@ function state(): usize {
   return pairAt(quantities, terminalCount + busCount);
 }
 
-function firstCurrent(): i32 {
-  return 2 * terminalCount + 4 * busCount;
-}
-
 function scaled(pair: v128, factor: f64): v128 {
   return f64x2.mul(pair, f64x2.splat(factor));
 }
@@ -69,16 +70,19 @@ function setFlow(terminal: i32, bus: i32, real: f64, imaginary: f64): void {
   const b = load<f64>(own, 24);
   const mutual = f64x2(real * g - imaginary * b, real * b + imaginary * g);
   const magnitude = vm(bus);
-  const flow = f64x2.add(mutual, scaled(v128.load(own), magnitude * magnitude));
+  const series = f64x2.add(mutual, v128.load(pairAt(seriesFlows, terminal)));
+  const flow = f64x2.add(series, scaled(v128.load(own), magnitude * magnitude));
   v128.store(pairAt(mutuals, terminal), mutual);
   v128.store(pairAt(quantities, terminal), flow);
   addTo(pairAt(injections(), bus), flow);
 }
 
-/** Every quantity from the state, which is among them. */
-export function evaluate(): void {
+/** Every quantity from the voltages, which are among them. Returns the least magnitude. */
+export function evaluate(): f64 {
+  let least: f64 = Infinity;
   for (let bus = 0; bus < busCount; bus++) {
     const magnitude = vm(bus);
+    if (magnitude < least) least = magnitude;
     NativeMath.sincos(load<f64>(pairAt(state(), bus)));
     v128.store(pairAt(phasors, bus), scaled(f64x2(NativeMath.sincos_cos, NativeMath.sincos_sin), magnitude));
     store<f64>(realAt(inverseVm, bus), 1 / magnitude);
@@ -94,12 +98,23 @@ export function evaluate(): void {
     setFlow(terminal, from, real, imaginary);
     setFlow(terminal + 1, to, real, -imaginary);
   }
-  for (let terminal = 0; hasCurrents && terminal < terminalCount; terminal++) {
+  if (!firstCurrent) return least;
+  for (let terminal = 0; terminal < terminalCount; terminal++) {
+    const bus = int(terminalBus, terminal);
     const p = load<f64>(pairAt(quantities, terminal));
     const q = load<f64>(pairAt(quantities, terminal), 8);
-    const current = Math.sqrt(p * p + q * q) * load<f64>(realAt(inverseVm, int(terminalBus, terminal)));
-    store<f64>(realAt(quantities, firstCurrent() + terminal), current);
+    const current = Math.sqrt(p * p + q * q) * load<f64>(realAt(inverseVm, bus));
+    store<f64>(realAt(quantities, firstCurrent + terminal), current);
+    const angle = load<f64>(pairAt(state(), bus)) - Math.atan2(q, p);
+    store<f64>(realAt(quantities, firstCurrent + terminalCount + terminal), angle);
   }
+  for (let bus = 0; bus < busCount; bus++) {
+    const shunt = firstCurrent + 2 * terminalCount + bus;
+    const susceptance = -load<f64>(pairAt(shunts, bus), 8);
+    store<f64>(realAt(quantities, shunt), susceptance * vm(bus) * vm(bus));
+    v128.store(blockAt(slopes, shunt), f64x2(0, 2 * susceptance * vm(bus)));
+  }
+  return least;
 }
 
 export function gatherValues(): void {
@@ -122,9 +137,10 @@ export function differentiate(): void {
     const imaginary = load<f64>(pairAt(mutuals, terminal), 8);
     const own = blockAt(admittances, terminal);
     const pNear = f64x2(-imaginary, 2 * vm(bus) * load<f64>(own) + real * near);
-    const pFar = f64x2(imaginary, real * far);
+    const sign = load<f64>(realAt(seriesSigns, terminal));
+    const pFar = f64x2(imaginary + sign, real * far);
     const qNear = f64x2(real, 2 * vm(bus) * load<f64>(own, 8) + imaginary * near);
-    const qFar = f64x2(-real, imaginary * far);
+    const qFar = f64x2(-real, imaginary * far + sign);
     const flow = blockAt(slopes, 2 * terminal);
     v128.store(flow, pNear);
     v128.store(flow, pFar, 16);
@@ -132,15 +148,19 @@ export function differentiate(): void {
     v128.store(flow, qFar, 48);
     addTo(blockAt(slopes, 2 * (terminalCount + bus)), pNear);
     addTo(blockAt(slopes, 2 * (terminalCount + bus) + 1), qNear);
-    if (!hasCurrents) continue;
-    // dI = (P dP + Q dQ) / (V² I) − (I / V) dV
-    const current = load<f64>(realAt(quantities, firstCurrent() + terminal));
+    if (!firstCurrent) continue;
+    // dI = (P dP + Q dQ) / (V² I) − (I / V) dV, and its angle has dθ − (P dQ − Q dP) / (V I)².
+    const current = load<f64>(realAt(quantities, firstCurrent + terminal));
     const share = current > LEAST_CURRENT_PU ? (near * near) / current : 0;
     const p = share * load<f64>(pairAt(quantities, terminal));
     const q = share * load<f64>(pairAt(quantities, terminal), 8);
-    const slope = blockAt(slopes, firstCurrent() + terminal);
+    const slope = blockAt(slopes, firstCurrent + terminal);
     v128.store(slope, f64x2.add(f64x2.add(scaled(pNear, p), scaled(qNear, q)), f64x2(0, -current * near)));
     v128.store(slope, f64x2.add(scaled(pFar, p), scaled(qFar, q)), 16);
+    const turn = blockAt(slopes, firstCurrent + terminalCount + terminal);
+    const inverse = current > LEAST_CURRENT_PU ? 1 / current : 0;
+    v128.store(turn, f64x2.add(f64x2(1, 0), scaled(f64x2.sub(scaled(pNear, q), scaled(qNear, p)), inverse)));
+    v128.store(turn, scaled(f64x2.sub(scaled(pFar, q), scaled(qFar, p)), inverse), 16);
   }
 }
 
@@ -148,12 +168,12 @@ export function differentiate(): void {
 export function turnCurrents(): void {
   for (let terminal = 0; terminal < terminalCount; terminal++) {
     const near = load<f64>(realAt(inverseVm, int(terminalBus, terminal)));
-    const current = load<f64>(realAt(quantities, firstCurrent() + terminal));
+    const current = load<f64>(realAt(quantities, firstCurrent + terminal));
     const share = current > LEAST_CURRENT_PU ? (near * near) / current : 0;
     const p = share * load<f64>(pairAt(quantities, terminal));
     const q = share * load<f64>(pairAt(quantities, terminal), 8);
     const flow = blockAt(slopes, 2 * terminal);
-    const slope = blockAt(slopes, firstCurrent() + terminal);
+    const slope = blockAt(slopes, firstCurrent + terminal);
     v128.store(slope, f64x2.sub(scaled(v128.load(flow, 32), p), scaled(v128.load(flow), q)));
     v128.store(slope, f64x2.sub(scaled(v128.load(flow, 48), p), scaled(v128.load(flow, 16), q)), 16);
   }
@@ -166,8 +186,8 @@ export function gatherJacobian(): void {
 }
 
 /** Σ w r² with r = targets − h(x). It also leaves the residuals, and the pulls that `descend` needs. */
-export function misfit(): f64 {
-  memory.fill(pulls, 0, realAt(0, firstCurrent() + (hasCurrents ? terminalCount : 0)));
+export function objective(): f64 {
+  memory.fill(pulls, 0, realAt(0, quantityCount));
   let total: f64 = 0;
   for (let row = 0; row < rowCount; row++) {
     const quantity = int(quantityOfRow, row);
@@ -180,7 +200,7 @@ export function misfit(): f64 {
   return total;
 }
 
-/** gradient = HᵀW r, by the chain rule run backwards, so that H is never formed. */
+/** gradient = HᵀW r for plain powers and voltages, by the chain rule run backwards, so that H is never formed. */
 export function descend(): void {
   const injectionPulls = pairAt(pulls, terminalCount);
   for (let bus = 0; bus < busCount; bus++) {
@@ -192,24 +212,15 @@ export function descend(): void {
     const bus = int(terminalBus, terminal);
     const farBus = int(terminalBus, terminal ^ 1);
     const near = load<f64>(realAt(inverseVm, bus));
-    let p = load<f64>(pairAt(pulls, terminal)) + load<f64>(pairAt(injectionPulls, bus));
-    let q = load<f64>(pairAt(pulls, terminal), 8) + load<f64>(pairAt(injectionPulls, bus), 8);
-    let byCurrent: f64 = 0;
-    if (hasCurrents) {
-      const current = load<f64>(realAt(quantities, firstCurrent() + terminal));
-      const pull = load<f64>(realAt(pulls, firstCurrent() + terminal));
-      const share = current > LEAST_CURRENT_PU ? (pull * near * near) / current : 0;
-      p += share * load<f64>(pairAt(quantities, terminal));
-      q += share * load<f64>(pairAt(quantities, terminal), 8);
-      byCurrent = -pull * current * near;
-    }
+    const p = load<f64>(pairAt(pulls, terminal)) + load<f64>(pairAt(injectionPulls, bus));
+    const q = load<f64>(pairAt(pulls, terminal), 8) + load<f64>(pairAt(injectionPulls, bus), 8);
     const real = load<f64>(pairAt(mutuals, terminal));
     const imaginary = load<f64>(pairAt(mutuals, terminal), 8);
     const own = blockAt(admittances, terminal);
     const byAngle = q * real - p * imaginary;
     const byMutual = p * real + q * imaginary;
     const bySelf = 2 * vm(bus) * (p * load<f64>(own) + q * load<f64>(own, 8));
-    addTo(pairAt(gradient, bus), f64x2(byAngle, bySelf + byMutual * near + byCurrent));
+    addTo(pairAt(gradient, bus), f64x2(byAngle, bySelf + byMutual * near));
     addTo(pairAt(gradient, farBus), f64x2(-byAngle, byMutual * load<f64>(realAt(inverseVm, farBus))));
   }
 }

@@ -33,9 +33,3 @@ export function largestMagnitude(vector: usize): f64 {
     largest = f64x2.pmax(largest, f64x2.abs(v128.load(at)));
   return Math.max(f64x2.extract_lane(largest, 0), f64x2.extract_lane(largest, 1));
 }
-
-export function leastSecond(vector: usize): f64 {
-  let least = f64x2.splat(Infinity);
-  for (let at = vector, end = pairAt(vector, pairCount); at < end; at += 16) least = f64x2.pmin(least, v128.load(at));
-  return f64x2.extract_lane(least, 1);
-}

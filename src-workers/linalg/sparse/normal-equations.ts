@@ -1,11 +1,16 @@
 import { type FactorKernel, factorKernelBytes, factorLayout } from './kernel';
-import { graphOfRows, type Lists } from './pattern';
+import { concatenated, graphOfRows, type Lists } from './pattern';
 import { analyse, type Symbolic } from './symbolic';
 import { createWorkspace } from './workspace';
 
 /** A pivot that has shrunk to this share of its diagonal is mostly rounding error. */
 const PIVOT_TOLERANCE = 1e-14;
 const LOST = 2;
+
+export interface Factor {
+  lower: Float64Array;
+  coefficients: Float64Array;
+}
 
 function createArrays(rows: Lists, symbolic: Symbolic) {
   const equationCount = rows.start.length - 1;
@@ -41,12 +46,16 @@ export class NormalEquations {
   private isInverted = false;
   private isAssembling = false;
 
-  /** @param rows the nodes in each row of H, none twice in a row */
+  /**
+   * @param rows the nodes in each row of H, none twice in a row
+   * @param links further sets of nodes among which `inverseAt` will be asked
+   */
   constructor(
     readonly rows: Lists,
     nodeCount: number,
+    links?: Lists,
   ) {
-    this.symbolic = analyse(graphOfRows(rows, nodeCount));
+    this.symbolic = analyse(graphOfRows(links ? concatenated([rows, links]) : rows, nodeCount));
     const { kernel, arrays } = createArrays(rows, this.symbolic);
     this.kernel = kernel as FactorKernel;
     this.arrays = arrays;
@@ -105,24 +114,15 @@ export class NormalEquations {
     result.set(this.arrays.vector);
   }
 
-  /** Row `row` of the H last factored, written out in full. */
-  denseRow(row: number, result: Float64Array): void {
-    result.fill(0);
-    for (let entry = this.rows.start[row]; entry < this.rows.start[row + 1]; entry++) {
-      result[2 * this.rows.items[entry]] = this.arrays.coefficients[2 * entry];
-      result[2 * this.rows.items[entry] + 1] = this.arrays.coefficients[2 * entry + 1];
-    }
+  /** The present factor and its H, as a value that `restore` can bring back. */
+  save(): Factor {
+    return { lower: this.arrays.lower.slice(), coefficients: this.arrays.coefficients.slice() };
   }
 
-  /** One entry of `multiply`. */
-  rowTimes(row: number, vector: Float64Array): number {
-    const { coefficients } = this.arrays;
-    let total = 0;
-    for (let entry = this.rows.start[row]; entry < this.rows.start[row + 1]; entry++) {
-      const variable = 2 * this.rows.items[entry];
-      total += coefficients[2 * entry] * vector[variable] + coefficients[2 * entry + 1] * vector[variable + 1];
-    }
-    return total;
+  restore({ lower, coefficients }: Factor): void {
+    this.arrays.lower.set(lower);
+    this.arrays.coefficients.set(coefficients);
+    this.isInverted = false;
   }
 
   /** The diagonal of H G⁻¹ Hᵀ: the variance of each row's fitted value, rows of zero weight included. */
@@ -132,13 +132,13 @@ export class NormalEquations {
     result.set(this.arrays.perEquation);
   }
 
-  /** An entry of G⁻¹. The two variables must be of one node, or of nodes that share a row of H. */
+  /** An entry of G⁻¹, for variables of one node, or of nodes that share a row of H or a link. NaN for any other. */
   inverseAt(first: number, second: number): number {
     this.invert();
     const { stepOf, columns } = this.symbolic;
     const [row, column] = stepOf[first >> 1] >= stepOf[second >> 1] ? [first, second] : [second, first];
     const entry = this.kernel.entryAt(stepOf[row >> 1], stepOf[column >> 1]);
-    if (columns.items[entry] !== stepOf[row >> 1]) throw new RangeError('That entry is outside the selected inverse.');
+    if (columns.items[entry] !== stepOf[row >> 1]) return NaN;
     return this.arrays.mirror[4 * entry + 2 * (column & 1) + (row & 1)];
   }
 

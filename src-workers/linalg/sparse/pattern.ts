@@ -12,6 +12,26 @@ export function listsOf(lists: ArrayLike<number>[]): Lists {
   return { start, items };
 }
 
+/** The lists from `first` up to `end`. */
+export function sliceOf({ start, items }: Lists, first: number, end = start.length - 1): Lists {
+  return {
+    start: start.slice(first, end + 1).map((at) => at - start[first]),
+    items: items.slice(start[first], start[end]),
+  };
+}
+
+export function concatenated(parts: Lists[]): Lists {
+  const start = new Int32Array(parts.reduce((count, part) => count + part.start.length - 1, 1));
+  const items = new Int32Array(parts.reduce((count, part) => count + part.items.length, 0));
+  let list = 0;
+  for (const part of parts) {
+    const offset = start[list];
+    items.set(part.items, offset);
+    for (let at = 1; at < part.start.length; at++) start[++list] = offset + part.start[at];
+  }
+  return { start, items };
+}
+
 /** For each of `itemCount` items, the lists that hold it, in ascending order. */
 export function transpose({ start, items }: Lists, itemCount: number): Lists {
   const result = { start: new Int32Array(itemCount + 1), items: new Int32Array(items.length) };

@@ -132,7 +132,7 @@ export function solvedNetwork(given: Network, state: EstimatedState, asWritten: 
     inService: generator.inService && isSolved(generator.bus),
   }));
   const network: Network = { ...written, buses, generators, loads: undefined, shunts: undefined, notes: [] };
-  for (const { datum } of topologyOf(network).islands) buses[datum].type = 'reference';
+  for (const { angleReference } of topologyOf(network).islands) buses[angleReference].type = 'reference';
   const runningAt = groupedBy(
     generators.filter(({ inService }) => inService),
     ({ bus }) => bus,

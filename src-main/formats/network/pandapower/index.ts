@@ -61,9 +61,9 @@ function addVectorGroups(net: Net, network: Network, solved: Set<number>): void 
   if (votes <= 0) return;
   const topology = topologyOf(network);
   const flat = flatState(network, topology);
-  const datumsRad = topology.islands.map(({ datum }) => buses[datum].vaRad);
+  const referencesRad = topology.islands.map(({ angleReference }) => buses[angleReference].vaRad);
   for (const bus of solved)
-    if (topology.islandOf[bus] >= 0) buses[bus].vaRad += flat[2 * bus] - datumsRad[topology.islandOf[bus]];
+    if (topology.islandOf[bus] >= 0) buses[bus].vaRad += flat[2 * bus] - referencesRad[topology.islandOf[bus]];
   network.notes.push(
     "The stored angles were solved without the transformers' phase shifts, which have been added to them.",
   );

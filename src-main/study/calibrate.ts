@@ -1,0 +1,171 @@
+import { controlsIn, type Step } from '../../src-workers/calibration/steps';
+import { MILD_RATIO } from '../../src-workers/calibration/distortion';
+import { isOfMeter } from '../../src-workers/calibration/fault-findings';
+import type { Fault } from '../../src-workers/calibration/faults';
+import type { Calibration, CalibrationRequest } from '../../src-workers/calibration/joint-fit';
+import { inTimeOrder, isStatusChange } from '../../src-workers/network/schedule';
+import { lastingDoubts } from '../../src-workers/estimation/sightings';
+import { FLOOR_SHARE } from '../../src-workers/meters/sigma';
+import { allocate, release } from '../../src-workers/shared/arena';
+import { readShared, shareValue } from '../../src-workers/shared/value';
+import { changesOf, type Window } from '../../src-workers/window';
+import type { Job } from '../pool/pool';
+import { type Corrected, discard, repaired, withErrorsUndone } from './corrections';
+import type { Metering } from './profile';
+import { snapshotChunks, type Surveyed } from './survey';
+import { switchingSpans } from './topology';
+
+/** With fewer snapshots, changes of the residuals say too little about the noise. */
+const LEAST_NOISE_SNAPSHOTS = 20;
+
+/** The meters that are frozen, reversed, mis-scaled or biased. */
+export async function findFaults(
+  job: Job,
+  { window, survey, sightings }: Surveyed,
+  { profiles, blips }: Metering,
+): Promise<Fault[]> {
+  const request = {
+    ...{ window, survey },
+    doubted: lastingDoubts(sightings, window.snapshotCount).filter(({ meter }) => meter < window.meterCount),
+    flatlines: profiles.flatMap(({ flatlines, deadbandPu }, meter) =>
+      flatlines.map((one) => ({ ...one, meter, deadbandPu })),
+    ),
+    blips: blips.map(({ snapshot, meter }) => snapshot * window.meterCount + meter),
+  };
+  return (await job.run('findFaults', request, 'Checking meters')).filter(isOfMeter);
+}
+
+/** Whether a fault is beyond anything that the joint fit should be left to find. */
+const isGross = (fault: Fault): boolean => fault.kind === 'frozen' || Math.abs(fault.ratio - 1) > 2 * MILD_RATIO;
+
+/** A wrong sign or unit, which no error of the model can feign. */
+export const isExact = (fault: Fault): boolean => fault.kind === 'distorted' && fault.isExact;
+
+/** Each meter's white noise. Without a survey of the whole window, its scatter is only an upper bound. */
+export async function measureNoise(
+  job: Job,
+  { window, survey }: Surveyed,
+  { profiles, statedPu, defaultsPu }: Metering,
+): Promise<Float64Array> {
+  const leastPu = statedPu.map((sigmaPu, meter) => Math.min(sigmaPu, FLOOR_SHARE * defaultsPu[meter]));
+  // A deadband hides some of the noise from the scatter, and adds its own.
+  const scatterPu = statedPu.map((_, meter) => Math.hypot(profiles[meter].scatterPu, profiles[meter].deadbandPu / 3));
+  // A scatter within four standard errors of σ is no evidence against it.
+  const margin = 1 - Math.min(0.5, 4 / Math.sqrt(window.snapshotCount));
+  const { measurements } = readShared(window.grid);
+  const startPu = statedPu.map((sigmaPu, meter) =>
+    scatterPu[meter] < margin * sigmaPu && !measurements[meter].isPseudo
+      ? Math.max(leastPu[meter], scatterPu[meter])
+      : sigmaPu,
+  );
+  if (survey.range.count < Math.max(window.snapshotCount, LEAST_NOISE_SNAPSHOTS)) return startPu;
+  const mostPu = startPu.map((sigmaPu, meter) => Math.max(sigmaPu, scatterPu[meter] || 0));
+  return job.run('measureNoise', { window, survey, startPu, leastPu, mostPu }, 'Measuring noise');
+}
+
+/** @param model before it is calibrated, its errors change the residuals at each switching, so no step is sought there */
+async function findSteps(
+  job: Job,
+  { window, survey }: Surveyed,
+  noisePu: Float64Array,
+  model: 'as filed' | 'calibrated',
+): Promise<Step[]> {
+  const { arena, snapshotCount, meterCount } = window;
+  const controlCount = controlsIn(window).length;
+  if (controlCount === 0) return [];
+  const spans = switchingSpans(
+    readShared(window.grid).network,
+    model === 'as filed' ? changesOf(window) : [],
+    snapshotCount,
+  );
+  const request = {
+    window,
+    survey,
+    noisePu,
+    spans,
+    scores: allocate(arena, Float64Array, snapshotCount * controlCount),
+  };
+  await Promise.all(
+    spans.flatMap((span) =>
+      snapshotChunks(span, meterCount).map((range) =>
+        job.run('scoreControls', { ...request, span, range }, 'Watching taps'),
+      ),
+    ),
+  );
+  const steps = await job.run('findSteps', request, 'Watching taps');
+  release(arena, request.scores);
+  return steps;
+}
+
+/** A window with the breakers that a survey found, and the buses that it held at zero. */
+function asFound(window: Window, found: Window): Window {
+  const changes = [
+    ...changesOf(window).filter((change) => !isStatusChange(change)),
+    ...changesOf(found).filter(isStatusChange),
+  ];
+  return { ...window, zeroBuses: found.zeroBuses, changes: shareValue(inTimeOrder(changes)) };
+}
+
+/**
+ * The joint fit, unless the meters and the file agree within the noise. The corrected window is then surveyed. That can
+ * show steps which the steady errors hid, such as one at a switching, and then the fit is made once more.
+ */
+export async function calibrateWindow(
+  job: Job,
+  before: Corrected,
+  first: Surveyed,
+  { noisePu, faults, carried }: Pick<CalibrationRequest, 'noisePu' | 'carried'> & { faults: Fault[] },
+  surveyAgain: (corrected: Corrected, sigmaPu: Float64Array) => Promise<Surveyed>,
+): Promise<{ calibration: Calibration; corrected: Corrected; surveyed: Surveyed } | undefined> {
+  const { givenPu, defaultsPu } = before.metering;
+  const scalesPu = givenPu.map((sigmaPu, meter) => sigmaPu || defaultsPu[meter] / 2);
+  // A gross fault is kept out of the fit, and judged again after it, since a wrong model can feign one.
+  const gross = faults.filter((fault) => isGross(fault) && !isExact(fault));
+  const sound = await repaired(
+    job,
+    before.window,
+    gross.map(({ meter, first, last }) => ({ meter, first, last })),
+  );
+  const fit = async ({ window: found, survey }: Surveyed, steps: Step[]) => {
+    const request = {
+      window: asFound(sound, found),
+      survey,
+      surveyedChanges: found.changes,
+      noisePu,
+      scalesPu,
+      steps,
+      carried,
+    };
+    const calibration = await job.run('calibrate', request, 'Calibrating');
+    if (!calibration) return undefined;
+    const undone = await withErrorsUndone(job, before, calibration.errors);
+    const corrected = {
+      ...undone,
+      window: asFound({ ...undone.window, changes: shareValue(calibration.changes) }, before.window),
+      values: [...before.values, ...calibration.values],
+      findings: [...before.findings, ...calibration.findings],
+    };
+    return { calibration, corrected, surveyed: await surveyAgain(corrected, calibration.sigmaPu) };
+  };
+
+  const start = { ...first, window: asFound(sound, first.window) };
+  const [steps, hasSteadyErrors] = await Promise.all([
+    findSteps(job, start, noisePu, 'as filed'),
+    job.run('hasSteadyErrors', { window: start.window, survey: start.survey, noisePu }),
+  ]);
+  let fitted = steps.length > 0 || hasSteadyErrors ? await fit(first, steps) : undefined;
+  const isNew = (step: Step): boolean =>
+    !steps.some(({ control, snapshot }) => control === step.control && Math.abs(snapshot - step.snapshot) <= 1);
+  const hidden = fitted ? (await findSteps(job, fitted.surveyed, noisePu, 'calibrated')).filter(isNew) : [];
+  if (fitted && hidden.length > 0) {
+    const { corrected, surveyed } = fitted;
+    const again = await fit(
+      surveyed,
+      [...steps, ...hidden].sort((one, other) => one.snapshot - other.snapshot),
+    );
+    if (again) discard(corrected.window);
+    fitted = again ?? fitted;
+  }
+  discard(sound, before.window);
+  return fitted;
+}

@@ -1,0 +1,80 @@
+import type { Blip } from '../../src-workers/estimation/sightings';
+import type { MeterProfile } from '../../src-workers/meters/profile';
+import { completeSigmas, defaultSigmas, forecastsAmong, isRated } from '../../src-workers/meters/sigma';
+import { piecesOf } from '../../src-workers/shared/stretches';
+import { readShared, shareValue } from '../../src-workers/shared/value';
+import type { Window } from '../../src-workers/window';
+import type { Job } from '../pool/pool';
+
+const READINGS_A_TASK = 1e6;
+/** Where only the given σ are to be checked, this many of the newest snapshots are enough. */
+const GLANCED_SNAPSHOTS = 64;
+
+/** What is known of the meters without the network. Each array has one entry a meter. */
+export interface Metering {
+  profiles: MeterProfile[];
+  /** NaN where none is given. */
+  givenPu: Float64Array;
+  defaultsPu: Float64Array;
+  /** The given σ, or else the scatter. */
+  statedPu: Float64Array;
+  /** In order of time. */
+  blips: Blip[];
+}
+
+function meteringOf(window: Window, profiles: MeterProfile[], givenPu: Float64Array): Metering {
+  const defaultsPu = defaultSigmas(readShared(window.grid), profiles);
+  const blips = profiles
+    .flatMap((profile, meter) => profile.blips.map((blip) => ({ ...blip, meter })))
+    .sort((one, other) => one.snapshot - other.snapshot);
+  return { profiles, givenPu, defaultsPu, statedPu: completeSigmas(givenPu, profiles, defaultsPu), blips };
+}
+
+/** Profiles every meter. The window that comes back has its forecasts marked as such, and every σ. */
+export async function profileWindow(job: Job, read: Window, isThorough: boolean): Promise<[Window, Metering]> {
+  const { meterCount, snapshotCount } = read;
+  const givenPu = read.sigmaPu.map((sigmaPu) => (isRated(sigmaPu) ? sigmaPu : NaN));
+  const first = isThorough || givenPu.some(Number.isNaN) ? 0 : Math.max(0, snapshotCount - GLANCED_SNAPSHOTS);
+  const parts = piecesOf({ first: 0, count: meterCount }, READINGS_A_TASK / (snapshotCount - first)).map((meters) =>
+    job.run('profileMeters', { window: read, meters, first }, 'Profiling meters'),
+  );
+  const profiles = (await Promise.all(parts)).flat();
+  const { network, measurements } = readShared(read.grid);
+  const forecasts = new Set(forecastsAmong({ network, measurements }, givenPu, profiles));
+  for (const meter of forecasts) profiles[meter] = { ...profiles[meter], blips: [], flatlines: [] };
+  const marked = measurements.map((one, meter) => (forecasts.has(meter) ? { ...one, isPseudo: true } : one));
+  const window = forecasts.size > 0 ? { ...read, grid: shareValue({ network, measurements: marked }) } : read;
+  const metering = meteringOf(window, profiles, givenPu);
+  return [{ ...window, sigmaPu: metering.statedPu }, metering];
+}
+
+/**
+ * The metering after some meters' readings were divided by a unit factor. A given σ is divided too if it fitted the
+ * readings as they were: it is in the same wrong unit, or is a share of the reading.
+ */
+export function rescaled(window: Window, metering: Metering, factors: Map<number, number>): Metering {
+  if (factors.size === 0) return metering;
+  const { profiles, givenPu } = metering;
+  const [own, sigmaPu] = [profiles.slice(), givenPu.slice()];
+  for (const [meter, signed] of factors) {
+    const [factor, { sizePu, scatterPu, deadbandPu }] = [Math.abs(signed), profiles[meter]];
+    own[meter] = {
+      ...own[meter],
+      sizePu: sizePu / factor,
+      scatterPu: scatterPu / factor,
+      deadbandPu: deadbandPu / factor,
+    };
+    const mismatch = (candidatePu: number): number => Math.abs(Math.log(own[meter].scatterPu / candidatePu));
+    if (Math.abs(Math.log10(factor)) > 1 && mismatch(givenPu[meter] / factor) < mismatch(givenPu[meter]))
+      sigmaPu[meter] /= factor;
+  }
+  return meteringOf(window, own, sigmaPu);
+}
+
+/** A value that is held is off by as much as the deadband, on top of its σ. */
+export const withDeadbands = (sigmaPu: Float64Array, { profiles }: Metering): Float64Array =>
+  sigmaPu.map((pu, meter) => Math.max(pu, profiles[meter].deadbandPu / 2));
+
+/** What a sound meter may be off by: its given σ, or else half of what is assumed of an unknown one. */
+export const tolerancesOf = ({ givenPu, statedPu, defaultsPu }: Metering): Float64Array =>
+  givenPu.map((sigmaPu, meter) => sigmaPu || Math.max(statedPu[meter], defaultsPu[meter] / 2));

@@ -1,0 +1,118 @@
+import type { FittedValue } from '../../src-workers/calibration/fit-report';
+import { withFoundStatuses } from '../../src-workers/calibration/status-changes';
+import type { WindowFinding } from '../../src-workers/findings';
+import { residualLimit } from '../../src-workers/estimation/limits';
+import { type Blip, lastingDoubts, type Sighting, sightingsOf } from '../../src-workers/estimation/sightings';
+import type { Survey, SurveyedSnapshot, SurveyRequest } from '../../src-workers/estimation/survey';
+import { nodesOf } from '../../src-workers/network/nodes';
+import { Quantities } from '../../src-workers/network/quantities';
+import { allocate } from '../../src-workers/shared/arena';
+import { piecesOf, type Range } from '../../src-workers/shared/stretches';
+import { readShared, shareValue } from '../../src-workers/shared/value';
+import { changesOf, type Window } from '../../src-workers/window';
+import type { Job } from '../pool/pool';
+
+/** Each chunk pays for a cold start, worth a few snapshots. The sizes depend on the window alone, not on the workers. */
+const CHUNK = { readings: 1_200_000, leastSnapshots: 24, mostSnapshots: 180 };
+const PILOT_SNAPSHOTS = 6;
+
+export const snapshotChunks = (range: Range, meterCount: number): Range[] =>
+  piecesOf(range, Math.min(CHUNK.mostSnapshots, Math.max(CHUNK.leastSnapshots, CHUNK.readings / meterCount)));
+
+export interface Surveyed {
+  /** The window as it was surveyed, with the breakers as found. */
+  window: Window;
+  survey: Survey;
+  snapshots: SurveyedSnapshot[];
+  sightings: Sighting[];
+  /** The breakers that are not as logged. */
+  statuses: { values: FittedValue[]; findings: WindowFinding[] };
+}
+
+export type SurveyOptions = Pick<
+  SurveyRequest,
+  'followsStatuses' | 'leniency' | 'doubtsConstraints' | 'statedSigmaPu'
+> & { blips: Blip[] };
+
+/** Room for the fits of some snapshots. One survey after another may use it. */
+export function emptySurvey({ arena, grid, meterCount }: Window, range: Range, sigmaPu: Float64Array): Survey {
+  const { network, measurements } = readShared(grid);
+  const { nodeCount } = new Quantities(network, nodesOf(network), measurements);
+  return {
+    ...{ range, sigmaPu, limit: residualLimit(meterCount * range.count) },
+    states: allocate(arena, Float64Array, 2 * nodeCount * range.count),
+    estimatedPu: allocate(arena, Float64Array, meterCount * range.count),
+    isLeftOut: allocate(arena, Uint8Array, meterCount * range.count),
+  };
+}
+
+async function surveyChunks(job: Job, window: Window, survey: Survey, chunks: Range[], options: SurveyOptions) {
+  const parts = chunks.map((range) => {
+    const own = options.blips.filter(({ snapshot }) => snapshot >= range.first && snapshot < range.first + range.count);
+    const blips = own.map(({ snapshot, meter }) => snapshot * window.meterCount + meter);
+    return job.run('surveyChunk', { ...options, window, survey, range, blips }, 'Testing the readings');
+  });
+  return (await Promise.all(parts)).flat();
+}
+
+/** Fits and tests each snapshot of the survey's range. */
+export async function surveyWindow(
+  job: Job,
+  window: Window,
+  survey: Survey,
+  options: SurveyOptions,
+): Promise<Surveyed> {
+  const snapshots = await surveyChunks(job, window, survey, snapshotChunks(survey.range, window.meterCount), options);
+  const { changes, ...statuses } = withFoundStatuses(
+    readShared(window.grid).network,
+    changesOf(window),
+    snapshots,
+    window.timesMs,
+  );
+  const found = statuses.values.length > 0 ? { ...window, changes: shareValue(changes) } : window;
+  return {
+    window: found,
+    survey,
+    snapshots,
+    statuses,
+    sightings: sightingsOf(snapshots, survey.range.first, options.blips),
+  };
+}
+
+/**
+ * As `surveyWindow`, but a bus held at zero yields if the meters contradict it for a time.
+ *
+ * @param yields whether a contradiction of its P or its Q is enough
+ */
+export async function surveyYielding(
+  job: Job,
+  window: Window,
+  survey: Survey,
+  options: SurveyOptions,
+  yields: 'to P' | 'to P or Q',
+) {
+  const { meterCount, zeroBuses = [] } = window;
+  const first = await surveyWindow(job, window, survey, { ...options, doubtsConstraints: true });
+  if (first.sightings.every(({ meter }) => meter < meterCount)) return first;
+  const rows = lastingDoubts(first.sightings, survey.range.count).map(({ meter }) => meter - meterCount);
+  const kept = zeroBuses.filter(
+    (_, at) => !rows.includes(2 * at) && !(yields === 'to P or Q' && rows.includes(2 * at + 1)),
+  );
+  return surveyWindow(job, { ...window, zeroBuses: kept }, survey, options);
+}
+
+/** Whether a few snapshots, spread over the window, disagree with the model by more than a few bad meters explain. */
+export async function isModelInDoubt(job: Job, window: Window, survey: Survey, blips: Blip[]): Promise<boolean> {
+  const chunks = piecesOf(survey.range, survey.range.count / PILOT_SNAPSHOTS).map(({ first, count }) => ({
+    first: first + count - 1,
+    count: 1,
+  }));
+  const pilots = await surveyChunks(job, window, survey, chunks, { blips, followsStatuses: true });
+  const failing = pilots.filter(({ withoutSuspects, suspects }, at) => {
+    const lasting = suspects.filter(
+      ({ meter }) => !blips.some((blip) => blip.meter === meter && blip.snapshot === chunks[at].first),
+    );
+    return withoutSuspects?.passed === false || lasting.length > 4;
+  });
+  return failing.length > 1;
+}

@@ -1,0 +1,48 @@
+import { type Status, statusChanges, statusOf } from '../estimation/statuses';
+import type { SurveyedSnapshot } from '../estimation/survey';
+import type { WindowFinding } from '../findings';
+import type { Network } from '../network/model';
+import { inTimeOrder, isStatusChange, type NetworkChange, Timeline } from '../network/schedule';
+import { utc } from '../network/wording';
+import { indicesWhere } from '../shared/collections';
+import { spanOf } from '../shared/stretches';
+import { type FittedValue, subjectOf } from './fit-report';
+
+const WORDS = ['open', 'open at its to end', 'open at its from end', 'closed'];
+
+/** The network's changes with the statuses that a survey of the whole window found, and their values and findings. */
+export function withFoundStatuses(
+  network: Network,
+  logged: NetworkChange[],
+  surveyed: SurveyedSnapshot[],
+  timesMs: Float64Array,
+) {
+  const branches = [...new Set(surveyed.flatMap(({ statuses }) => statuses.map(([branch]) => branch)))];
+  const isReplaced = (change: NetworkChange): boolean => isStatusChange(change) && branches.includes(change.element);
+  const changes = logged.filter((change) => !isReplaced(change));
+  const [values, findings]: [FittedValue[], WindowFinding[]] = [[], []];
+  for (const branch of branches) {
+    const own = logged.filter((change) => isReplaced(change) && change.element === branch);
+    const timeline = new Timeline(network, own);
+    const told = surveyed.map((_, at) => statusOf(timeline.at(at), branch));
+    const found: Status[] = surveyed.map(
+      ({ statuses }, at) => statuses.find(([one]) => one === branch)?.[1] ?? told[at],
+    );
+    const firsts = indicesWhere(found.length, (at) => found[at] !== found[at - 1] || told[at] !== told[at - 1]);
+    const stretches = firsts.map((first, at) => ({ first, last: (firsts[at + 1] ?? found.length) - 1 }));
+    for (const stretch of stretches) {
+      const [filed, estimated] = [told, found].map((statuses) => Number(statuses[stretch.first] === 3));
+      changes.push(...statusChanges(branch, found[stretch.first], stretch.first));
+      values.push({ ...stretch, parameter: 'status', element: branch, filed, estimated, sigma: 0 });
+    }
+    const off = stretches.filter(({ first }) => found[first] !== told[first]);
+    const when = off
+      .slice(0, 3)
+      .map(({ first, last }) => `${WORDS[found[first]]} from ${utc(timesMs[first])} to ${utc(timesMs[last])}`);
+    const more = off.length > when.length ? ` and in ${off.length - when.length} more stretches` : '';
+    const source = own.length > 0 ? 'its tag' : 'the network file';
+    const detail = `By the readings the branch is ${when.join(', ')}${more}, where ${source} has it ${WORDS[told[off[0].first]]}. Followed in this run. Check its breakers' indication, or add their status to the export.`;
+    findings.push({ kind: 'status', tag: subjectOf(network, 'status', branch), branch, ...spanOf(off), detail });
+  }
+  return { changes: inTimeOrder(changes), values, findings };
+}

@@ -1,0 +1,195 @@
+import { along, columnOfRow } from '../estimation/residuals';
+import { fittedIn, type Linearisation, lineariseIn, overRows, residualsAt } from '../estimation/scans';
+import { solversFor } from '../estimation/solvers';
+import { judgingWeights, type Survey } from '../estimation/survey';
+import { ParameterSlopes } from '../network/parameter-slopes';
+import { highest } from '../shared/collections';
+import { quantileInPlace, robustScale } from '../shared/statistics';
+import type { Range } from '../shared/stretches';
+import { readShared } from '../shared/value';
+import type { TaskContext } from '../task-context';
+import { changesOf, type Window } from '../window';
+import { type Control, controlsOf, STEP_SHARES } from './controls';
+
+/** The snapshots compared on either side: four date a clear step exactly, and more find one that noise hides. */
+const SIDES = [4, 16, 64];
+/** A meter that jumps is rarer than a control that steps, so it must explain this much more of J to be blamed instead. */
+const METER_HANDICAP = 10;
+
+/** A control moved between the snapshot before and this one. */
+export interface Step {
+  control: number;
+  snapshot: number;
+}
+
+export interface StepRequest {
+  window: Window;
+  survey: Survey;
+  noisePu: Float64Array;
+  /** Snapshots with the same branches closed. Across a switching, steady errors change the residuals by themselves. */
+  spans: Range[];
+}
+
+/** A possible step, in units of the usual change of its control's score over the same length of time. */
+interface Candidate extends Step {
+  surprise: number;
+  side: number;
+}
+
+export const controlsIn = (window: Window): Control[] => controlsOf(readShared(window.grid).network, changesOf(window));
+
+/**
+ * Each control's score aᵀP r at some snapshots, one row a snapshot: the Lagrange multiplier of holding it as filed. A
+ * meter with no reading keeps its last residual, so that its steady error makes no step.
+ */
+export function scoreControls(
+  request: StepRequest & { span: Range; range: Range; scores: Float64Array },
+  context: TaskContext,
+) {
+  const { window, survey, span, range, scores } = request;
+  const controls = controlsIn(window);
+  const linear = lineariseIn(window, survey, solversFor(window), judgingWeights(window, request.noisePu), span);
+  if (!linear) return;
+  const { weights } = linear.solver.model;
+  const slopes = new ParameterSlopes(linear.solver.model);
+  const columns = controls.map(({ parameter, element }) => slopes.of(parameter, element));
+  const [residualsPu, lastPu] = [new Float64Array(window.meterCount), new Float64Array(weights.length)];
+  for (let snapshot = Math.max(span.first, range.first - SIDES[0]); snapshot < range.first + range.count; snapshot++) {
+    context.checkpoint();
+    residualsAt(window, survey, snapshot, residualsPu);
+    for (let meter = 0; meter < residualsPu.length; meter++)
+      if (!Number.isNaN(residualsPu[meter])) lastPu[meter] = residualsPu[meter];
+    if (snapshot < range.first) continue;
+    const pulls = lastPu.map((residualPu, row) => weights[row] * residualPu);
+    linear.residuals.project(pulls);
+    columns.forEach((column, control) => (scores[snapshot * controls.length + control] = along(column, pulls)));
+  }
+}
+
+/** The times at which the mean of a score changes by far more than it usually does. */
+function candidatesOf(control: number, series: Float64Array, spans: Range[], limit: number): Candidate[] {
+  // The median of three takes out what a spike leaves, and keeps a step where it is.
+  const sums = new Float64Array(series.length + 1);
+  for (const { first, count } of spans)
+    for (let at = first; at < first + count; at++) {
+      const [a, b, c] = [series[Math.max(first, at - 1)], series[at], series[Math.min(first + count - 1, at + 1)]];
+      sums[at + 1] = sums[at] + Math.max(Math.min(a, b), Math.min(Math.max(a, b), c));
+    }
+  return SIDES.filter((side) => 3 * side <= series.length).flatMap((side) => {
+    const changes = new Float64Array(series.length);
+    for (const { first, count } of spans)
+      for (let at = first + 1; at < first + count; at++) {
+        const [before, after] = [Math.min(side, at - first), Math.min(side, first + count - at)];
+        const change = (sums[at + after] - sums[at]) / after - (sums[at] - sums[at - before]) / before;
+        changes[at] = Math.abs(change) / Math.sqrt(1 / before + 1 / after);
+      }
+    const usual = Math.min(robustScale(changes.slice()), quantileInPlace(changes.slice(), 0.5) / 0.6);
+    const peaks: Candidate[] = [];
+    changes.forEach((change, snapshot) => {
+      if (!(change > limit * usual)) return;
+      const reach = side >> 1;
+      const isPeak = changes
+        .subarray(Math.max(0, snapshot - reach), snapshot + reach + 1)
+        .every((other) => other <= change);
+      if (isPeak) peaks.push({ control, snapshot, side, surprise: change / usual });
+    });
+    return peaks;
+  });
+}
+
+/** Each meter's median residual over some snapshots. */
+function medianResiduals({ window, survey }: StepRequest, range: Range): Float64Array {
+  const rows = fittedIn(survey, range).map((at) =>
+    residualsAt(window, survey, at, new Float64Array(window.meterCount)),
+  );
+  const scratch = new Float64Array(rows.length);
+  return new Float64Array(window.meterCount).map((_, meter) => {
+    let count = 0;
+    for (const row of rows) if (!Number.isNaN(row[meter])) scratch[count++] = row[meter];
+    return quantileInPlace(scratch.subarray(0, count), 0.5);
+  });
+}
+
+/** Which of the candidates for one time explain the change of the residuals across it, better than meters do. */
+function confirm(
+  request: StepRequest,
+  linear: Linearisation,
+  slopes: ParameterSlopes,
+  controls: Control[],
+  among: Candidate[],
+  sides: Range[],
+) {
+  const { residuals } = linear;
+  const { limit } = request.survey;
+  const [beforePu, afterPu] = sides.map((side) => medianResiduals(request, side));
+  const deviation = Math.sqrt((Math.PI / 2) * (1 / sides[0].count + 1 / sides[1].count));
+  residuals.loadVariances(linear.solver.model.weights);
+  residuals.load(
+    overRows(
+      linear,
+      afterPu.map((pu, meter) => (pu - beforePu[meter]) / deviation),
+    ),
+  );
+  const confirmed: Step[] = [];
+  const columns = new Map(
+    among.map(({ control }) => [control, slopes.of(controls[control].parameter, controls[control].element)]),
+  );
+  for (let round = 0; round < 8 && columns.size > 0; round++) {
+    const tests = [...columns].flatMap(([control, column]) => {
+      const { size, square } = residuals.test(column);
+      const { parameter, scale } = controls[control];
+      const share = (Math.abs(size) * deviation) / scale;
+      const isStep = square > limit ** 2 && share > STEP_SHARES[parameter].least && share < STEP_SHARES[parameter].most;
+      return isStep ? [{ control, square }] : [];
+    });
+    const best = highest(tests, ({ square }) => square);
+    if (!best) break;
+    const meter = residuals.largest(request.window.meterCount);
+    if (residuals.squares[meter] > 1.02 * best.square + METER_HANDICAP) residuals.accept(columnOfRow(meter), limit);
+    else {
+      residuals.accept(columns.get(best.control)!, limit);
+      columns.delete(best.control);
+      confirmed.push({ control: best.control, snapshot: sides[1].first });
+    }
+  }
+  return confirmed;
+}
+
+/** Finds and dates the steps of taps and shunts that no tag logged. The joint fit then gives their sizes. */
+export function findSteps(request: StepRequest & { scores: Float64Array }, context: TaskContext): Step[] {
+  const { window, survey, spans, scores } = request;
+  const controls = controlsIn(window);
+  const series = new Float64Array(window.snapshotCount);
+  const candidates = controls
+    .flatMap((_, control) => {
+      for (let at = 0; at < series.length; at++) series[at] = scores[at * controls.length + control];
+      return candidatesOf(control, series, spans, survey.limit);
+    })
+    .sort((one, other) => one.side - other.side || other.surprise - one.surprise);
+  const [solvers, weights] = [solversFor(window), judgingWeights(window, request.noisePu)];
+  const steps: Step[] = [];
+  const tried = new Set<string>();
+  let slopes: { of: unknown; slopes: ParameterSlopes } | undefined;
+  for (const { control, snapshot, side } of candidates) {
+    context.checkpoint();
+    const isKnown = steps.some(
+      (step) => Math.abs(step.snapshot - snapshot) <= (step.control === control || side > SIDES[0] ? side >> 1 : 0),
+    );
+    if (isKnown || tried.has(`${snapshot} ${side}`)) continue;
+    tried.add(`${snapshot} ${side}`);
+    const span = spans.findLast(({ first }) => first <= snapshot)!;
+    const cuts = [span.first, span.first + span.count, ...steps.map((step) => step.snapshot)];
+    const first = Math.max(snapshot - side, ...cuts.filter((cut) => cut < snapshot));
+    const end = Math.min(snapshot + side, ...cuts.filter((cut) => cut > snapshot));
+    const linear = lineariseIn(window, survey, solvers, weights, { first, count: end - first });
+    if (!linear) continue;
+    if (slopes?.of !== linear.solver) slopes = { of: linear.solver, slopes: new ParameterSlopes(linear.solver.model) };
+    const among = candidates.filter((other) => other.side === side && Math.abs(other.snapshot - snapshot) <= side >> 3);
+    const sides = [
+      { first, count: snapshot - first },
+      { first: snapshot, count: end - snapshot },
+    ];
+    steps.push(...confirm(request, linear, slopes.slopes, controls, among, sides));
+  }
+  return steps.sort((one, other) => one.snapshot - other.snapshot);
+}

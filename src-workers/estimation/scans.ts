@@ -1,0 +1,125 @@
+import { addScaled, rowOf } from '../linalg/vectors';
+import { wrapAngle } from '../network/topology';
+import { highest, indicesWhere } from '../shared/collections';
+import { median } from '../shared/statistics';
+import type { Range } from '../shared/stretches';
+import { isHole, type Window } from '../window';
+import { Residuals } from './residuals';
+import { hasAnswer, type SnapshotSolver } from './snapshot-solver';
+import { type Solvers, timelineOf } from './solvers';
+import { forJudging, type Survey, surveyRow } from './survey';
+
+/** Snapshots of one network, taken together as one with less noise. */
+export interface Scan {
+  range: Range;
+  state: Float64Array;
+  /** h(mean state) plus the mean residual. Unlike the mean readings, that obeys the curved equations. */
+  valuesPu: Float64Array;
+  /** The readings behind each value. */
+  counts: Float64Array;
+}
+
+/** Writes reading minus fit at a snapshot: NaN where there is no reading or no fit. */
+export function residualsAt(window: Window, survey: Survey, snapshot: number, residualsPu: Float64Array): Float64Array {
+  const { meterCount, readingsPu, quality } = window;
+  const estimatedPu = surveyRow(survey, survey.estimatedPu, snapshot);
+  for (let meter = 0, cell = snapshot * meterCount; meter < meterCount; meter++, cell++)
+    residualsPu[meter] = isHole(quality[cell]) ? NaN : readingsPu[cell] - estimatedPu[meter];
+  return residualsPu;
+}
+
+export const fittedIn = (survey: Survey, { first, count }: Range): number[] =>
+  indicesWhere(count, (at) => !Number.isNaN(surveyRow(survey, survey.states, first + at)[0])).map((at) => first + at);
+
+/**
+ * Each meter's mean residual, without the strays that show in the reading itself. A residual that strays alone counts:
+ * where the model is off, one snapshot blames one meter and the next another, and only the means of all agree.
+ */
+export function meanResiduals(window: Window, survey: Survey, snapshots: number[]) {
+  const { meterCount } = window;
+  const [sumsPu, counts, residualsPu] = [0, 1, 2].map(() => new Float64Array(meterCount));
+  const doubted = new Set<number>();
+  for (const snapshot of snapshots) {
+    residualsAt(window, survey, snapshot, residualsPu);
+    for (let meter = 0; meter < meterCount; meter++) {
+      if (Number.isNaN(residualsPu[meter])) continue;
+      sumsPu[meter] += residualsPu[meter];
+      counts[meter]++;
+    }
+    const marks = surveyRow(survey, survey.isLeftOut, snapshot);
+    for (let meter = marks.indexOf(1); meter >= 0; meter = marks.indexOf(1, meter + 1)) doubted.add(meter);
+  }
+  for (const meter of doubted) {
+    const own = snapshots.flatMap((snapshot) => {
+      const [cell, surveyed] = [snapshot, snapshot - survey.range.first].map((row) => row * meterCount + meter);
+      const [readingPu, residualPu] = [window.readingsPu[cell], window.readingsPu[cell] - survey.estimatedPu[surveyed]];
+      return isHole(window.quality[cell]) || Number.isNaN(residualPu) ? [] : { readingPu, residualPu };
+    });
+    const [usualPu, middlePu] = [median(own.map((one) => one.readingPu)), median(own.map((one) => one.residualPu))];
+    const reachPu = survey.limit * survey.sigmaPu[meter] + Math.abs(middlePu) / 2;
+    for (const { readingPu, residualPu } of own) {
+      const isStray =
+        Math.abs(residualPu - middlePu) > reachPu && (readingPu - usualPu) / (residualPu - middlePu) > 0.5;
+      if (isStray) [sumsPu[meter], counts[meter]] = [sumsPu[meter] - residualPu, counts[meter] - 1];
+    }
+  }
+  return { meansPu: sumsPu.map((sumPu, meter) => sumPu / counts[meter]), counts };
+}
+
+/** @param solver tuned to the network that the survey had in this range */
+export function scanOf(window: Window, survey: Survey, range: Range, solver: SnapshotSolver): Scan | undefined {
+  const snapshots = fittedIn(survey, range);
+  if (snapshots.length === 0) return undefined;
+  const state = new Float64Array(solver.state.length);
+  for (const snapshot of snapshots) addScaled(state, 1 / snapshots.length, surveyRow(survey, survey.states, snapshot));
+  const { frameNode } = solver.model.layout;
+  if (frameNode >= 0) state[2 * frameNode] = 0;
+  const { meansPu, counts } = meanResiduals(window, survey, snapshots);
+  addScaled(meansPu, 1, solver.model.evaluate(state));
+  for (const row of solver.phasors.rows) meansPu[row] = wrapAngle(meansPu[row]);
+  return { range, state, valuesPu: meansPu, counts };
+}
+
+export interface Linearisation {
+  solver: SnapshotSolver;
+  residuals: Residuals;
+  degreesOfFreedom: number;
+}
+
+/**
+ * The test of residuals at a typical snapshot of a range: the middle one of its longest regime. Every meter with a weight
+ * is in it, as if it read what was fitted there.
+ */
+export function lineariseIn(
+  window: Window,
+  survey: Survey,
+  solvers: Solvers,
+  weights: Float64Array,
+  { first, count } = survey.range,
+): Linearisation | undefined {
+  const timeline = timelineOf(window);
+  const fitted = timeline.regimes(first + count).map((regime) => {
+    const from = Math.max(first, regime.first);
+    return fittedIn(survey, { first: from, count: Math.max(0, regime.first + regime.count - from) });
+  });
+  const longest = highest(fitted, ({ length }) => length) ?? [];
+  if (longest.length === 0) return undefined;
+  const snapshot = longest[longest.length >> 1];
+  const solver = solvers.at(timeline.at(snapshot));
+  solver.startFrom(surveyRow(survey, survey.states, snapshot));
+  const fit = solver.solve(
+    rowOf(survey.estimatedPu, window.meterCount, snapshot - survey.range.first),
+    weights,
+    'for testing',
+  );
+  if (!hasAnswer(fit)) return undefined;
+  solver.linearise();
+  const residuals = forJudging(new Residuals(solver.normal), window);
+  residuals.loadVariances(solver.model.weights);
+  return { solver, residuals, degreesOfFreedom: fit.coverage.degreesOfFreedom };
+}
+
+/** Values for the meters, as a vector over all the solver's rows with zero for NaN. */
+export function overRows({ solver }: Linearisation, valuesPu: Float64Array): Float64Array {
+  return new Float64Array(solver.model.weights.length).map((_, row) => valuesPu[row] || 0);
+}

@@ -1,0 +1,164 @@
+import { busOf, isBusKind, type MeteredNetwork } from '../network/measurements';
+import type { Network } from '../network/model';
+import { isClosedAt, networkAt, type NetworkChange } from '../network/schedule';
+import { groupBy, indicesWhere } from '../shared/collections';
+import type { Screening, Suspect } from './bad-data';
+import { DEAD_VM_PU } from './snapshot-solver';
+
+/** A reading within this many σ of zero shows no flow. */
+const ZERO_SIGMAS = 4;
+/** A status that was tried in vain rests twice as long each time, up to this, or until its meters change their word. */
+const MOST_REST_SNAPSHOTS = 32;
+
+/** Bit 0 is set while the from end is closed, and bit 1 while the to end is. */
+export type Status = number;
+const [OPEN, CLOSED] = [0, 3];
+
+/** Branches whose status is not the file's or their tag's. */
+export type Statuses = Map<number, Status>;
+
+export const statusOf = ({ branches }: Network, branch: number): Status =>
+  Number(isClosedAt(branches[branch], 'from')) + 2 * Number(isClosedAt(branches[branch], 'to'));
+
+export function statusChanges(element: number, status: Status, first: number): NetworkChange[] {
+  return [
+    { first, parameter: 'closedFrom', element, value: status & 1 },
+    { first, parameter: 'closedTo', element, value: status >> 1 },
+  ];
+}
+
+/** What the follower needs of the present snapshot. */
+export interface Trial {
+  valuesPu: Float64Array;
+  beforePu: Float64Array;
+  /** The test of bad data on a network, started afresh. */
+  screen(network: Network): Screening & { lostBuses: number };
+  /** The squared normalised residuals of a fit that leaves nothing out. */
+  squares(network: Network): Float64Array;
+}
+
+/**
+ * Follows breakers that move with no tag, or against it. A branch is a candidate when its own meters speak against its
+ * status, or when it has none and lies at a meter in doubt. The status changes if that leaves less to explain: J, plus
+ * the squared limit for every meter that is still in doubt and every bus that is lost.
+ */
+export class StatusFollower {
+  statuses: Statuses = new Map();
+  private readonly metersOf: Map<number, number[]>;
+  private readonly rests = new Map<number, { status: Status; until: number; length: number }>();
+  private latest: { logged: Network; statuses: Statuses; network: Network } | undefined;
+
+  constructor(
+    private readonly grid: MeteredNetwork,
+    private readonly sigmaPu: Float64Array,
+    private readonly limit: number,
+  ) {
+    const { measurements } = grid;
+    const flows = indicesWhere(measurements.length, (meter) => {
+      const { kind, plus, isPseudo } = measurements[meter];
+      return !isBusKind(kind) && kind.length === 2 && !plus && !isPseudo;
+    });
+    this.metersOf = groupBy(flows, (meter) => measurements[meter].element);
+  }
+
+  networkFor(logged: Network, statuses = this.statuses): Network {
+    if (this.latest?.logged !== logged || this.latest.statuses !== statuses) {
+      const changes = [...statuses].flatMap(([branch, status]) => statusChanges(branch, status, 0));
+      this.latest = { logged, statuses, network: networkAt(logged, changes, 0) };
+    }
+    return this.latest.network;
+  }
+
+  /** Returns true if it has used the solvers or changed a status. `doubted` are the suspects that are no mere blips. */
+  reconsider(snapshot: number, logged: Network, doubted: Suspect[], trial: Trial): boolean {
+    const changed = (changes: [number, Status][]): Statuses =>
+      new Map([...new Map([...this.statuses, ...changes])].filter(([branch, is]) => is !== statusOf(logged, branch)));
+    // The burden of proof is on what differs from the log, so a flow where the log has a closed branch needs no trial.
+    const isRestored = ([branch, status]: [number, Status]): boolean =>
+      status === CLOSED && statusOf(logged, branch) === CLOSED;
+    const all = this.spokenFor(snapshot, this.networkFor(logged), trial);
+    if (all.some(isRestored)) this.statuses = changed(all.filter(isRestored));
+    const [network, spoken] = [this.networkFor(logged), all.filter((one) => !isRestored(one))];
+    const unmetered = this.unmeteredAt(snapshot, network, doubted);
+    if (spoken.length + unmetered.length === 0) return all.length > 0;
+    const { measurements } = this.grid;
+    const isDark = doubted.some(
+      ({ meter }) => measurements[meter]?.kind === 'Vm' && trial.valuesPu[meter] < DEAD_VM_PU,
+    );
+    const squares = spoken.length > 0 && !isDark ? trial.squares(network) : undefined;
+    let together = spoken.filter(
+      ([branch]) => !squares || this.metersOf.get(branch)!.some((meter) => squares[meter] > this.limit ** 2),
+    );
+    for (const [branch, status] of [...spoken, ...unmetered]) {
+      const rest = this.rests.get(branch);
+      const length = rest?.status === status ? Math.min(MOST_REST_SNAPSHOTS, 2 * rest.length) : 1;
+      this.rests.set(branch, { status, until: snapshot + length, length });
+    }
+    if (together.length + unmetered.length === 0) return true;
+
+    // A change has to be worth half a meter if its own meters speak for it, and a whole one if not.
+    const price = this.limit ** 2 / 2;
+    const costOf = (changes: [number, Status][]): number => {
+      const { fit, suspects, lostBuses } = trial.screen(this.networkFor(logged, changed(changes)));
+      const cost = fit.objective + 2 * price * (suspects.length + lostBuses) + price * changes.length;
+      return Number.isNaN(cost) ? Infinity : cost;
+    };
+    const unchanged = costOf([]);
+    let cost = together.length > 0 ? costOf(together) : unchanged;
+    for (const one of together.length > 1 ? together : []) {
+      const others = together.filter((other) => other !== one);
+      const without = others.length > 0 ? costOf(others) : unchanged;
+      if (without < cost) [together, cost] = [others, without];
+    }
+    if (!(cost < unchanged)) [together, cost] = [[], unchanged];
+    const tried = unmetered.map((one) => ({ one, cost: costOf([...together, one]) + price }));
+    const [best] = tried.filter((one) => one.cost < cost).sort((one, other) => one.cost - other.cost);
+    if (best) together.push(best.one);
+    for (const [branch] of together) this.rests.delete(branch);
+    if (together.length > 0) this.statuses = changed(together);
+    return true;
+  }
+
+  private isResting(branch: number, status: Status, snapshot: number): boolean {
+    const rest = this.rests.get(branch);
+    return rest?.status === status && snapshot < rest.until;
+  }
+
+  /**
+   * A branch that carries P, or more Q than its own charging, is closed. That charging alone shows one closed end. A flow
+   * that has lost most of itself since the last snapshot may be on its way to zero.
+   */
+  private spokenFor(snapshot: number, network: Network, { valuesPu, beforePu }: Trial): [number, Status][] {
+    const { measurements } = this.grid;
+    const spoken: [number, Status][] = [];
+    for (const [branch, meters] of this.metersOf) {
+      let [status, isRead] = [OPEN, false];
+      for (const meter of meters) {
+        const { kind } = measurements[meter];
+        isRead ||= kind[0] !== 'Q' && !Number.isNaN(valuesPu[meter]);
+        const beyondPu = Math.abs(valuesPu[meter]) - ZERO_SIGMAS * this.sigmaPu[meter];
+        const isCharging = kind[0] !== 'P' && beyondPu < 1.5 * Math.abs(network.branches[branch].chargingPu);
+        if (beyondPu > 0) status |= !isCharging ? CLOSED : kind[1] === 'f' ? 1 : 2;
+      }
+      if (!isRead) continue;
+      const sizeOf = (all: Float64Array): number => meters.reduce((sum, meter) => sum + Math.abs(all[meter]), 0);
+      if (sizeOf(valuesPu) < sizeOf(beforePu) / 3) status = OPEN;
+      if (status === statusOf(network, branch)) this.rests.delete(branch);
+      else if (!this.isResting(branch, status, snapshot)) spoken.push([branch, status]);
+    }
+    return spoken;
+  }
+
+  private unmeteredAt(snapshot: number, network: Network, doubted: Suspect[]): [number, Status][] {
+    const { measurements } = this.grid;
+    const meters = doubted.flatMap(({ meter, criticalSet }) => [meter, ...criticalSet]);
+    const buses = new Set(meters.flatMap((meter) => (measurements[meter] ? busOf(network, measurements[meter]) : [])));
+    return network.branches
+      .flatMap(({ fromBus, toBus }, branch): [number, Status][] =>
+        !this.metersOf.has(branch) && (buses.has(fromBus) || buses.has(toBus))
+          ? [[branch, statusOf(network, branch) === CLOSED ? OPEN : CLOSED]]
+          : [],
+      )
+      .filter(([branch, status]) => !this.isResting(branch, status, snapshot));
+  }
+}

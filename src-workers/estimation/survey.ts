@@ -1,0 +1,174 @@
+import { rowOf } from '../linalg/vectors';
+import type { Network } from '../network/model';
+import type { Range } from '../shared/stretches';
+import { readShared } from '../shared/value';
+import type { TaskContext } from '../task-context';
+import { type ChiSquare, Quality, readingsAt, type Window } from '../window';
+import { BadDataSearch, chooseRemovals, hintAt, type Screening, type Suspect } from './bad-data';
+import { chiSquareTest } from './limits';
+import { Residuals } from './residuals';
+import { hasAnswer, type SnapshotSolver } from './snapshot-solver';
+import { solversFor, timelineOf } from './solvers';
+import { type Status, StatusFollower } from './statuses';
+
+/**
+ * A pseudo-measurement keeps this share of its weight while meters are judged. It then supplies observability alone, and
+ * a meter that nothing else checks has a redundancy of that order.
+ */
+const PSEUDO_WEIGHT_SHARE = 1e-4;
+
+/** Stations are scanned seconds apart, so when a breaker moves a reading may lag by about this share of its change. */
+const SKEW_SHARE = 0.15;
+
+/**
+ * Each snapshot's own fit, without its bad data. Every later stage starts from it. The matrices lie in the window's
+ * arena, with a row for each snapshot of `range`. They hold NaN where there is no fit.
+ */
+export interface Survey {
+  range: Range;
+  states: Float64Array;
+  /** h(x̂), one column a meter. */
+  estimatedPu: Float64Array;
+  /** Laid out alike: 1 where the meter was left out of the fit. */
+  isLeftOut: Uint8Array;
+  /** What the readings were judged by. */
+  sigmaPu: Float64Array;
+  limit: number;
+}
+
+export const surveyRow = <Row extends Float64Array | Uint8Array>(survey: Survey, matrix: Row, snapshot: number): Row =>
+  rowOf(matrix, matrix.length / survey.range.count, snapshot - survey.range.first);
+
+export interface SurveyRequest {
+  window: Window;
+  survey: Survey;
+  range: Range;
+  /** The cells in the range that stand out in time. */
+  blips: number[];
+  followsStatuses?: boolean;
+  /** Whether a zero injection may be named, as a meter is. */
+  doubtsConstraints?: boolean;
+  /** Where the model is in doubt, the limit for leaving a reading out is this many times as wide. */
+  leniency?: number;
+  /** The σ for χ² as read, if it is wanted. */
+  statedSigmaPu?: Float64Array;
+}
+
+export interface SurveyedSnapshot {
+  suspects: Suspect[];
+  /** Those of the suspects and their critical sets that can be left out. */
+  removable: number[];
+  /** χ² of all the readings on the network as logged, and of those that are no suspects on the network as found. */
+  asRead: ChiSquare | null;
+  withoutSuspects: ChiSquare | null;
+  statuses: [branch: number, status: Status][];
+}
+
+export function judgingWeights({ grid }: Window, sigmaPu: Float64Array): Float64Array {
+  const { measurements } = readShared(grid);
+  return sigmaPu.map((sigma, meter) => (measurements[meter].isPseudo ? PSEUDO_WEIGHT_SHARE : 1) / sigma ** 2);
+}
+
+/** The test's own settings for a window's solver. */
+export function forJudging(residuals: Residuals, { grid }: Window): Residuals {
+  if (readShared(grid).measurements.some(({ isPseudo }) => isPseudo))
+    residuals.leastRedundancy = 10 * PSEUDO_WEIGHT_SHARE;
+  return residuals;
+}
+
+/** Fits and tests a run of snapshots from a cold start, so that its results do not depend on what this worker did before. */
+export function surveyChunk(request: SurveyRequest, context: TaskContext): SurveyedSnapshot[] {
+  const { window, survey, range, statedSigmaPu } = request;
+  const { meterCount, zeroBuses = [] } = window;
+  const grid = readShared(window.grid);
+  const [solvers, timeline] = [solversFor(window), timelineOf(window)];
+  const asReadSolvers = solversFor(window, 'as read');
+  const weights = judgingWeights(window, survey.sigmaPu);
+  const statedWeights = statedSigmaPu?.map((sigmaPu) => 1 / sigmaPu ** 2);
+  const isStated = weights.every((weight, meter) => weight === statedWeights?.[meter]);
+  const follower = new StatusFollower(grid, survey.sigmaPu, survey.limit);
+  const test = chiSquareTest(survey.range.count);
+  const valuesPu = new Float64Array(meterCount);
+  const searches = new Map<SnapshotSolver, BadDataSearch>();
+  const newSearch = (solver: SnapshotSolver): BadDataSearch => {
+    const testedRows = meterCount + (request.doubtsConstraints ? 2 * zeroBuses.length : 0);
+    const search = new BadDataSearch(solver, testedRows, (request.leniency ?? 1) * survey.limit, context);
+    forJudging(search.residuals, window);
+    return search;
+  };
+  const screen = (network: Network, hints: Suspect[]): Screening => {
+    const solver = solvers.at(network);
+    if (!searches.has(solver)) searches.set(solver, newSearch(solver));
+    return searches.get(solver)!.search(valuesPu, weights, hints);
+  };
+
+  const blips = request.blips.toReversed();
+  let carried: Suspect[] = [];
+  return Array.from({ length: range.count }, (_, index): SurveyedSnapshot => {
+    const snapshot = range.first + index;
+    context.progress(index / range.count);
+    readingsAt(window, snapshot, valuesPu);
+    const blipping = new Set<number>();
+    while (blips.at(-1)! < (snapshot + 1) * meterCount) blipping.add(blips.pop()! % meterCount);
+    const blipHints = [...blipping].map(hintAt);
+    const logged = timeline.at(snapshot);
+    const hints = [...blipHints, ...carried.filter(({ meter }) => !blipping.has(meter))];
+    let screening = screen(follower.networkFor(logged), hints);
+    const before = follower.statuses;
+    const isAmiss = screening.suspects.length > 0 || test(screening.fit)?.passed === false || !hasAnswer(screening.fit);
+    if (request.followsStatuses && isAmiss) {
+      const doubted = screening.suspects.filter(({ meter }) => !blipping.has(meter));
+      const beforePu = readingsAt(window, Math.max(0, snapshot - 1), new Float64Array(meterCount));
+      const skewed = weights.map(
+        (weight, meter) => 1 / (1 / weight + (SKEW_SHARE * (valuesPu[meter] - beforePu[meter] || 0)) ** 2),
+      );
+      const hasTried = follower.reconsider(snapshot, logged, doubted, {
+        ...{ valuesPu, beforePu },
+        screen: (network) => {
+          const tried = newSearch(solvers.at(network)).search(valuesPu, skewed);
+          const { coverage, deEnergised } = tried.fit;
+          const lost = coverage.unsolved.filter((bus) => !deEnergised.includes(bus));
+          return { ...tried, lostBuses: lost.length + coverage.apart.length };
+        },
+        squares: (network) => {
+          const solver = solvers.at(network);
+          if (hasAnswer(solver.solve(valuesPu, weights, 'for testing', context))) solver.linearise();
+          else solver.lineariseLossless(valuesPu, weights);
+          const residuals = new Residuals(solver.normal);
+          residuals.loadVariances(solver.model.weights);
+          residuals.load(solver.model.residualsPu);
+          return residuals.squares;
+        },
+      });
+      if (hasTried) screening = screen(follower.networkFor(logged), follower.statuses === before ? hints : blipHints);
+    }
+
+    const { suspects, fit, whole } = screening;
+    const solver = solvers.at(follower.networkFor(logged));
+    carried = suspects.filter(({ meter, isCritical }) => !blipping.has(meter) && !isCritical);
+    const state = surveyRow(survey, survey.states, snapshot).fill(NaN);
+    if (hasAnswer(fit)) state.set(solver.state);
+    surveyRow(survey, survey.estimatedPu, snapshot).set(solver.estimatedPu);
+    const isLeftOut = surveyRow(survey, survey.isLeftOut, snapshot).fill(0);
+    for (const { meter, isCritical } of suspects) if (!isCritical && meter < meterCount) isLeftOut[meter] = 1;
+    const ofMeters = suspects
+      .filter(({ meter }) => meter < meterCount)
+      .map((suspect) => ({ ...suspect, criticalSet: suspect.criticalSet.filter((row) => row < meterCount) }));
+    const removable = chooseRemovals(solver, fit.coverage, ofMeters);
+
+    let asRead = whole && isStated && follower.statuses.size === 0 ? test(whole) : null;
+    if (!asRead && statedWeights && hasAnswer(fit)) {
+      const other = asReadSolvers.at(logged);
+      const isAlike = other.model.nodes.merged.join() === solver.model.nodes.merged.join();
+      asRead = test(
+        isAlike
+          ? other.objectiveNear(state, valuesPu, statedWeights, context)
+          : other.solve(valuesPu, statedWeights, 'for testing', context),
+      );
+    }
+    // A held value may merely be stale, so it is left out without being blamed.
+    const quality = rowOf(window.quality, meterCount, snapshot);
+    const blamed = suspects.filter(({ meter }) => quality[meter] !== Quality.held);
+    return { suspects: blamed, removable, asRead, withoutSuspects: test(fit), statuses: [...follower.statuses] };
+  });
+}

@@ -1,0 +1,90 @@
+/** A matrix as a list of rows. The ones decomposed here have an order of about ten. */
+export type Rows = Float64Array[];
+
+const JACOBI_SWEEPS = 30;
+
+export function zeroRows(count: number, length: number): Rows {
+  return Array.from({ length: count }, () => new Float64Array(length));
+}
+
+/** Views of `count` rows, from `first`, of a row-major matrix. */
+export function rowsOf(matrix: Float64Array, width: number, first: number, count: number): Rows {
+  return Array.from({ length: count }, (_, row) => rowOf(matrix, width, first + row));
+}
+
+export function rowOf<Row extends Float64Array | Float32Array | Uint8Array>(matrix: Row, width: number, row: number) {
+  return matrix.subarray(row * width, (row + 1) * width) as Row;
+}
+
+/** Over the length of `one`. */
+export function dot(one: Float64Array, other: Float64Array): number {
+  let sum = 0;
+  for (let index = 0; index < one.length; index++) sum += one[index] * other[index];
+  return sum;
+}
+
+export function addScaled(target: Float64Array, factor: number, source: Float64Array): void {
+  for (let index = 0; index < target.length; index++) target[index] += factor * source[index];
+}
+
+/** Σ weights[i] · rows[i] */
+export function combination(weights: Float64Array, rows: Rows): Float64Array {
+  const sum = new Float64Array(rows[0].length);
+  rows.forEach((row, index) => addScaled(sum, weights[index], row));
+  return sum;
+}
+
+/** left · rightᵀ */
+export function innerProducts(left: Rows, right: Rows): Rows {
+  return left.map((row) => new Float64Array(right.length).map((_, index) => dot(row, right[index])));
+}
+
+/** The lower-triangular R with R·A·Rᵀ = I. A row that depends on those before it comes out as zero. */
+export function whitener(matrix: Rows): Rows {
+  const result: Rows = [];
+  matrix.forEach((source, index) => {
+    const row = new Float64Array(matrix.length);
+    row[index] = 1;
+    for (const earlier of result) addScaled(row, -dot(earlier, source), earlier);
+    const squared = dot(row, combination(row, matrix));
+    const scale = squared > 1e-12 * Math.abs(source[index]) ? 1 / Math.sqrt(squared) : 0;
+    result.push(row.map((value) => value * scale));
+  });
+  return result;
+}
+
+/** Solves a symmetric positive semidefinite system. */
+export function solveSymmetric(matrix: Rows, rightSide: Float64Array): Float64Array {
+  const rows = whitener(matrix);
+  return combination(innerProducts([rightSide], rows)[0], rows);
+}
+
+/** The eigenpairs of a symmetric matrix, largest first, by Jacobi's rotations. */
+export function eigenpairs(matrix: Rows): { value: number; vector: Float64Array }[] {
+  // The invariant is images = vectors · matrix, so the rotated matrix's entry (i, j) is images[i] · vectors[j].
+  const images = matrix.map((row) => row.slice());
+  const vectors = matrix.map((row, index) => row.map((_, column) => Number(column === index)));
+  for (let sweep = 0, isDiagonal = false; sweep < JACOBI_SWEEPS && !isDiagonal; sweep++) {
+    isDiagonal = true;
+    for (let i = 0; i < matrix.length; i++)
+      for (let j = 0; j < i; j++) {
+        const [first, second, cross] = [
+          dot(images[i], vectors[i]),
+          dot(images[j], vectors[j]),
+          dot(images[i], vectors[j]),
+        ];
+        if (!(Math.abs(cross) > 1e-12 * (Math.abs(first) + Math.abs(second)))) continue;
+        isDiagonal = false;
+        const angle = Math.atan((2 * cross) / (first - second)) / 2;
+        const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+        for (const rows of [images, vectors]) {
+          const [one, other] = [rows[i], rows[j]];
+          rows[i] = one.map((value, at) => cos * value + sin * other[at]);
+          rows[j] = other.map((value, at) => cos * value - sin * one[at]);
+        }
+      }
+  }
+  return vectors
+    .map((vector, index) => ({ value: dot(images[index], vector), vector }))
+    .sort((one, other) => other.value - one.value);
+}
