@@ -17,12 +17,12 @@ function violationLines({ network }: Metering, { conclusions, outputs, tally }: 
   if (!outputs.includes('violations')) return [];
   if (!hasLimits(network)) return ['The network file has no ratings or voltage limits to check.'];
   if (conclusions.violations.length === 0)
-    return [`No limit is passed${tally.unsolved > 0 ? ' in what was solved' : ''}.`];
+    return [`No limit is violated${tally.unsolved > 0 ? ' in what was solved' : ''}.`];
   const lines = passedLimits(network, conclusions.violations).map(({ name, fault, words, worstMs, certain }) => {
     const doubt = certain === null ? '' : certain ? ', beyond doubt' : ', within the error bar';
     return `${fault} at ${name}: ${words.worst} against ${words.bound} at ${isoTime(worstMs)}${doubt}`;
   });
-  return listed(`${counted(lines.length, 'limit')} passed:`, lines);
+  return listed(`${counted(lines.length, 'limit')} violated:`, lines);
 }
 
 /** What `estimate` ends with: the report's first page, in a few lines. */

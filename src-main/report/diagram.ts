@@ -81,5 +81,5 @@ export function diagram(network: Network, { places, size, hasCoordinates }: Draw
   ];
   return markup`<figure><svg class="diagram" viewBox="0 0 ${WIDTH} ${HEIGHT}" role="img" aria-label="Diagram of the network" fill="none" stroke-linecap="round">
 ${layers.reverse()}${shapes.reverse()}${names}</svg>
-<p class="muted">${key}<span style="color:${MARK_COLOURS.violation}">━ ○</span> limit passed &ensp;<span style="color:${MARK_COLOURS.work}">▲</span> on the work list${!hasCoordinates && '. The layout is not geographic.'}</p></figure>`;
+<p class="muted">${key}<span style="color:${MARK_COLOURS.violation}">━ ○</span> limit violated &ensp;<span style="color:${MARK_COLOURS.work}">▲</span> on the work list${!hasCoordinates && '. The layout is not geographic.'}</p></figure>`;
 }

@@ -19,7 +19,7 @@ export function limitsTable(limits: PassedLimit[], clock: Clock): Content {
     ['Violation', 'At', 'Worst', 'Limit', 'Worst at', 'Span', 'Beyond doubt'],
     limits.map(({ fault, name, words, worstMs, fromMs, toMs, times, certain }) => [
       ...[unbroken(fault), name, unbroken(words.worst), unbroken(words.bound), unbroken(clock.time(worstMs))],
-      `${clock.span(fromMs, toMs)}${times > 1 ? `, ${times} times` : ''}`,
+      `${times > 1 ? `${times}× in ` : ''}${clock.span(fromMs, toMs)}`,
       unbroken(certain === null ? 'not known' : `${certain ? 'yes' : 'no'}, ${words.margin}`),
     ]),
   );

@@ -52,6 +52,7 @@ dl { display: flex; flex-wrap: wrap; justify-content: space-between; gap: 4px 16
 dt { color: #535f6f; }
 dd { margin: 0; }
 td { overflow-wrap: break-word; }
+td:has(> strong) { width: 30%; }
 tr, li, pre { break-inside: avoid; }
 h3 { break-after: avoid; }
 .diagram text { font-size: 12px; text-anchor: middle; stroke: #fff; stroke-width: 3px; paint-order: stroke; }

@@ -14,7 +14,7 @@ export async function trendFigure(run: Run, of: TrendQuestion['of'], clock: Cloc
     const points = trend.band.map((point): Series['points'][number] => [point[0], point[edge]]);
     return { name: '±2σ', points, colour: BAND_COLOUR, lineWidth: 1 };
   });
-  const limits = trend.limits.map(({ name, value }): Series => {
+  const limits = trend.nearLimits.map(({ name, value }): Series => {
     const points = [timesMs[0], timesMs[timesMs.length - 1]].map((timeMs): [number, number] => [timeMs, value]);
     return { name, points, colour: trend.isSetting ? RAW_COLOUR : LIMIT_COLOUR, style: 'dashed' };
   });

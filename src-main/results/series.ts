@@ -9,6 +9,8 @@ export const BRANCH_QUANTITIES = ['mva', 'p', 'q', 'tap', 'shift', 'status'] as 
 export type BusQuantity = (typeof BUS_QUANTITIES)[number];
 export type BranchQuantity = (typeof BRANCH_QUANTITIES)[number];
 
+export const LOWER_LIMIT = 'Lower limit';
+
 /** One quantity of a bus or a branch, metered or not, at every snapshot. */
 export interface Series {
   quantity: string;
@@ -75,7 +77,7 @@ export async function busSeries(run: Run, bus: number, quantity: BusQuantity): P
     await laterColumns(run, busSigmaColumn(run.record, bus)),
   ].map((columns) => columns[Number(isAngle)].map((value) => value * scale));
   const limits = [
-    { name: 'Lower limit', value: vminPu * scale },
+    { name: LOWER_LIMIT, value: vminPu * scale },
     { name: 'Upper limit', value: vmaxPu * scale },
   ].filter(({ value }) => value > 0 && !isAngle);
   return { quantity: isAngle ? 'Angle' : 'Voltage', unit, values, sigmas, limits };

@@ -3,7 +3,7 @@ import { findingConcern } from './findings';
 import { elementName, namesOf } from './names';
 import { type Place, placeFinder } from './places';
 import { meterColumn, type Run } from './run';
-import { type BranchQuantity, branchSeries, type BusQuantity, busSeries, type Series } from './series';
+import { type BranchQuantity, branchSeries, type BusQuantity, busSeries, LOWER_LIMIT, type Series } from './series';
 import { CERTAIN_SIGMAS } from './violations';
 
 /** A time and a value, which is null where the line breaks. */
@@ -20,6 +20,8 @@ export interface TrendQuestion {
 export interface Trend extends Pick<Series, 'quantity' | 'unit' | 'limits' | 'isSetting'> {
   title: string;
   subject: string;
+  /** The limits that are passed, or can be drawn without flattening the trend. */
+  nearLimits: Series['limits'];
   raw: Point[];
   cleaned: Point[];
   estimated: Point[];
@@ -67,6 +69,13 @@ function bandOf(timesMs: number[], { values, sigmas }: Series, span: Span): Tren
     lows[least] ?? null,
     highs[tops[pixel].greatest] ?? null,
   ]);
+}
+
+function nearLimits({ limits, isSetting }: Series, points: Point[]): Series['limits'] {
+  const values = points.flatMap(([, value]) => value ?? []);
+  const [least, greatest] = [Math.min(...values), Math.max(...values)];
+  const reach = isSetting ? Infinity : 2 * (greatest - least);
+  return limits.filter(({ name, value }) => (name === LOWER_LIMIT ? value > least - reach : value < greatest + reach));
 }
 
 /** The index of the first time that is not before `timeMs`, or else of the last. */
@@ -118,12 +127,14 @@ export async function readTrend(run: Run, question: TrendQuestion): Promise<Tren
             { bus: null, branch: of.branch },
           ];
     const { quantity, unit, limits, isSetting, values } = series;
+    const estimated = thinned(values);
     return {
       ...{ title, quantity, unit, limits, isSetting, raw: [], cleaned: [], residual: [] },
       subject: isSetting
         ? `${quantity.toLowerCase()} as solved`
         : `estimated ${quantity.replace(/^\w(?=\w\w)/, (one) => one.toLowerCase())}`,
-      estimated: thinned(values),
+      estimated,
+      nearLimits: nearLimits(series, estimated),
       band: bandOf(record.timesMs, series, question),
       marks: marksOf(run, { meter: null, ...at }, values, question).filter(
         ({ kind }) => !isSetting || kind === (of.quantity === 'shift' ? 'tap' : of.quantity),
@@ -150,6 +161,7 @@ export async function readTrend(run: Run, question: TrendQuestion): Promise<Tren
     residual: thinned(residual),
     band: [],
     limits: [],
+    nearLimits: [],
     marks: marksOf(run, placeFinder(record)(meter), raw, question),
   };
 }

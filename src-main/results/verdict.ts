@@ -66,16 +66,16 @@ function limitsStatement({ network, assessment, totals }: RunRecord): Statement 
   if (limits.length === 0) {
     const rated = network.branches.filter(({ ratingPu }) => ratingPu > 0).length;
     const bounded = network.buses.filter(({ vminPu, vmaxPu }) => vminPu || vmaxPu).length;
-    const detail = `Checked: ${counted(rated, 'rating')}, and the voltage of ${counted(bounded, 'bus')}.`;
-    if (totals.unsolved > 0) return { tone: 'plain', headline: 'No limit passed in what was solved', detail };
-    return { tone: 'good', headline: 'No limit passed', detail };
+    const detail = `The network file gives ${counted(rated, 'rating')}, and voltage limits for ${counted(bounded, 'bus')}.`;
+    if (totals.unsolved > 0) return { tone: 'plain', headline: 'No limit violated in what was solved', detail };
+    return { tone: 'good', headline: 'No limit violated', detail };
   }
   const [{ fault, name, words }] = limits;
   const certain = limits.filter((limit) => limit.certain).length;
   const share = certain === limits.length ? '' : `${certain === 0 ? 'none' : whole(certain)} `;
   return {
     tone: limits.every((limit) => limit.certain === false) ? 'warn' : 'bad',
-    headline: `${counted(limits.length, 'limit')} passed${limits[0].certain === null ? '' : `, ${share}beyond doubt`}`,
+    headline: `${counted(limits.length, 'limit')} violated${limits[0].certain === null ? '' : `, ${share}beyond doubt`}`,
     detail: `${fault} at ${name}: ${words.worst}.`,
   };
 }

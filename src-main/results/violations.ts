@@ -84,7 +84,10 @@ export function describeViolation(network: Network, violation: Violation) {
   };
 }
 
-/** Each limit that is passed, once: its worst violation, how many it has, and the span from the first to the last. */
+/**
+ * Each limit that is passed, once: its worst violation, how many it has, and the span from the first to the last. The
+ * gravest of each kind lead, or one region's voltages would push every overload off the first page.
+ */
 export function passedLimits(network: Network, violations: Violation[]) {
   const limits = new Map<string, Violation & { times: number }>();
   for (const one of violations) {
@@ -93,6 +96,10 @@ export function passedLimits(network: Network, violations: Violation[]) {
     const [fromMs, toMs] = [Math.min(known.fromMs, one.fromMs), Math.max(known.toMs, one.toMs)];
     limits.set(key, { ...(excessPu(one) > excessPu(known) ? one : known), fromMs, toMs, times: known.times + 1 });
   }
-  return [...limits.values()].map((worst) => ({ ...describeViolation(network, worst), times: worst.times }));
+  const all = [...limits.values()];
+  const leaders = new Set(LIMITS.map((kind) => all.find((one) => one.limit === kind && isCertain(one) !== false)));
+  return all
+    .sort((a, b) => Number(leaders.has(b)) - Number(leaders.has(a)))
+    .map((worst) => ({ ...describeViolation(network, worst), times: worst.times }));
 }
 export type PassedLimit = ReturnType<typeof passedLimits>[number];

@@ -166,7 +166,9 @@
       <li><span class="swatch" style:background={colour}></span>{text}</li>
     {/each}
     {#if run.passedLimits.length > 0}
-      <li title="Strong at the cursor's time, and pale at any other"><span class="swatch limit"></span>limit passed</li>
+      <li title="Strong at the cursor's time, and pale at any other">
+        <span class="swatch limit"></span>limit violated
+      </li>
     {/if}
     {#if run.workList.length > 0}<li>
         <span style:color={theme.palette.series[1]} aria-hidden="true">▲</span> work list

@@ -96,7 +96,7 @@ function paintBranches(pen: Pen, scene: Scene): number[] {
   const { from, to, kind } = run.branches;
   const { baseKv } = run.buses;
   const [lines, backs, symbols, long] = [new Batches(), new Batches(), new Batches(), new Array<number>()];
-  const thin = Math.max(0.5, Math.min(1.5, geometry.spacingPx / 26));
+  const thin = Math.max(from.length < 500 ? 1.1 : 0.5, Math.min(1.5, geometry.spacingPx / 26));
   for (let branch = 0; branch < from.length; branch++) {
     const route = geometry.route(branch);
     if (!isInSight(scene, route)) continue;

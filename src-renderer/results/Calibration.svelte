@@ -33,7 +33,7 @@
   type Setting = NonNullable<typeof view.value>['settings'][number];
 
   const PARAMETERS: Partial<Record<string, string>> = { r: 'R', x: 'X', b: 'B', g: 'G' };
-  const sigmasOff = ({ filed, estimated, sigma }: Value): number => (estimated - filed) / (sigma || NaN);
+  const sigmasOff = ({ filed, estimated, sigma }: Value): number => (estimated - filed) / (sigma ?? NaN);
   const figure = (title: string, field: 'filed' | 'estimated' | 'sigma', digits: number): Column<Value> => ({
     ...{ title, width: 86, value: (row) => row[field] ?? NaN },
     format: (value) => significant(value, digits),
@@ -49,7 +49,8 @@
     },
     ...[figure('Filed', 'filed', 5), figure('Estimated', 'estimated', 5), figure('σ', 'sigma', 2)],
     {
-      ...{ title: 'Off by', unit: 'σ', width: 92, bySize: true, value: sigmasOff, format: (value) => fixed(value, 1) },
+      ...{ title: 'Off by', unit: 'σ', width: 92, bySize: true, value: sigmasOff },
+      format: (value) => (Math.abs(value) === Infinity ? 'exact' : fixed(value, 1)),
       tone: (row) => (Math.abs(sigmasOff(row)) > SUSPECT_SIGMAS ? 'warn' : 'muted'),
     },
     {

@@ -16,7 +16,7 @@
     'not-converged': 'Not converged',
     implausible: 'Implausible',
   };
-  const MARKS = { violation: 'Limit passed', event: 'Event', unsolved: 'Not solved' };
+  const MARKS = { violation: 'Limit violated', event: 'Event', unsolved: 'Not solved' };
   /** Marks closer than this share of the slider are drawn as one. */
   const MARK_GRAIN = 1 / 1000;
   const zones = [

@@ -23,7 +23,7 @@
       value: ({ fault }) => fault,
       tone: ({ certain }) => (certain === false ? 'warn' : 'bad'),
     },
-    { title: 'At', width: 130, grow: 4, value: ({ name }) => name },
+    { title: 'At', width: 130, grow: 8, value: ({ name }) => name },
     {
       title: 'Worst',
       width: 164,
@@ -32,8 +32,8 @@
     },
     { title: 'Limit', width: 82, value: ({ bound }) => bound, text: ({ words }) => words.bound },
     {
-      ...{ title: 'Span', width: 132, grow: 2, value: ({ fromMs }) => fromMs },
-      text: ({ fromMs, toMs, times }) => `${when(clock.span(fromMs, toMs))}${times > 1 ? `, ${times}×` : ''}`,
+      ...{ title: 'Span', width: 146, grow: 1, value: ({ fromMs }) => fromMs },
+      text: ({ fromMs, toMs, times }) => `${times > 1 ? `${times}× in ` : ''}${when(clock.span(fromMs, toMs))}`,
     },
     {
       ...{ title: 'Beyond doubt', width: 112, grow: 0 },

@@ -21,14 +21,6 @@ interface Frame {
   isSmall: boolean;
 }
 
-/** The limits that are near enough to be drawn without flattening the trend. */
-function limitsInSight({ limits, estimated, isSetting }: Trend): Trend['limits'] {
-  const values = estimated.flatMap(([, value]) => value ?? []);
-  const [least, greatest] = [Math.min(...values), Math.max(...values)];
-  const reach = isSetting ? Infinity : 2 * (greatest - least);
-  return limits.filter(({ value }) => value > least - reach && value < greatest + reach);
-}
-
 /** Spans that overlap are shaded once, under all their names. */
 function shadedSpans(marks: Trend['marks']) {
   const spans: { kinds: Set<string>; fromMs: number; toMs: number }[] = [];
@@ -59,7 +51,7 @@ export function trendOption(
   const unit = unitName(trend.unit);
   const [isMeter, isStatus] = [trend.raw.length > 0, trend.quantity === 'Status'];
   const hasResidual = isMeter && !isSmall;
-  const [band, limits, zone] = [trend.band.length > 0 ? '±2σ' : '', limitsInSight(trend), clock.zone];
+  const [band, limits, zone] = [trend.band.length > 0 ? '±2σ' : '', trend.nearLimits, clock.zone];
   const formatter = (timeMs: number): string => clock.tick(timeMs, timesMs[range.last] - timesMs[range.first]);
   const margin = timesMs.length === 1 ? 60_000 : 0;
   const timeAxis = { type: 'time', min: timesMs[0] - margin, max: timesMs[timesMs.length - 1] + margin } as const;

@@ -5,7 +5,7 @@ import { calibrationCsv, readCalibration } from '../../src-main/results/calibrat
 import { controlSettings } from '../../src-main/results/control-settings';
 import { joinFindings } from '../../src-main/results/findings';
 import { namesOf } from '../../src-main/results/names';
-import { isCertain, joinViolations } from '../../src-main/results/violations';
+import { isCertain, joinViolations, passedLimits } from '../../src-main/results/violations';
 import { workList } from '../../src-main/results/work-list';
 import { shareValue } from '../../src-workers/shared/value';
 import { scanLimits } from '../../src-workers/units/limits';
@@ -55,6 +55,17 @@ describe('violations', () => {
         [200, 400, 400, 0.949, false],
       ]);
     }
+  });
+
+  test('an overload is not listed behind every low voltage', () => {
+    const grid = { ...network, buses: [1, 2, 3].map((id) => bus(id)) };
+    const low = (element) => ({ limit: 'vmin', element, worstPu: 0.9, boundPu: 0.95 });
+    const gravestFirst = [low(0), low(1), low(2), { limit: 'rating', element: 0, worstPu: 1.1, boundPu: 1 }];
+    const listed = passedLimits(
+      grid,
+      gravestFirst.map((one) => ({ ...one, sigmaPu: 0.001 })),
+    );
+    expect(listed.map(({ name }) => name)).toEqual(['bus 1', 'branch 1-2', 'bus 2', 'bus 3']);
   });
 
   test('a rating is held against the network of each snapshot, and doubt is unknown without error bars', () => {
