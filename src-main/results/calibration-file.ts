@@ -14,7 +14,7 @@ export const CALIBRATED_PARAMETERS = [...METER_PARAMETERS, ...(Object.keys(PREFI
 const COLUMNS = ['from', 'to', 'subject', 'parameter', 'filed', 'estimated', 'sigma', 'unit'] as const;
 type Column = (typeof COLUMNS)[number];
 const NEEDED: Column[] = ['subject', 'parameter', 'estimated', 'unit'];
-const ISO_TIME = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:\d\d)?$/;
+const ISO_TIME = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:?\d\d)?$/;
 
 export function calibrationCsv(values: CalibratedValue[]): string {
   const rows = values.map(({ fromMs, toMs, subject, parameter, filed, estimated, sigma, unit }) => [

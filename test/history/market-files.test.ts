@@ -213,6 +213,9 @@ test('a zip may hold workbooks, says what it leaves out, and names the file at f
   await expect(read(zip({ 'a.csv': DAILY, 'b.csv': lines('time,x', `${A},1`, 'noon,2') }))).rejects.toThrow(
     /\/b.csv, line 3/,
   );
+  const gap = await read(zip({ 'a.csv': lines('time,x', `${A},1`), 'b.csv': 'time,x\n', 'c.csv': '' }));
+  expect([gap.values, warningsOf(gap)]).toEqual([{ x: [1] }, expect.stringMatching(/b.csv.*no readings/)]);
+  await expect(read(zip({ 'b.csv': 'time,x\n' }))).rejects.toThrow(/there are no readings/);
   await expect(read(zip({ 'EQ.xml': '<a/>' }))).rejects.toThrow(/holds no export/);
 });
 

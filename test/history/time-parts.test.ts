@@ -33,6 +33,22 @@ test.each([
   ['Time (MST)', '2026-10-24 16:30'],
   ['Time（MST）', '2026-10-24 16:30'],
   ['Time (Asia/Tokyo)', '2026-10-25 08:30'],
+  ['Time (UTC−3)', '2026-10-24 20:30'],
+  ['Time (UTC + 1)', '2026-10-25 00:30'],
+  ['Time (UTC - 5 min)', '2026-10-24 23:30'],
+  ['Time GMT+1h', '2026-10-25 00:30'],
+  ['Time (UTC+5.5)', '2026-10-25 05:00'],
+  ['Time (UTC+05.45)', '2026-10-25 05:15'],
+  ['Time (UTC+0530)', '2026-10-25 05:00'],
+  ['Time Asia/Tokyo', '2026-10-25 08:30'],
+  ['Time (Pacific Time)', '2026-10-24 16:30'],
+  ['Time (Central European Summer Time)', '2026-10-25 01:30'],
+  ['HourDK,HourUTC', '2026-10-25 01:30,2026-10-24 23:30'],
+  ['Zeit', '24.10.2026 23:30 Uhr'],
+  ['time', '="2026-10-24 23:30"'],
+  ['Date,Time', '2026-10-24 00:00:00,1899-12-30 23:30:00'],
+  ['Date,Time', '10/24/2026,12/30/1899 11:30:00 PM'],
+  ['TIMESTAMP,RECORD', '2026-10-24 23:30,17'],
   ['datetime_beginning_ept', '10/24/2026 7:30:00 PM'],
   ['DATE (MM/DD/YYYY),MST', '10/24/2026,16:30'],
   ['Year,DOY,MST', '2026,297,1630'],
@@ -63,6 +79,25 @@ test.each([
 test('a date and an hour in ten digits are no count of seconds, and odd years are doubted', async () => {
   expect(await timesOf('time', ['2026102423'])).toEqual(['2026-10-24T23:00:00Z']);
   expect((await read(lines('time,x', '2610242330,1'))).report.warnings.join()).toMatch(/2052.*--time-format/);
+});
+
+test('hours may be written as a span, with any kind of space', async () => {
+  expect(await placed('Date,Hours', ['2026-01-14,22\u00a0-\u00a023', '2026-01-14,23 - 00'])).toEqual([
+    '14T22:00',
+    '14T23:00',
+  ]);
+});
+
+test('the columns of a day may be headed 0100 to 2400, but other such numbers are tags', async () => {
+  const day = (hours) =>
+    lines(`date,${hours.map((hour) => String(100 * hour).padStart(4, '0'))}`, `2026-01-14,${hours}`);
+  const { times, values } = await read(day(range(1, 24)));
+  expect([times[0], times[23], values]).toEqual([
+    '2026-01-14T01:00:00Z',
+    '2026-01-15T00:00:00Z',
+    { export1: range(1, 24) },
+  ]);
+  expect((await read(day(range(10, 13)))).values).toEqual({ 1000: [10], 1100: [11], 1200: [12], 1300: [13] });
 });
 
 test('a header may give the order of a date, or only hint at a zone', async () => {

@@ -57,7 +57,8 @@ export async function readHistory(
     const given: InputFile[] = [];
     for (const path of paths) {
       const sha256 = await eachExport(path, warnerOf(context, path), async (source, nameInZip) => {
-        files.push(await readFile(context, source, nameInZip));
+        const file = await readFile(context, source, nameInZip);
+        if (file) files.push(file);
       });
       given.push({ role: 'measurements', path, sha256 });
     }

@@ -1,6 +1,6 @@
 import type { ByteSource } from '../text/byte-source';
 import { quoted } from '../text/limits';
-import { detectDecimal } from '../text/numbers';
+import { detectDecimal, looksNumeric } from '../text/numbers';
 import { RowGuard } from './cells/row-guard';
 import { openCells } from './sources';
 import { ValueReader } from './cells/values';
@@ -55,11 +55,20 @@ function nameByFile({ warn }: FileContext, { kind, channels }: Layout, nameInZip
   channels[0].name = stemOfFile(nameInZip);
 }
 
-export async function readFile(shared: ImportContext, source: ByteSource, nameInZip?: string): Promise<ReadFile> {
+/** Undefined for a file in a zip that has only a header, as a day with no readings does. */
+export async function readFile(
+  shared: ImportContext,
+  source: ByteSource,
+  nameInZip?: string,
+): Promise<ReadFile | undefined> {
   const { path } = source;
   const warn = warnerOf(shared, path);
   shared.spool.expect(source.size);
   const cells = await openCells({ ...shared, path, warn }, source);
+  if (nameInZip !== undefined && cells.head.length <= 1 && !cells.head[0]?.cells.some(looksNumeric)) {
+    warn('it has no readings, and was left out.');
+    return undefined;
+  }
   const context = { ...shared, ...(cells.options && { options: cells.options, pattern: undefined }), path, warn };
   const layout = detectLayout(context, cells.head);
   if (nameInZip !== undefined) nameByFile(context, layout, nameInZip);

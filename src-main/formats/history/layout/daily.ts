@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { InputError } from '../../../../src-workers/errors';
 import { quoted } from '../../text/limits';
 import type { FileContext } from '../context';
-import { HOUR_MS, parseClock, spacedInterval } from '../time/parse';
+import { HOUR_MS, MINUTE_MS, parseClock, spacedInterval } from '../time/parse';
 import { columnsOf, hasPart, type TimeColumns } from '../time/parts';
 import { lengthFillingDay } from '../time/periods';
 import type { Columns } from './columns';
@@ -20,9 +20,21 @@ const PERIOD_PREFIX = /^(?:hh|sp|tp|qh|period|int(?:erval)?|slot|block)$/;
 const LIKELY_PREFIX = /^(?:|p|t|v|val(?:ue)?|reading|[km]wh?)$/;
 const NUMBERED_OWNER = /id$|customer|account|meter|nmi|mpan|site|zone/;
 
+/** Gives headers like 0030 or E_0030 their colon, if they go through a whole day in even steps. */
+function withColons(names: string[]): string[] {
+  const pattern = /^(\D*)([01]\d|2[0-4])([0-5]\d)$/;
+  const minutes = names.flatMap((name) => {
+    const match = pattern.exec(name);
+    return match ? [60 * Number(match[2]) + Number(match[3])] : [];
+  });
+  const step = (lengthFillingDay(minutes.length, [24]) ?? NaN) / MINUTE_MS;
+  const isDay = step > 0 && minutes.every((minute, index) => (minute - minutes[0] - index * step) % (24 * 60) === 0);
+  return isDay ? names.map((name) => name.replace(pattern, '$1$2:$3')) : names;
+}
+
 /** Headers like 00:30, "kW 00:30" or 00:00-00:30. */
 function clockSlots({ options }: FileContext, names: string[]): Slot[] {
-  const found = names.flatMap((name, column) => {
+  const found = withColons(names).flatMap((name, column) => {
     const [, before = '', clock = '', after = ''] = /^(\D*?)(\d\d?[AB]?:\d\d.*?)( ?[([].*)?$/.exec(name) ?? [];
     const text = spacedInterval(clock);
     const wallMs = parseClock(text, options.stampAt)?.wallMs;

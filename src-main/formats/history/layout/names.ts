@@ -36,7 +36,7 @@ const NAMES = {
   mark: /^(?:(?:is)?dst(?:flag)?|repeated(?:hour)?(?:flag)?|daylightsavings?(?:time)?|sommerzeit)$/,
   /** These repeat what a column of whole times says. */
   calendar:
-    /^(?:year|month|day|dayofyear|week(?:day)?|dayofweek|hour(?:ending)?|minute|(?:settlement|trading)period|periodid|dstflag|utcoffset)$/,
+    /^(?:year|month|day|dayofyear|week(?:day)?|dayofweek|hour(?:ending|number)?|opr(?:hr|interval)|minute|(?:settlement|trading)period|periodid|dstflag|utcoffset)$/,
   tag: /^(?:tag(?:name|path|id|index)?|varname|variable(?:name)?|(?:pi)?point(?:name|id)?|signal(?:name)?|item(?:name|id)?|channel|meter(?:name|id)?|sensor(?:id)?|datapoint|duid|messstelle|messpunkt)$/,
   /** These name the tag in a long layout, but may as well be a note beside a wide one. */
   owner:
@@ -50,7 +50,7 @@ const NAMES = {
   unit: /^(?:(?:eng|engineering)?units?|uom|unitofmeasure|unitsabbreviation|einheit|unité)$/,
   /** Numbers that are not readings. */
   bookkeeping:
-    /^(?:(?:pt|row|record|point|tag|site|meter|node|station|sensor)?(?:id|index|no|nr|number)|row|indexlevel\d|runno|unnamed\d*|qualitydetail|millitm|timems)$/,
+    /^(?:(?:pt|row|record|point|tag|site|meter|node|station|sensor)?(?:id|index|no|nr|number)|row|record|indexlevel\d|runno|unnamed\d*|qualitydetail|millitm|timems)$/,
 };
 
 export const isName = (kind: keyof typeof NAMES, header: string): boolean =>

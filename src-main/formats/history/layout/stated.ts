@@ -7,13 +7,26 @@ import type { Head } from './head';
 import { isName } from './names';
 
 const UNIVERSAL = /(?:^|[^a-z])((?:UTC|GMT)(?: ?[+-]\d\d?(?::?\d\d)?)?)(?![a-z])/i;
+const LOOSE_OFFSET =
+  /(UTC|GMT) ?([-+−–]) ?(\d{1,4})(?!\d| ?min)(?:[.,](5|25|75|30|45)(?!\d))?(?: ?h(?:ours?|rs?)?\b)?/gi;
+const MINUTES_OF_FRACTION: Record<string, string> = { 25: '15', 5: '30', 75: '45' };
+/** The names whose initials are their short forms. */
+const SPELLED_OUT =
+  /^(?:(?:Eastern|Central|Mountain|Pacific)(?: Standard| Daylight| Prevailing)?|(?:Central|Eastern|Western) European(?: Summer)?) Time$/i;
 const TIME_WORD = /time|date|zeit|datum|hour|heure|hora|stamp|interval|period|mtu|start|end/i;
 const HINTS_AT_ZONE = /local|lokal|prevailing|eastern|central|mountain|pacific|[([][A-Z]{2,3}[TB][)\]]/i;
 const ZONE_TITLE = /^\W*(?:time ?zone|zeitzone|tz)\b\W*?[:= ] *(.+)/i;
 
+/** Writes UTC − 3, UTC+1h and UTC+5.5 as UTC-3, UTC+1 and UTC+5:30. */
+const withPlainOffset = (text: string): string =>
+  text.replace(LOOSE_OFFSET, (_, base: string, sign: string, hours: string, fraction?: string) => {
+    const minutes = fraction ? `:${MINUTES_OF_FRACTION[fraction] ?? fraction}` : '';
+    return base + (sign === '+' ? sign : '-') + hours + minutes;
+  });
+
 /** ET and EPT are Eastern time as it prevails, EST or EDT; and so on westwards. */
 function zoneNamed(text: string): string | undefined {
-  const name = text.toUpperCase();
+  const name = (SPELLED_OUT.test(text) ? text.replace(/\B\w| /g, '') : withPlainOffset(text)).toUpperCase();
   const [standard, summer] = name.split(/ ?\/ ?/);
   if (summer !== undefined && seasonOf(summer)?.summer && seasonOf(standard)?.place === seasonOf(summer)?.place)
     return seasonOf(summer)?.place;
@@ -25,14 +38,17 @@ function zoneNamed(text: string): string | undefined {
 /** The zone in "Time (MST)", "MTU (CET/CEST)" or "datetime_ept". Over a tag's own times, WEST or CT may be its name. */
 function zoneInHeader(header: string, mayBeTag: boolean): string | undefined {
   const bracketed = Array.from(header.matchAll(/[([]([^()[\]]+)[)\]]/g), (match) => match[1].trim());
-  const last = /(?:^|[ ,-])([A-Z]{2,4}(?:\/[A-Z]{3,4})?)$|_([a-zA-Z]{3,4})$/.exec(header)?.slice(1).find(Boolean);
+  const last = /(?:^|[ ,-])([A-Z]{2,4}(?:\/[A-Z]{3,4})?)$|_([a-zA-Z]{3,4})$|[ ,](\w+\/[\w/+-]+)$|[a-z](UTC|GMT)$/
+    .exec(header)
+    ?.slice(1)
+    .find(Boolean);
   const isOfTime = TIME_WORD.test(header);
   const places = mayBeTag
     ? isOfTime
       ? bracketed
       : []
     : [...bracketed, ...(last && (isOfTime || last === header) ? [last] : [])];
-  return places.map(zoneNamed).find(Boolean) ?? UNIVERSAL.exec(header)?.[1];
+  return places.map(zoneNamed).find(Boolean) ?? UNIVERSAL.exec(withPlainOffset(header))?.[1];
 }
 
 function orderInHeader(header: string): DateOrder | undefined {

@@ -40,6 +40,8 @@ const CLOCK = new RegExp(
   'i',
 );
 const COMPACT_CLOCK = new RegExp(`^(\\d\\d)(\\d\\d)(?:(\\d\\d)(?:[.,](\\d{1,9}))?)?${AFTER_CLOCK}`, 'i');
+/** Access, Excel and Delphi put their day 0 before a time of day that has no date. */
+const DAY_ZERO = /^(?:1899[-/]12[-/]3[01]|12\/3[01]\/1899|3[01][-/.]12[-/.]1899)[T ]/;
 const LONGEST_TIME = 100;
 const BETWEEN_ENDS = / (?:-|to|bis) | ?[–—~] ?|\/(?=\d{4}-)/gi;
 /** Other orders of the fields, and how each is put as a date and then a time. */
@@ -64,7 +66,7 @@ export const spacedInterval = (text: string): string => text.replace(/(?<=:\d\d)
 function parseOneClock(written: string): WrittenTime | undefined {
   // German meters write the hour that repeats as 2A and 2B.
   const pass = /^\d\d?([AB]):/.exec(written)?.[1];
-  const text = pass ? written.replace(pass, '') : written;
+  const text = (pass ? written.replace(pass, '') : written).replace(/ Uhr$/, '');
   const match = CLOCK.exec(text) ?? COMPACT_CLOCK.exec(text);
   if (!match) return undefined;
   const [, hours, minutes = '0', seconds = '0', fraction = '0', half, zone] = match as (string | undefined)[];
@@ -103,7 +105,7 @@ function parseInterval(
 /** A time of day, or an interval. 24:00 is the end of the day. */
 export function parseClock(written: string, end: IntervalEnd = 'start'): WrittenTime | undefined {
   if (written.length > LONGEST_TIME) return undefined;
-  const text = singleSpaced(written);
+  const text = singleSpaced(written).replace(DAY_ZERO, '');
   return parseOneClock(text) ?? parseInterval(text, parseOneClock, end);
 }
 
@@ -138,8 +140,10 @@ function parseOneTime(text: string): WrittenTime | undefined {
 
 /** A date, with or without a time of day and a zone; or an interval. */
 export function parseTime(written: string, end: IntervalEnd = 'start'): WrittenTime | undefined {
-  if (written.length < 6 || written.length > LONGEST_TIME) return undefined;
-  const text = singleSpaced(written).replace(WEEKDAY, '').replace(/^'/, '');
+  if (written.length < 6 || written.length > LONGEST_TIME || DAY_ZERO.test(written)) return undefined;
+  const text = singleSpaced(written)
+    .replace(WEEKDAY, '')
+    .replace(/^'|^="(.*)"$/, '$1');
   const reordered = REORDERINGS.find(([order]) => order.test(text));
   return parseOneTime(reordered ? text.replace(...reordered) : text) ?? parseInterval(text, parseOneTime, end);
 }

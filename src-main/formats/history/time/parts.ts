@@ -1,6 +1,15 @@
 import type { DateOrder, IntervalEnd, TimeUnit } from '../types';
 import { daysToMs, parseTimeNumber } from './counts';
-import { DAY_MS, HOUR_MS, MINUTE_MS, parseClock, parseTime, spacedInterval, type WrittenTime } from './parse';
+import {
+  DAY_MS,
+  HOUR_MS,
+  MINUTE_MS,
+  parseClock,
+  parseTime,
+  singleSpaced,
+  spacedInterval,
+  type WrittenTime,
+} from './parse';
 import type { TimePattern } from './pattern';
 
 /** What a column may add to a date. `half` is AM or PM, and `mark` flags summer time or the hour that repeats. */
@@ -48,7 +57,8 @@ const counted = (text: string, below: number, unitMs: number): Piece | undefined
 
 /** 7, HE07, 02X for the hour that repeats, or 07 - 08. */
 function readHour(text: string, end: IntervalEnd): Piece | undefined {
-  const [, hour, mark, last] = /^(?:HE ?)?(\d\d?)(?:[.,]0+|A| ?([X*B]|DST)| ?- ?(\d\d?))?$/i.exec(text) ?? [];
+  const [, hour, mark, last] =
+    /^(?:HE ?)?(\d\d?)(?:[.,]0+|A| ?([X*B]|DST)| ?- ?(\d\d?))?$/i.exec(singleSpaced(text)) ?? [];
   if (hour === undefined) return undefined;
   return parseClock(`${hour}:00${last ? ` - ${last}:00` : ''}${mark ? ' DST' : ''}`, end);
 }
