@@ -1,9 +1,9 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { Elements } from '../../src-main/formats/meters/elements';
 import { resolveRow } from '../../src-main/formats/meters/resolve';
 import { blankRow } from '../../src-main/formats/meters/row';
-import { readNetwork } from '../../src-main/formats/network';
 import { gridsieve } from '../support/cli';
 import { plantTag } from './plant-tags';
 
@@ -21,6 +21,8 @@ export async function plantExport(folder, alter = () => ({})) {
   const simulation = gridsieve('simulate', '--buses', 24, '--snapshots', 40, '--bias', 0, '--out', folder);
   if (simulation.status !== 0) throw new Error(simulation.stderr);
   const [network, plain, long] = ['network.m', 'scada.csv', 'historian.csv'].map((name) => join(folder, name));
+  // From the build, since Playwright cannot load the kernels that the readers' source imports.
+  const { readNetwork } = await import(pathToFileURL('out/main/index.js').href);
   const elements = new Elements(await readNetwork(network));
   const [[, ...plainTags], ...rows] = csvRows(plain);
   const meters = plainTags.map((tag) => {
