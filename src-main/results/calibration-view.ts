@@ -1,3 +1,4 @@
+import { noErrors } from '../../src-workers/calibration/corrections';
 import type { NetworkParameter } from '../../src-workers/network/schedule';
 import { parameterOf } from '../../src-workers/network/schedule';
 import type { CalibratedValue } from '../study/types';
@@ -28,13 +29,9 @@ export const isOff = ({ filed, estimated, sigma }: CalibratedValue): boolean =>
  */
 function bayFinder({ meters, assessment }: RunRecord): (subject: string) => string[] {
   const fitted = new Set(assessment?.calibration.map(({ subject }) => subject));
-  const meterOf = new Map(meters.map((meter) => [meter.tag, meter]));
-  const tagAt = new Map(meters.map(({ tag, kind, element }) => [`${kind} ${element}`, tag]));
-  return (tag) => {
-    const { kind = '', element } = meterOf.get(tag) ?? {};
-    const partner = tagAt.get(`${kind.replace(/^[PQ]/, (power) => (power === 'P' ? 'Q' : 'P'))} ${element}`);
-    return (partner && /^[PQ]/.test(kind) ? [tag, partner] : [tag]).filter((subject) => fitted.has(subject));
-  };
+  const { partners } = noErrors(meters);
+  const partnerOf = new Map(meters.map(({ tag }, meter) => [tag, meters[partners[meter]]?.tag]));
+  return (tag) => [tag, partnerOf.get(tag) ?? ''].filter((subject) => fitted.has(subject));
 }
 
 /** Gives the function that lists the subjects to keep for a work item: none where no steady value would mend it. */

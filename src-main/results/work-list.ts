@@ -57,7 +57,7 @@ export function workList(metering: Metering, findings: Finding[]): WorkItem[] {
     });
   }
   const order = Object.keys(FAULTS);
-  return [...items.values()].sort(
-    (a, b) => (b.effectPu ?? -1) - (a.effectPu ?? -1) || order.indexOf(a.kind) - order.indexOf(b.kind),
-  );
+  // A wrong status is no small error whose effect could be linearised, and it comes first.
+  const effectOf = ({ effectPu, kind }: WorkItem): number => effectPu ?? (kind === 'status' ? Infinity : -1);
+  return [...items.values()].sort((a, b) => effectOf(b) - effectOf(a) || order.indexOf(a.kind) - order.indexOf(b.kind));
 }

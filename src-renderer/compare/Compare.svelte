@@ -1,17 +1,13 @@
-<script lang="ts" module>
-  const PARTS = { methods: 'Methods', runs: 'Two runs' };
-  let part = $state<keyof typeof PARTS>('methods');
-</script>
-
 <script lang="ts">
   import Tabs from '../components/Tabs.svelte';
   import Methods from './Methods.svelte';
+  import { comparing, PARTS } from './part.svelte';
   import TwoRuns from './TwoRuns.svelte';
 </script>
 
 <div class="compare">
-  <Tabs label="What to compare" options={PARTS} bind:value={part} />
-  {#if part === 'methods'}<Methods />{:else}<TwoRuns />{/if}
+  <Tabs label="What to compare" options={PARTS} bind:value={comparing.part} />
+  {#if comparing.part === 'methods'}<Methods />{:else}<TwoRuns />{/if}
 </div>
 
 <style>

@@ -1,6 +1,7 @@
 import type { WindowCommand } from '../../src-main/api/changes';
 import type { GivenFile, MenuCommand, ViewName } from '../../src-main/api/host';
 import type { InputRole } from '../../src-main/saved-study/schema';
+import { comparing } from '../compare/part.svelte';
 import { api, call } from '../lib/api';
 import { app } from '../lib/app.svelte';
 import { chooseFiles, giveFiles } from '../lib/files';
@@ -94,6 +95,7 @@ export const commands: Record<Exclude<MenuCommand, `view:${string}`>, () => unkn
 
 /** On the study that is open, or else on the sample. */
 export async function runPaper(): Promise<void> {
+  comparing.part = 'methods';
   if (app.hasInputs || (await commands.sample())) await app.startWork(() => call(api.paper.$post()), 'compare');
 }
 

@@ -35,7 +35,7 @@
   const PARAMETERS: Partial<Record<string, string>> = { r: 'R', x: 'X', b: 'B', g: 'G' };
   const sigmasOff = ({ filed, estimated, sigma }: Value): number => (estimated - filed) / (sigma ?? NaN);
   const figure = (title: string, field: 'filed' | 'estimated' | 'sigma', digits: number): Column<Value> => ({
-    ...{ title, width: 86, value: (row) => row[field] ?? NaN },
+    ...{ title, width: 112, value: (row) => row[field] ?? NaN },
     format: (value) => significant(value, digits),
   });
   const valueColumns: Column<Value>[] = [

@@ -53,6 +53,17 @@ test('a bad file is named and replaced, and two runs and the methods are compare
   const [cleaned, plain] = (await errors.allInnerTexts()).map(Number);
   expect(cleaned).toBeLessThan(plain);
   await app.expectAccessible();
+
+  await app.show('Start');
+  await page.getByRole('button', { name: /^Divided against whole/ }).click();
+  await expect(app.panel('Ranking')).toContainText('against the truth');
+  const ranking = readCsv(await app.download(() => app.button('Save the ranking as CSV').click()));
+  expect(ranking.map(({ method, partition }) => `${method} ${partition}`)).toEqual(
+    expect.arrayContaining(['rbec whole', 'rbec groups']),
+  );
+  await expect(app.panel('Divided against whole')).toContainText(/rbec.*state error.* time \(.* memory \(/s);
+  await app.show('Results');
+  await expect(page.getByLabel('Run on show').locator(':checked')).toContainText('rbec, divided');
 });
 
 test('a run is cancelled, leaves nothing behind, and runs again', async ({ app, page }) => {

@@ -131,6 +131,7 @@ test('the work list has one item a fault, by name, with the greatest effect firs
     ['tap', 'Tap_1', 2, 0.01],
     ['shunt', 'Shunt_2', 3, 0.02],
     ['tap', 'Tap_1', 4, 0.03],
+    ['status', 'Status_4', 5],
   ].map(([kind, tag, fromMs, effectPu]) => ({
     kind,
     tag,
@@ -141,6 +142,7 @@ test('the work list has one item a fault, by name, with the greatest effect firs
     detail: `at ${fromMs}`,
   }));
   expect(workList({ network: stations, meters, controlTags: [] }, findings)).toMatchObject([
+    { kind: 'status', branch: 3 },
     { name: 'ASH 400/110 kV', branch: 0, fromMs: 2, toMs: 4, detail: 'at 4', findings: 2 },
     { name: 'ASH 110 kV', bus: 1 },
     { name: 'ASH - Bex circuit 1', meter: 0, effectPu: null },
