@@ -17,12 +17,15 @@ import { emptyStudy, newInput, type Study } from './study';
 
 const byId = z.object({ id: z.string() });
 
+/** Not `sample`: studies that were saved with the earlier sample still read their files from there. */
+const SAMPLE_FOLDER = 'field-sample';
+
 async function sampleStudy({ host, activity }: Services): Promise<Study> {
-  const paths = await activity.quietly((job) => writeSample(job, resolve(host.dataFolder, 'sample')));
+  const paths = await activity.quietly((job) => writeSample(job, resolve(host.dataFolder, SAMPLE_FOLDER)));
   const inputs = await Promise.all(
     (['network', 'measurements', 'meters', 'truth'] as const).map((role) => newInput(role, paths[role])),
   );
-  return { ...emptyStudy(), name: 'Sample', inputs };
+  return { ...emptyStudy(), name: 'Simulated sample', inputs };
 }
 
 export function studyRoutes(services: Services) {

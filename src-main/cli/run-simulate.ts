@@ -1,12 +1,15 @@
 import { resolve } from 'node:path';
 import { InputError } from '../../src-workers/errors';
-import { plainTag } from '../../src-workers/network/measurements';
-import { DEFAULT_SCENARIO, type Scenario, timeOfSnapshot } from '../../src-workers/simulation/scenario';
+import { rounded } from '../../src-workers/network/wording';
+import { fieldErrorsNamed } from '../../src-workers/simulation/field-errors';
+import { DEFAULT_SCENARIO, type Scenario } from '../../src-workers/simulation/scenario';
+import { unplantedErrors } from '../../src-workers/simulation/simulator';
 import { parseIsoStamp } from '../formats/iso-stamp';
 import { isoTime } from '../formats/output/csv';
 import { refuseToReplaceInputs } from '../formats/output/identity';
 import { counted } from '../formats/wording';
-import { type NetworkChoice, writeSimulation } from '../study/simulate';
+import { type NetworkChoice, writeSample, writeSimulation } from '../study/simulate';
+import { PLANTED_FILE, type PlantedValue } from '../study/simulate/planted';
 import { withTerminalJob } from './terminal-job';
 
 export interface SimulateFlags extends NetworkChoice, Pick<Scenario, 'load' | 'snapshots' | 'noise' | 'seed'> {
@@ -18,6 +21,8 @@ export interface SimulateFlags extends NetworkChoice, Pick<Scenario, 'load' | 's
   voltageNoise: number;
   bias: number;
   faults?: boolean;
+  errors?: string[];
+  sample?: boolean;
   workers?: number;
 }
 
@@ -30,25 +35,32 @@ function scenarioOf({ load, snapshots, noise, seed, start, faults = false, ...fl
   if (startMs + 1000 * flags.step * snapshots > LAST_TIME_MS)
     throw new InputError('--snapshots and --step', 'the history would end after the year 9999', 'Shorten it.');
   const sizes = { powerNoise: flags.powerNoise / 100, voltageNoise: flags.voltageNoise / 100, biasPu: flags.bias };
-  return { load, snapshots, noise, seed, faults, startMs, stepMs: 1000 * flags.step, ...sizes };
+  const [errors, stepMs] = [fieldErrorsNamed(flags.errors ?? [], '--errors'), 1000 * flags.step];
+  return { ...DEFAULT_SCENARIO, load, snapshots, noise, seed, faults, errors, startMs, stepMs, ...sizes };
+}
+
+function plantedLine({ finding, subject, parameter, filed, actual, fromMs, toMs }: PlantedValue): string {
+  const value = parameter ? `, ${parameter} ${rounded(actual, 4)} in place of ${rounded(filed, 4)},` : '';
+  const when = fromMs === toMs ? `at ${isoTime(fromMs)}` : `from ${isoTime(fromMs)} to ${isoTime(toMs)}`;
+  return `  ${finding}: ${subject}${value} ${when}`;
 }
 
 /** Gives what to print. */
 export async function runSimulate(flags: SimulateFlags): Promise<string> {
-  const scenario = scenarioOf(flags);
-  const outputs = ['scada.csv', 'meters.csv', 'truth.csv'].map((name) => resolve(flags.out, name));
+  const wanted = scenarioOf(flags);
+  const outputs = ['scada.csv', 'meters.csv', 'truth.csv', PLANTED_FILE].map((name) => resolve(flags.out, name));
   await refuseToReplaceInputs([flags.network ?? []].flat(), outputs);
-  const { simulation } = await withTerminalJob(flags.workers, (job) =>
-    writeSimulation(job, flags.out, flags, scenario),
+  const { simulation, planted } = await withTerminalJob(flags.workers, (job) =>
+    flags.sample ? writeSample(job, flags.out) : writeSimulation(job, flags.out, flags, wanted),
   );
-  const { network, measurements } = simulation.grid;
-  const at = (snapshot: number): string => isoTime(timeOfSnapshot(scenario, snapshot));
-  const size = `${counted(scenario.snapshots, 'snapshot')} of ${counted(measurements.length, 'meter')}`;
+  const { scenario, grid } = simulation;
+  const size = `${counted(scenario.snapshots, 'snapshot')} of ${counted(grid.measurements.length, 'meter')}`;
+  const toName = planted.filter(({ finding }) => finding);
+  const [others, unplanted] = [planted.length - toName.length, unplantedErrors(simulation)];
   return [
-    `Simulated ${size} on ${counted(network.buses.length, 'bus')}, with ${scenario.load} load, in ${flags.out}.`,
-    ...simulation.faults.map(({ kind, meter, first, last }) => {
-      const when = first === last ? `at ${at(first)}` : `from ${at(first)} to ${at(last)}`;
-      return `  ${kind}: ${plainTag(network, measurements[meter])} ${when}`;
-    }),
+    `Simulated ${size} on ${counted(grid.network.buses.length, 'bus')}, with ${scenario.load} load, in ${flags.out}.`,
+    ...toName.map(plantedLine),
+    ...(others > 0 ? [`${PLANTED_FILE} also has ${counted(others, 'value')} within tolerance or logged.`] : []),
+    ...(unplanted.length > 0 ? [`This network and history have no place for: ${unplanted.join(', ')}.`] : []),
   ].join('\n');
 }

@@ -1,16 +1,20 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { InputError } from '../../src-workers/errors';
 import type { Network } from '../../src-workers/network/model';
-import { DEFAULT_SCENARIO, timeOfSnapshot } from '../../src-workers/simulation/scenario';
-import { planSimulation, readingsOf } from '../../src-workers/simulation/simulator';
+import { type FieldErrorName, fieldErrorsNamed } from '../../src-workers/simulation/field-errors';
+import { DEFAULT_SCENARIO, FIELD_DEFAULTS, LOAD_MODELS, timeOfSnapshot } from '../../src-workers/simulation/scenario';
+import { planSimulation, positionsOf, readingsOf } from '../../src-workers/simulation/simulator';
 import { trueSnapshots } from '../../src-workers/simulation/truth';
-import { simulatedMeters } from '../study/simulate/meters';
+import { simulatedControls, simulatedMeters } from '../study/simulate/meters';
+import { type PlantedValue, plantedValues } from '../study/simulate/planted';
 import { checkedNetwork } from './inputs';
 import type { MeterDescription, Study, Voltages } from './types';
 
 export interface SimulateOptions {
-  /** Moving by default. */
-  load?: 'moving' | 'steady';
+  /** Moving by default, and restless with `errors`. */
+  load?: (typeof LOAD_MODELS)[number];
+  /** Field errors to plant, in place of the paper's noise and bias. */
+  errors?: readonly FieldErrorName[];
   /** One a minute, 1,440 by default. */
   snapshots?: number;
   seed?: number;
@@ -20,48 +24,53 @@ export interface SimulatedStudy extends Study {
   timesMs: Float64Array;
   readings: Float64Array;
   meters: MeterDescription[];
-  truth: Voltages;
+  /** With the rows of planted.csv. */
+  truth: Voltages & { planted: PlantedValue[] };
 }
 
-/** A history with every flow, injection and voltage metered, the paper's noise and bias, and its true state. */
+/** A history with every flow, injection and voltage metered, and its true state. */
 export async function simulate(network: Network, options: SimulateOptions = {}): Promise<SimulatedStudy> {
-  const {
-    load = DEFAULT_SCENARIO.load,
-    snapshots = DEFAULT_SCENARIO.snapshots,
-    seed = DEFAULT_SCENARIO.seed,
-  } = options;
+  const errors = fieldErrorsNamed([options.errors ?? []].flat(), 'errors');
+  const defaults = { ...DEFAULT_SCENARIO, ...(errors.length > 0 && FIELD_DEFAULTS) };
+  const { load = defaults.load, snapshots = defaults.snapshots, seed = defaults.seed } = options;
   if (
     !Number.isInteger(snapshots) ||
     snapshots < 1 ||
     !Number.isInteger(seed) ||
-    !['moving', 'steady'].includes(load)
+    !LOAD_MODELS.some((model) => model === load)
   ) {
-    const remedy = 'Give moving or steady for load, and whole numbers for snapshots and seed.';
+    const remedy = `Give one of ${LOAD_MODELS.join(', ')} for load, and whole numbers for snapshots and seed.`;
     throw new InputError('simulate', `${JSON.stringify(options)} cannot be simulated`, remedy);
   }
-  const scenario = { ...DEFAULT_SCENARIO, load, snapshots, seed };
+  const scenario = { ...defaults, load, snapshots, seed, errors };
   const simulation = planSimulation(checkedNetwork(network), scenario);
-  const meters = simulatedMeters(simulation);
+  const [meters, controls] = [simulatedMeters(simulation), simulatedControls(simulation)];
+  const tags = [...meters, ...controls].map(({ tag }) => tag);
   const busCount = network.buses.length;
-  const [timesMs, vmPu, vaRad, readings] = [1, busCount, busCount, meters.length].map(
+  const [timesMs, vmPu, vaRad, readings] = [1, busCount, busCount, tags.length].map(
     (width) => new Float64Array(snapshots * width),
   );
-  const [truthAt, readingsAt] = [trueSnapshots(simulation.grid, scenario), readingsOf(simulation)];
+  const truthAt = trueSnapshots(simulation.grid, scenario, simulation.changes);
+  const [readingsAt, positionsAt] = [readingsOf(simulation), positionsOf(simulation)];
   for (let snapshot = 0; snapshot < snapshots; snapshot++) {
     const actual = truthAt(snapshot);
     timesMs[snapshot] = timeOfSnapshot(scenario, snapshot);
     vmPu.set(actual.vmPu, snapshot * busCount);
     vaRad.set(actual.vaRad, snapshot * busCount);
     const row = readingsAt(snapshot, actual.valuesPu).map((valuePu, meter) => valuePu / meters[meter].puPerUnit);
-    readings.set(row, snapshot * meters.length);
+    readings.set(row, snapshot * tags.length);
+    readings.set(positionsAt(snapshot), snapshot * tags.length + meters.length);
     await nextTurn();
   }
   return {
     network,
-    tags: meters.map(({ tag }) => tag),
+    tags,
     timesMs,
     readings,
-    meters: meters.map(({ tag, unit, sigma, bias }) => ({ tag, unit, sigma: sigma as number, bias })),
-    truth: { timesMs, vmPu, vaRad },
+    meters: [
+      ...meters.map(({ tag, unit, sigma, bias }) => ({ tag, unit, sigma: sigma as number, bias })),
+      ...controls.map(({ tag, unit }) => ({ tag, unit })),
+    ],
+    truth: { timesMs, vmPu, vaRad, planted: plantedValues(simulation, meters) },
   };
 }

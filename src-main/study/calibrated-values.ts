@@ -16,7 +16,7 @@ import { type Placement, reportedPart } from './window-findings';
 type Parameter = FittedValue['parameter'];
 type Subject = Pick<FittedValue, 'parameter' | 'element'>;
 
-const NAMES: Partial<Record<Parameter, CalibratedValue['parameter']>> = {
+export const PARAMETER_NAMES: Partial<Record<Parameter, CalibratedValue['parameter']>> = {
   ...{ ratio: 'ratio', phase: 'phase', offset: 'offset', tapRatio: 'tap', shiftRad: 'shift', shuntBPu: 'shunt' },
   ...{ status: 'status', rPu: 'r', xPu: 'x', chargingPu: 'b', conductancePu: 'g' },
 };
@@ -24,7 +24,10 @@ const isOfMeter = (parameter: Parameter): parameter is 'ratio' | 'phase' | 'offs
   /^(ratio|phase|offset)$/.test(parameter);
 
 /** A value's unit in calibration.csv, and its size in per unit or radians. */
-function unitOf({ meters, network }: StudyInputs, { parameter, element }: Subject): [unit: string, size: number] {
+export function unitOf(
+  { meters, network }: Pick<StudyInputs, 'meters' | 'network'>,
+  { parameter, element }: Subject,
+): [unit: string, size: number] {
   if (parameter === 'offset') return [meters[element].unit, meters[element].puPerUnit];
   if (parameter === 'phase' || parameter === 'shiftRad') return ['deg', Math.PI / 180];
   if (parameter === 'shuntBPu') return ['Mvar', 1 / network.baseMva];
@@ -43,7 +46,9 @@ function knownValues(inputs: StudyInputs): (Subject & Pick<FittedValue, 'filed' 
       .map((value) => [`${value.parameter} ${value.subject}`, value]),
   );
   return [...latest.values()].flatMap((value) => {
-    const parameter = (Object.keys(NAMES) as Parameter[]).find((own) => NAMES[own] === value.parameter)!;
+    const parameter = (Object.keys(PARAMETER_NAMES) as Parameter[]).find(
+      (own) => PARAMETER_NAMES[own] === value.parameter,
+    )!;
     const number = Number(value.subject.split('_').at(-1));
     const ofNetwork = parameter === 'shuntBPu' ? busOfId.get(number) : network.branches[number - 1] && number - 1;
     const element = isOfMeter(parameter) ? meterOfTag.get(value.subject) : ofNetwork;
@@ -161,7 +166,7 @@ export function calibratedValues(
       parameterOf(network, own, element);
     const isKept = isOfMeter(parameter) || parameter === 'status' || !refitted.has(keyOf(value));
     return {
-      ...{ fromMs: timesMs[part.first], toMs: timesMs[part.last], parameter: NAMES[parameter]!, unit },
+      ...{ fromMs: timesMs[part.first], toMs: timesMs[part.last], parameter: PARAMETER_NAMES[parameter]!, unit },
       subject: isOfMeter(parameter) ? meters[element].tag : subjectOf(network, parameter, element),
       filed: (isKept ? value.filed : asFiled(parameter)) / size + 0,
       ...{ estimated: value.estimated / size, sigma: Math.abs(value.sigma / size) },

@@ -1,6 +1,6 @@
 import { readShared, type SharedValue } from '../shared/value';
 import type { TaskContext } from '../task-context';
-import { readingsOf, type Simulation } from './simulator';
+import { positionsOf, readingsOf, type Simulation } from './simulator';
 import { type TrueSnapshot, trueSnapshots } from './truth';
 
 export interface ExportRequest {
@@ -23,8 +23,8 @@ function linesOf(
   context: TaskContext,
   write: (stamp: string, truth: TrueSnapshot, snapshot: number) => string,
 ): string {
-  const { grid, scenario } = readShared(simulation);
-  const truthAt = trueSnapshots(grid, scenario);
+  const { grid, scenario, changes } = readShared(simulation);
+  const truthAt = trueSnapshots(grid, scenario, changes);
   const lines = stamps.map((stamp, row) => {
     context.checkpoint();
     return write(stamp, truthAt(first + row), first + row);
@@ -36,13 +36,14 @@ function linesOf(
 export function scadaLines(request: ExportRequest, context: TaskContext): string {
   const { unitsPerPu } = request;
   const simulation = readShared(request.simulation);
-  const readingsAt = readingsOf(simulation);
+  const [readingsAt, positionsAt] = [readingsOf(simulation), positionsOf(simulation)];
   const scales = simulation.sigmaPu.map((sigma, meter) => 10 ** Math.ceil(3 - Math.log10(sigma * unitsPerPu[meter])));
   return linesOf(request, context, (stamp, { valuesPu }, snapshot) => {
     const readingsPu = readingsAt(snapshot, valuesPu);
     let line = stamp;
     for (let meter = 0; meter < scales.length; meter++)
       line += `,${cell(readingsPu[meter] * unitsPerPu[meter], scales[meter])}`;
+    for (const position of positionsAt(snapshot)) line += `,${cell(position, TRUTH_SCALE)}`;
     return `${line}\n`;
   });
 }

@@ -13,10 +13,17 @@ export interface PlantedFault {
 export const SPIKE_SIGMAS = 25;
 const SPIKE_COUNT = 5;
 
-/** Each fault goes to another of the larger active flows, where it would matter. */
-export function planFaults(scenario: Scenario, measurements: Measurement[], meanAbsPu: Float64Array): PlantedFault[] {
+/** Each fault goes to another of the larger active flows, where it would matter, but to none on a `spared` branch. */
+export function planFaults(
+  scenario: Scenario,
+  measurements: Measurement[],
+  meanAbsPu: Float64Array,
+  spared: Set<number>,
+): PlantedFault[] {
   const random = new Random(namedSeed(scenario.seed, 'faults'));
-  const flows = measurements.flatMap(({ kind }, meter) => (kind === 'Pf' ? [meter] : []));
+  const flows = measurements.flatMap(({ kind, element }, meter) =>
+    kind === 'Pf' && !spared.has(element) ? [meter] : [],
+  );
   const larger = flows.sort((a, b) => meanAbsPu[b] - meanAbsPu[a]).slice(0, Math.ceil(flows.length / 2));
   const at = (share: number): number => Math.floor(share * (scenario.snapshots - 1));
   const faults: Omit<PlantedFault, 'meter'>[] = [

@@ -5,7 +5,7 @@ import { type Scenario, timeOfSnapshot } from './scenario';
 /** Sets each bus's active and reactive load at a snapshot, as a multiple of the network file's. */
 export type LoadLevels = (snapshot: number, activeLevels: Float64Array, reactiveLevels: Float64Array) => void;
 
-const MINUTE_MS = 60_000;
+export const MINUTE_MS = 60_000;
 const DAY_MS = 1440 * MINUTE_MS;
 
 /** Homes, offices, industry, homes with rooftop solar, and night storage: a daily and a half-daily wave each. */
@@ -17,14 +17,16 @@ const CUSTOMERS = [
   { daily: 0.05, peakHour: 3, halfDaily: 0.02, halfDailyPeakHour: 3, weekend: 0 },
 ];
 const MEAN_LEVEL = 0.88;
-const OWN_WANDER = 0.01;
+const OWN_WANDER = { moving: 0.01, restless: 0.03 };
+/** Of a restless load's Q over its P. */
+const POWER_FACTOR_WANDER = 0.08;
 const WEATHER = 0.015;
 
 /**
  * Noise of about unit variance that can be read at any time, with no state: random values at knots 1, 2, 4, …
  * units apart, joined by straight lines. Weights that grow as √spacing make it a random walk below the widest spacing.
  */
-function wander(random: Random, seed: number, time: number): number {
+export function wander(random: Random, seed: number, time: number): number {
   const OCTAVES = 7;
   let sum = 0;
   for (let octave = 0, spacing = 1; octave < OCTAVES; octave++, spacing *= 2) {
@@ -48,9 +50,10 @@ function customerLevel(customer: (typeof CUSTOMERS)[number], timeMs: number): nu
   return MEAN_LEVEL + day + customer.weekend * weekend;
 }
 
-/** Each bus serves its own mix of the five kinds of customer, and wanders by 1% on its own. */
-function movingLoad(network: Network, scenario: Scenario): LoadLevels {
+/** Each bus serves its own mix of the five kinds of customer, and wanders on its own. */
+function movingLoad(network: Network, scenario: Scenario, load: keyof typeof OWN_WANDER): LoadLevels {
   const seed = namedSeed(scenario.seed, 'load');
+  const reactiveSeed = namedSeed(seed, 'reactive');
   const random = new Random(seed);
   const mixes = network.buses.map(() => {
     const weights = CUSTOMERS.map(() => random.normal() ** 2);
@@ -64,9 +67,10 @@ function movingLoad(network: Network, scenario: Scenario): LoadLevels {
     const customerLevels = CUSTOMERS.map((customer) => customerLevel(customer, timeMs) + weather);
     mixes.forEach((mix, bus) => {
       const common = mix.reduce((sum, share, customer) => sum + share * customerLevels[customer], 0);
-      activeLevels[bus] = common * (1 + OWN_WANDER * wander(random, subSeed(seed, bus), minutes));
+      activeLevels[bus] = common * (1 + OWN_WANDER[load] * wander(random, subSeed(seed, bus), minutes));
+      const drift = load === 'restless' ? wander(random, subSeed(reactiveSeed, bus), minutes) : 0;
+      reactiveLevels[bus] = activeLevels[bus] * (1 + POWER_FACTOR_WANDER * drift);
     });
-    reactiveLevels.set(activeLevels);
   };
 }
 
@@ -87,7 +91,7 @@ export function varyingLevels(snapshot: number): [number, number] {
 }
 
 export function loadLevels(network: Network, scenario: Scenario): LoadLevels {
-  if (scenario.load === 'moving') return movingLoad(network, scenario);
+  if (scenario.load === 'moving' || scenario.load === 'restless') return movingLoad(network, scenario, scenario.load);
   const varying = scenario.load === 'two-buses' ? varyingBuses(network) : [];
   return (snapshot, activeLevels, reactiveLevels) => {
     activeLevels.fill(1);

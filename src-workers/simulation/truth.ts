@@ -2,6 +2,9 @@ import { InputError } from '../errors';
 import { MeasurementModel } from '../network/measurement-model';
 import type { MeteredNetwork } from '../network/measurements';
 import { PowerFlow } from '../network/power-flow';
+import type { Network } from '../network/model';
+import { type NetworkChange, Timeline } from '../network/schedule';
+import { restlessGeneration } from './generation';
 import { loadLevels } from './load';
 import type { Scenario } from './scenario';
 
@@ -14,19 +17,29 @@ export interface TrueSnapshot {
 }
 
 /**
- * The solved power flow of any snapshot. Every generator follows the total load, and the reference takes the change
- * in losses. The next call reuses the arrays.
+ * The solved power flow of any snapshot, on the network with its `changes`. Every generator follows the total load, and
+ * the reference takes the change in losses. The next call reuses the arrays.
  */
-export function trueSnapshots(grid: MeteredNetwork, scenario: Scenario): (snapshot: number) => TrueSnapshot {
+export function trueSnapshots(
+  grid: MeteredNetwork,
+  scenario: Scenario,
+  changes: NetworkChange[] = [],
+): (snapshot: number) => TrueSnapshot {
   const { name, buses, generators, baseMva } = grid.network;
-  const [flow, model] = [new PowerFlow(grid.network), new MeasurementModel(grid)];
+  const timeline = new Timeline(grid.network, changes);
+  const departuresAt = scenario.load === 'restless' ? restlessGeneration(grid.network, scenario) : undefined;
   const setLevels = loadLevels(grid.network, scenario);
   const [activeLevels, reactiveLevels, vmPu, vaRad] = [0, 1, 2, 3].map(() => new Float64Array(buses.length));
   const injectionsPu = new Float64Array(2 * buses.length);
   const fileLoadPu = buses.reduce((sum, bus) => sum + bus.loadPPu, 0);
   let last: TrueSnapshot | undefined;
+  let regime: { network: Network; flow: PowerFlow; model: MeasurementModel } | undefined;
   return (snapshot) => {
-    if (last && scenario.load === 'steady') return last;
+    const network = timeline.at(snapshot);
+    if (last && regime?.network === network && scenario.load === 'steady') return last;
+    if (regime?.network !== network)
+      regime = { network, flow: new PowerFlow(network), model: new MeasurementModel({ ...grid, network }) };
+    const { flow, model } = regime;
     setLevels(snapshot, activeLevels, reactiveLevels);
     let loadPu = 0;
     buses.forEach(({ loadPPu, loadQPu }, bus) => {
@@ -40,12 +53,14 @@ export function trueSnapshots(grid: MeteredNetwork, scenario: Scenario): (snapsh
       injectionsPu[2 * bus] += pPu * dispatch;
       injectionsPu[2 * bus + 1] += qPu * dispatch;
     }
+    departuresAt?.(snapshot).forEach((pPu, plant) => (injectionsPu[2 * generators[plant].bus] += pPu * dispatch));
     const { converged, iterations, mismatchPu, worstBus } = flow.solve(injectionsPu);
     if (!converged) {
       const left = `${(mismatchPu * baseMva).toPrecision(3)} MVA is left at bus ${buses[worstBus].id}`;
       const problem = `the power flow of snapshot ${snapshot + 1} has no solution: after ${iterations} iterations ${left}`;
       const steady = scenario.load === 'steady' ? '' : ' If that converges, use --load steady.';
-      throw new InputError(name, problem, `Check the network with gridsieve powerflow.${steady}`);
+      const fewer = changes.length > 0 ? ' Another --seed or fewer --errors may help too.' : '';
+      throw new InputError(name, problem, `Check the network with gridsieve powerflow.${steady}${fewer}`);
     }
     const [voltages, state] = [flow.voltages(), flow.state.slice()];
     flow.isEnergised.forEach((isEnergised, bus) => {

@@ -24,7 +24,7 @@ export function simulated(networkOrBuses: Network | number = 30, changes: Partia
   const matrix = (columns) => new Float64Array(snapshotCount * columns);
   const truth = { vmPu: matrix(busCount), vaRad: matrix(busCount), valuesPu: matrix(meterCount) };
   const readings = matrix(meterCount);
-  const [truthAt, readingsAt] = [trueSnapshots(grid, scenario), readingsOf(simulation)];
+  const [truthAt, readingsAt] = [trueSnapshots(grid, scenario, simulation.changes), readingsOf(simulation)];
   for (let snapshot = 0; snapshot < snapshotCount; snapshot++) {
     const actual = truthAt(snapshot);
     for (const [name, values] of Object.entries(actual)) truth[name].set(values, snapshot * values.length);

@@ -6,16 +6,20 @@ import { InputError } from '../../../src-workers/errors';
 import type { Network } from '../../../src-workers/network/model';
 import { shareValue } from '../../../src-workers/shared/value';
 import { matpowerText } from '../../../src-workers/simulation/matpower-text';
-import { DEFAULT_SCENARIO, type Scenario, timeOfSnapshot } from '../../../src-workers/simulation/scenario';
+import { type Scenario, timeOfSnapshot } from '../../../src-workers/simulation/scenario';
 import type { Simulation } from '../../../src-workers/simulation/simulator';
+import type { Meter } from '../../formats/meters/meter';
+import { blankRow, spelledBy } from '../../formats/meters/row';
 import { meterRowOf, metersCsv } from '../../formats/meters/write';
 import { parseNetwork, readNetwork } from '../../formats/network';
 import { isoTime } from '../../formats/output/csv';
 import { writeFilesAtomically } from '../../formats/output/files';
 import type { Job } from '../../pool/pool';
-import { simulatedMeters } from './meters';
+import { simulatedControls, simulatedMeters } from './meters';
+import { PLANTED_FILE, plantedCsv, type PlantedValue, plantedValues } from './planted';
+import { controlRoomMeters, SAMPLE_SCENARIO, sampleNetwork } from './sample';
 
-/** A network file, the size of a network to generate, or with neither the sample. */
+/** A network file, the size of a network to generate, or with neither cases/sample.m. */
 export interface NetworkChoice {
   network?: string;
   buses?: number;
@@ -27,6 +31,7 @@ export interface SimulatedFiles {
   meters: string;
   truth: string;
   simulation: Simulation;
+  planted: PlantedValue[];
 }
 
 /** Readings in one task: a few megabytes of text. */
@@ -39,7 +44,7 @@ export const generatedText = (network: Network, seed: number): string =>
 /** Simulated files have the usual names of real ones, which must never be replaced. */
 async function refuseToReplace(folder: string, writesNetwork: boolean): Promise<void> {
   const has = (name: string): boolean => existsSync(join(folder, name));
-  const foreign = has('truth.csv') ? [] : ['scada.csv', 'meters.csv'].filter(has);
+  const foreign = has('truth.csv') ? [] : ['scada.csv', 'meters.csv', PLANTED_FILE].filter(has);
   if (writesNetwork && has('network.m')) {
     const text = await readFile(join(folder, 'network.m'), 'utf8').catch(() => '');
     if (!text.includes(MADE_HERE)) foreign.push('network.m');
@@ -55,11 +60,12 @@ async function* chunks(
   task: 'scadaLines' | 'truthLines',
   header: string,
   simulation: Simulation,
+  meters: Meter[],
   onProgress: (fraction: number) => void,
 ): AsyncGenerator<string> {
   yield `${header}\n`;
   const { scenario } = simulation;
-  const unitsPerPu = Float64Array.from(simulatedMeters(simulation), ({ puPerUnit }) => 1 / puPerUnit);
+  const unitsPerPu = Float64Array.from(meters, ({ puPerUnit }) => 1 / puPerUnit);
   const shared = shareValue(simulation);
   const length = Math.ceil(CHUNK_CELLS / unitsPerPu.length);
   const underWay: Promise<string>[] = [];
@@ -82,7 +88,42 @@ async function chosenNetwork(job: Job, choice: NetworkChoice, seed: number): Pro
   return [parseNetwork(text, 'network.m'), text];
 }
 
-/** Writes scada.csv, meters.csv and truth.csv, and network.m unless a network file is given. */
+/** Writes network.m too, if there is a text for it. */
+async function writeHistory(
+  job: Job,
+  folder: string,
+  [network, networkText]: [Network, text?: string],
+  scenario: Scenario,
+  metersOf: (simulation: Simulation) => Meter[],
+): Promise<SimulatedFiles> {
+  for (const message of network.notes) job.emit({ type: 'warning', message });
+  const simulation = await job.run('planSimulation', { network, scenario });
+  const [meters, controls] = [metersOf(simulation), simulatedControls(simulation)];
+  const planted = plantedValues(simulation, meters);
+  const progress = (from: number, to: number) => (fraction: number) =>
+    job.emit({ type: 'overall', fraction: from + fraction * (to - from) });
+  const header = ['time', ...[...meters, ...controls].map(({ tag }) => tag)].join(',');
+  await writeFilesAtomically(folder, {
+    'truth.csv': chunks(job, 'truthLines', 'time,bus,vm_pu,va_deg', simulation, meters, progress(0, 0.3)),
+    'scada.csv': chunks(job, 'scadaLines', header, simulation, meters, progress(0.3, 1)),
+    'meters.csv': metersCsv([
+      ...meters.map((meter) => meterRowOf(network, meter)),
+      ...controls.map(({ tag, kind, unit }) => ({ ...blankRow(tag), ...spelledBy(tag), kind, unit })),
+    ]),
+    [PLANTED_FILE]: plantedCsv(planted),
+    ...(networkText === undefined ? {} : { 'network.m': networkText }),
+  });
+  return {
+    network: join(folder, 'network.m'),
+    measurements: join(folder, 'scada.csv'),
+    meters: join(folder, 'meters.csv'),
+    truth: join(folder, 'truth.csv'),
+    simulation,
+    planted,
+  };
+}
+
+/** Writes scada.csv, meters.csv, truth.csv and planted.csv, and network.m unless a network file is given. */
 export async function writeSimulation(
   job: Job,
   folder: string,
@@ -90,29 +131,15 @@ export async function writeSimulation(
   scenario: Scenario,
 ): Promise<SimulatedFiles> {
   await refuseToReplace(folder, choice.network === undefined);
-  const [network, networkText] = await chosenNetwork(job, choice, scenario.seed);
-  for (const message of network.notes) job.emit({ type: 'warning', message });
-  const simulation = await job.run('planSimulation', { network, scenario });
-  const meters = simulatedMeters(simulation);
-  const progress = (from: number, to: number) => (fraction: number) =>
-    job.emit({ type: 'overall', fraction: from + fraction * (to - from) });
-  const header = ['time', ...meters.map(({ tag }) => tag)].join(',');
-  await writeFilesAtomically(folder, {
-    'truth.csv': chunks(job, 'truthLines', 'time,bus,vm_pu,va_deg', simulation, progress(0, 0.3)),
-    'scada.csv': chunks(job, 'scadaLines', header, simulation, progress(0.3, 1)),
-    'meters.csv': metersCsv(meters.map((meter) => meterRowOf(network, meter))),
-    ...(networkText === undefined ? {} : { 'network.m': networkText }),
-  });
-  return {
-    network: choice.network ?? join(folder, 'network.m'),
-    measurements: join(folder, 'scada.csv'),
-    meters: join(folder, 'meters.csv'),
-    truth: join(folder, 'truth.csv'),
-    simulation,
-  };
+  const chosen = await chosenNetwork(job, choice, scenario.seed);
+  const files = await writeHistory(job, folder, chosen, scenario, simulatedMeters);
+  return { ...files, network: choice.network ?? files.network };
 }
 
-/** The sample study: a day of moving load on the sample network, with a few faults to find. */
-export function writeSample(job: Job, folder: string): Promise<SimulatedFiles> {
-  return writeSimulation(job, folder, {}, { ...DEFAULT_SCENARIO, faults: true });
+/** The study that the app opens as its sample. */
+export async function writeSample(job: Job, folder: string): Promise<SimulatedFiles> {
+  await refuseToReplace(folder, true);
+  const description = `The sample's invented network, ${MADE_HERE}. Its readings and their truth are simulated.`;
+  const text = matpowerText(sampleNetwork(parseNetwork(sampleText, 'sample.m')), description);
+  return writeHistory(job, folder, [parseNetwork(text, 'network.m'), text], SAMPLE_SCENARIO, controlRoomMeters);
 }
