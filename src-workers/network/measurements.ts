@@ -51,8 +51,15 @@ export const isAngleKind = (kind: string): boolean => kind === 'Va' || kind === 
 export function fullMeasurementSet(network: Network): Measurement[] {
   const buses = network.buses.flatMap((bus, index) => (bus.type === 'isolated' ? [] : [index]));
   const branches = network.branches.flatMap((branch, index) => (branch.inService ? [index] : []));
+  const nodesOf = new Map<number, number[]>();
+  network.buses.forEach(({ nodeOf, isInternal }, node) => {
+    if (nodeOf !== undefined && !isInternal) nodesOf.set(nodeOf, [...(nodesOf.get(nodeOf) ?? []), node]);
+  });
   return MEASUREMENT_KINDS.slice(0, 7).flatMap((kind) =>
-    (isBusKind(kind) ? buses : branches).map((element) => ({ kind, element })),
+    (isBusKind(kind) ? buses : branches).map((element) => {
+      const nodes = kind.endsWith('b') && nodesOf.get(element);
+      return { kind, element, ...(nodes && { plus: nodes.map((node) => ({ kind, element: node })) }) };
+    }),
   );
 }
 

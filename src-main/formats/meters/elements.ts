@@ -1,4 +1,6 @@
 import type { Equipment, Network } from '../../../src-workers/network/model';
+import { busBranchView } from '../network/bus-branch';
+import { groupedBy } from '../network/groups';
 import { tagKey } from '../text';
 import { someOf } from '../wording';
 import { RowFault } from './row';
@@ -33,6 +35,8 @@ export class Elements {
   private readonly busOfId = new Map<number, number>();
   private readonly indices = new Map<string, Map<string, number[]>>();
   private branchesOfBus?: number[][];
+  private nodes?: Map<number | undefined, number[]>;
+  private busBranch?: Elements;
 
   constructor(readonly network: Network) {
     network.buses.forEach((bus, index) => this.busOfId.set(bus.id, index));
@@ -113,6 +117,25 @@ export class Elements {
       if (fromId === undefined) return fault(`"${text}" does not name a branch`, remedy);
       return fault(`the network has no bus ${from === undefined ? fromId : toId}`, remedy);
     }
+    if (
+      this.nodesOf(from).length + this.nodesOf(to).length > 0 &&
+      [from, to].every((bus) => this.network.buses[bus].nodeOf === undefined)
+    ) {
+      this.busBranch ??= new Elements(busBranchView(this.network));
+      return this.busBranch.joining(from, to, circuit, text, remedy);
+    }
+    return this.joining(from, to, circuit, text, remedy);
+  }
+
+  private joining(
+    from: number,
+    to: number,
+    circuit: string | undefined,
+    text: string,
+    remedy: string,
+  ): NamedBranch | RowFault {
+    const { buses, branches } = this.network;
+    const [fromId, toId] = [buses[from].id, buses[to].id];
     const parallel = this.between(from, to);
     if (parallel.length === 0) return fault(`no branch joins buses ${fromId} and ${toId}`, remedy);
     const named = parallel.filter(
@@ -122,6 +145,13 @@ export class Elements {
     const choices = someOf(parallel.map((index) => `${fromId}-${toId}-${branches[index].circuit} (row ${index + 1})`));
     const problem = named.length > 1 ? `${named.length} branches fit "${text}"` : `there is no circuit "${circuit}"`;
     return fault(problem, `Choose from ${choices}.`);
+  }
+
+  /** The further nodes that a bus has inside its substation. */
+  nodesOf(bus: number): number[] {
+    const { buses } = this.network;
+    this.nodes ??= groupedBy(buses.keys(), (node) => buses[node].nodeOf);
+    return this.nodes.get(bus) ?? [];
   }
 
   /** The branches that end at a bus, those out of service included. */

@@ -51,6 +51,19 @@ function siteOf(kind: MeterKind, text: string, elements: Elements): Site | RowFa
   return { kind: other ?? kind, element: found.index, turned: other !== undefined };
 }
 
+/** What is metered at a bus as a whole is the sum over those of its nodes that have such equipment. */
+function atNodes(site: Site, elements: Elements): Site[] {
+  const { kind, element, device } = site;
+  const nodes = /^([PQ][bgl]|Qs|Shunt)$/.test(kind) && device === undefined ? elements.nodesOf(element) : [];
+  if (nodes.length === 0) return [site];
+  const { buses } = elements.network;
+  const list = elements.network[DEVICES_OF_KIND[kind] ?? 'shunts'] ?? [];
+  const has = (node: number): boolean =>
+    kind.endsWith('b') ? !buses[node].isInternal : list.some(({ bus }) => bus === node);
+  const sites = [element, ...nodes].filter(has).map((node) => ({ ...site, element: node }));
+  return sites.length > 0 ? sites : [site];
+}
+
 /** The terms of a sum such as `1+21`, unless the whole text is a name, as `=E1+Q0` may be. */
 function sitesOf(kind: MeterKind, text: string, elements: Elements): Site[] | RowFault {
   const whole = siteOf(kind, text, elements);
@@ -120,8 +133,11 @@ export function resolveRow(row: MeterRow, tagIndex: number, elements: Elements):
   const elementText = row.element || spelled?.element;
   if (!elementText)
     return new RowFault('element', 'it has no element', `Name its ${isAtBus(named) ? 'bus' : 'branch'}.`);
-  const sites = sitesOf(named, elementText, elements);
-  if (sites instanceof RowFault) return sites;
+  const terms = sitesOf(named, elementText, elements);
+  if (terms instanceof RowFault) return terms;
+  const sites = terms.flatMap((term) => atNodes(term, elements));
+  if (named === 'Shunt' && sites.length > 1)
+    return new RowFault('element', `bus ${elementText} has shunts on ${sites.length} nodes`, 'Name one of the shunts.');
   const [site, ...others] = sites;
   const { kind, element } = site;
 
