@@ -7,10 +7,11 @@ import { mapTags } from '../../src-main/formats/meters/mapping';
 import { matchRows } from '../../src-main/formats/meters/match';
 import { proposeRows } from '../../src-main/formats/meters/propose';
 import { readMetersFile } from '../../src-main/formats/meters/read';
-import { parseNetwork } from '../../src-main/formats/network';
+import { parseNetwork, readNetwork } from '../../src-main/formats/network';
 import { InputError } from '../../src-workers/errors';
 import { scratchFolder } from '../support/cli';
-import { fullRaw, SMALL_CASE, winding } from './cases';
+import { fullRaw, PANDAPOWER_TABLES, pandapowerFile, SMALL_CASE, SMALL_RAWX, winding } from './cases';
+import { smallModel } from './cgmes-files';
 
 const RUNS = Number(process.env.GRIDSIEVE_FUZZ_RUNS ?? 1500);
 const PIECES = [
@@ -82,18 +83,35 @@ test('damaged MATPOWER cases', () => {
   return survives(SMALL_CASE + tail, (text) => expectSound(parseNetwork(text, 'case.m')));
 });
 
-test.each([33, 35])('damaged RAW files of version %i', (version) => {
+test.each([30, 33, 35])('damaged RAW files of version %i', (version) => {
   const text = fullRaw(version, {
     transformer: [
       "1,2,3,'X',3,3,2,9000,0.004,2,'',1",
       '9000,0.05,50,0,0.04,20,0,0.06,25,1,0',
       ...[231, 0, 0].map((kv) => winding(version, 1, kv, 0, 1)),
     ],
-    correction: [version === 33 ? '1,0.9,1,1.1,2' : '1,0.9,1,0,1.1,2,0,0,0,0'],
+    correction: [version <= 33 ? '1,0.9,1,1.1,2' : '1,0.9,1,0,1.1,2,0,0,0,0'],
     multiTerminal: ["'RING',1,1,1,1", '1,2', '1,1', "1,2,'1'"],
+    dc: ["'LINK',1,5,100,250", '1,2,30,15,0.1,4', '2,2,30,18,0.1,4'],
+    vsc: ["'LIGHT',1,2", '1,1,1,200,1,1000', '3,2,2,-50,0.8,500,2'],
     gne: ["'BOX','MODEL',1,3,1,0,0", '1', '0'],
   });
   return survives(text, (content) => expectSound(parseNetwork(content, 'case.raw')));
+});
+
+test.each([
+  ['RAWX', SMALL_RAWX],
+  ['pandapower', pandapowerFile(PANDAPOWER_TABLES)],
+])('damaged %s files', (_, text) => survives(text, (content) => expectSound(parseNetwork(content, 'grid.json'))));
+
+test.each(['EQ', 'SSH', 'TP'])('damaged CGMES %s files', (profile) => {
+  const [files, folder] = [smallModel(), scratchFolder()];
+  const paths = files.write(folder);
+  const read = async (content) => {
+    writeFileSync(join(folder, `${profile}.xml`), content);
+    expectSound(await readNetwork(paths));
+  };
+  return survives(files.text(profile), read, RUNS / 10);
 });
 
 test('damaged meters.csv', () => {

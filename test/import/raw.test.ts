@@ -2,15 +2,12 @@ import { readdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { parseNetwork, readNetwork } from '../../src-main/formats/network';
 import { powerFlow } from '../../src-main/library/power-flow';
-import { MeasurementModel } from '../../src-workers/network/measurement-model';
+import { storedBalance } from '../../src-main/formats/network/stored-state';
+import { networkSummary } from '../../src-main/study/inspection/summary';
 import { sharedFile, sharedFolder } from '../support/shared';
-import { fullRaw, RAW_BUSES, rawFile, refusal, winding } from './cases';
+import { fullRaw, near, RAW_BUSES, rawFile, refusal, winding } from './cases';
 
 const read = (text) => parseNetwork(text, 'grid.raw');
-const near = (fields) =>
-  Object.fromEntries(
-    Object.entries(fields).map(([name, value]) => [name, typeof value === 'number' ? expect.closeTo(value, 9) : value]),
-  );
 const transformer = (lines, version = 33, more = {}) =>
   read(rawFile(version, { bus: RAW_BUSES, transformer: lines, ...more }));
 
@@ -240,28 +237,31 @@ test('a file cut anywhere before its last modelled section ends is refused', () 
   );
 });
 
-/** The largest gap at any bus between what is scheduled and what the stored voltages draw. */
-function worstMismatchMva(network) {
-  const { buses, generators, baseMva } = network;
-  const measurements = buses.flatMap((_, element) => ['Pb', 'Qb'].map((kind) => ({ kind, element })));
-  const state = Float64Array.from(buses.flatMap(({ vaRad, vmPu }) => [vaRad, vmPu]));
-  const drawn = new MeasurementModel({ network, measurements }).evaluate(state);
-  const gaps = buses.map((bus, at) => {
-    const own = generators.filter((generator) => generator.inService && generator.bus === at);
-    const [p, q] = ['pPu', 'qPu'].map((field) => own.reduce((sum, generator) => sum + generator[field], 0));
-    return bus.type === 'isolated'
-      ? 0
-      : Math.hypot(p - bus.loadPPu - drawn[2 * at], q - bus.loadQPu - drawn[2 * at + 1]);
-  });
-  return baseMva * Math.max(...gaps);
-}
+test.skipIf(!sharedFolder)(
+  'the stored state of each solved public file balances (needs GRIDSIEVE_SHARED)',
+  async () => {
+    const inside = (folder) => readdirSync(sharedFile(folder)).map((name) => sharedFile(folder, name));
+    const solved = /\.rawx?$/;
+    const unsolved = /ieee9|vsc-hvdc_test/;
+    const folders = [
+      'networks',
+      'models/raw',
+      'models/rawx',
+      ...['2-dc-power-dropped', '4-zcod', '5-ic-1'].map((fault) => `models/faults/${fault}`),
+    ];
+    const files = folders.flatMap(inside).filter((path) => solved.test(path) && !unsolved.test(path));
+    expect(files.length).toBeGreaterThan(15);
+    for (const file of files) expect(networkSummary(await readNetwork(file)).storedState.unbalanced, file).toEqual([]);
+  },
+);
 
 test.skipIf(!sharedFolder)(
-  'stored voltages balance every bus of the public files (needs GRIDSIEVE_SHARED)',
+  'the six public files in networks balance within 0.2 MVA (needs GRIDSIEVE_SHARED)',
   async () => {
-    const files = readdirSync(sharedFile('networks')).filter((name) => name.endsWith('.raw'));
-    expect(files.length).toBeGreaterThan(0);
-    for (const file of files)
-      expect(worstMismatchMva(await readNetwork(sharedFile('networks', file))), file).toBeLessThan(0.2);
+    for (const name of readdirSync(sharedFile('networks')).filter((each) => each.endsWith('.raw'))) {
+      const network = await readNetwork(sharedFile('networks', name));
+      const gapsPu = storedBalance(network).map(({ pPu, qPu }) => Math.hypot(pPu, qPu));
+      expect(network.baseMva * Math.max(...gapsPu), name).toBeLessThan(0.2);
+    }
   },
 );

@@ -1,0 +1,201 @@
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { zipSync } from 'fflate';
+import { expect, test } from 'vitest';
+import { readNetwork } from '../../src-main/formats/network';
+import { storedBalance } from '../../src-main/formats/network/stored-state';
+import { powerFlow } from '../../src-main/library/power-flow';
+import { networkSummary } from '../../src-main/study/inspection/summary';
+import { scratchFolder } from '../support/cli';
+import { sharedFile, sharedFolder } from '../support/shared';
+import { near } from './cases';
+import { chainModel, smallModel } from './cgmes-files';
+
+const read = (files, ...how) => readNetwork(files.write(scratchFolder(), ...how));
+const named = (list, name) => list.find((item) => item.name === name);
+const RADIAN = Math.PI / 180;
+
+test.each([2, 3])('CGMES %i: nodes, branches and injections', async (version) => {
+  const { buses, branches, generators, loads, shunts } = await read(smallModel(version));
+  expect(buses.map(({ name }) => name)).toEqual(['A', 'B', 'C', 'X', 'a bay', 'a feeder', 'star T3']);
+  expect(buses[0]).toMatchObject(near({ id: 1, uid: 'A', station: 'Müller & Söhne', baseKv: 380, vmaxPu: 1.1 }));
+  expect(buses.slice(3)).toMatchObject([
+    { type: 'reference' },
+    { nodeOf: 0, isInternal: true },
+    { nodeOf: 0, loadPPu: 0.1 },
+    { isInternal: true },
+  ]);
+  expect(branches).toMatchObject([
+    // In ohms, between bases of 380 and 400 kV.
+    near({
+      kind: 'line',
+      fromBus: 4,
+      rPu: 0.001,
+      xPu: 0.01,
+      chargingPu: 0.16,
+      conductancePu: 0.0016,
+      tapRatio: 400 / 380,
+      ratingPu: 4 * Math.sqrt(3),
+    }),
+    near({ uid: 'T2', xPu: 0.1 * 1.05 ** 2, tapRatio: 400 / 380 / 1.05, ratingPu: 2 }),
+    near({ name: 'T3 winding 1', toBus: 6, xPu: 0.1, tapRatio: 1 }),
+    near({ xPu: 0.001 }),
+    near({ xPu: 0.2, tapRatio: 1.05 }),
+    { kind: 'switch', name: 'Q1', fromBus: 0, toBus: 4, xPu: 0, inService: true },
+    { kind: 'switch', name: 'Q2', inService: true },
+  ]);
+  expect(branches[1].endShunts).toMatchObject(near({ fromBPu: -0.0008 * 0.95 ** 2, toBPu: -0.0008 / 1.05 ** 2 }));
+  expect(branches[1].tapTable[0]).toEqual(
+    near({ step: -2, tapRatio: 400 / 380 / 0.95, shiftRad: 0, rPu: 0, xPu: 0.1 * 0.95 ** 2 }),
+  );
+  expect(generators).toMatchObject([near({ vmSetpointPu: 1.01 }), { pPu: 0.25, qPu: 0.03, limits: { qMaxPu: 0.08 } }]);
+  expect(named(loads, 'link')).toMatchObject({ kind: 'dc-terminal', pPu: -0.15 });
+  expect(shunts).toMatchObject([near({ bPu: 0.1 })]);
+  expect(shunts[0].steps[3]).toEqual(near({ step: 3, gPu: 0, bPu: 0.15 }));
+});
+
+test.each([
+  ['PhaseTapChangerLinear', { stepPhaseShiftIncrement: 3 }, [1, 6, 0.1]],
+  [
+    'PhaseTapChangerSymmetrical',
+    { voltageStepIncrement: 5, xMin: 160, xMax: 240 },
+    [1, (2 * Math.atan(0.05)) / RADIAN, 0.15],
+  ],
+  [
+    'PhaseTapChangerAsymmetrical',
+    { voltageStepIncrement: 5, windingConnectionAngle: 90 },
+    [Math.hypot(1, 0.1), Math.atan(0.1) / RADIAN, 0.1],
+  ],
+  ['PhaseTapChangerTabular', { PhaseTapChangerTable: '#table' }, [1.02, -4, 0.11]],
+])('a %s at its last step', async (type, values, [ratio, angleDeg, xPu]) => {
+  const files = smallModel();
+  files.add('SV', 'SvTapStep', 'solved tap', { TapChanger: '#tap', position: 0 });
+  files.add('EQ', type, 'phase', {
+    TransformerEnd: '#T2 end 1',
+    lowStep: 1,
+    highStep: 5,
+    neutralStep: 3,
+    normalStep: 5,
+    ...values,
+  });
+  files.add('EQ', 'PhaseTapChangerTable', 'table', { name: 'table' });
+  files.add('EQ', 'PhaseTapChangerTablePoint', 'point', {
+    PhaseTapChangerTable: '#table',
+    step: 5,
+    ratio: 1.02,
+    angle: -4,
+    x: 10,
+  });
+  expect(named((await read(files)).branches, 'T2')).toMatchObject(
+    near({ tapRatio: (ratio * 400) / 380, shiftRad: angleDeg * RADIAN, xPu }),
+  );
+});
+
+test('a disconnected terminal opens one end of a line, and takes a load out of service', async () => {
+  const files = smallModel();
+  for (const terminal of ['tie 2', 'town 1']) files.add('SSH', 'Terminal', terminal, { connected: false });
+  const { branches, loads } = await read(files);
+  expect(branches[0]).toMatchObject({ inService: true, openEnd: 'to' });
+  expect(named(loads, 'town').inService).toBe(false);
+});
+
+test('a solved state balances, with the star point worked out, and a wrong value shows where it is', async () => {
+  const files = smallModel();
+  const network = await read(files);
+  powerFlow(network)
+    .buses.slice(0, 4)
+    .forEach(({ vmPu, vaRad }, bus) => {
+      const { uid, baseKv } = network.buses[bus];
+      files.add('SV', 'SvVoltage', `voltage ${uid}`, {
+        TopologicalNode: `#${uid}`,
+        v: vmPu * baseKv,
+        angle: vaRad / RADIAN,
+      });
+    });
+  expect(networkSummary(await read(files)).storedState).toMatchObject({ nodes: 5, balances: true });
+  const changed = await read(files, undefined, (text) => text.replace('.p>60<', '.p>67<'));
+  expect(networkSummary(changed).storedState.unbalanced).toMatchObject([{ name: 'B', mw: -7 }]);
+});
+
+test('loose files in any order, a folder, nested zips, and any encoding or line ends give one network', async () => {
+  const [files, folder] = [smallModel(), scratchFolder()];
+  const paths = files.write(folder);
+  const same = async (given) => expect({ ...(await readNetwork(given)), name: '', notes: [] }).toEqual(expected);
+  const expected = { ...(await readNetwork(paths)), name: '', notes: [] };
+  await same(paths.toReversed());
+  await same(folder);
+  const inner = paths.map((path, at) => [`${at}.zip`, zipSync({ 'part.xml': readFileSync(path) })]);
+  const zip = join(scratchFolder(), 'model.zip');
+  writeFileSync(
+    zip,
+    zipSync({
+      ...Object.fromEntries(inner),
+      'manifest.xml': Buffer.from('<list/>'),
+      'read me.txt': Buffer.from('text'),
+    }),
+  );
+  await same(zip);
+  for (const change of [
+    (text) => Buffer.from(`\ufeff${text.replaceAll('\n', '\r\n')}`, 'utf16le'),
+    (text) => Buffer.from(text.replace('UTF-8', 'ISO-8859-1'), 'latin1'),
+    (text) => Buffer.from(text.replaceAll('\n', '\r'), 'latin1'),
+    (text) => text.replaceAll('cim:', 'c:').replace('xmlns:cim', 'xmlns:c').replaceAll('"#_', '"urn:uuid:'),
+  ])
+    await same(files.write(scratchFolder(), undefined, change));
+});
+
+const ENTITIES = '<!DOCTYPE r [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]><rdf:RDF';
+
+test.each([
+  ['no boundary set', ['EQ', 'SSH', 'TP'], (text) => text, /is in none of the files. Give the boundary set/],
+  ['no EQ', ['BD', 'SSH', 'TP'], (text) => text, /no CGMES equipment.*Give the EQ file/],
+  ['a cut file', undefined, (text) => text.slice(0, -12), /EQ.xml, line \d+: the file ends inside/],
+  [
+    'an entity',
+    undefined,
+    (text) => text.replace('<rdf:RDF', ENTITIES).replace('>tie<', '>&b;<'),
+    /invalid character entity/,
+  ],
+  ['deep nesting', undefined, (text) => text.replace('>tie<', `>${'<a>'.repeat(99)}<`), /nested more than 16 deep/],
+  ['a decimal comma', undefined, (text) => text.replace('>1.6<', '>1,6<'), /\(ACLineSegment tie\): its r is "1,6"/],
+  [
+    'two times',
+    undefined,
+    (text, profile) => (profile === 'SV' ? text.replace('T10', 'T11') : text),
+    /files of one time/,
+  ],
+  [
+    'a difference model',
+    undefined,
+    (text) => text.replaceAll('FullModel', 'DifferenceModel'),
+    /changes to another model/,
+  ],
+])('%s is refused', async (_, profiles, change, message) => {
+  await expect(read(smallModel(), profiles, change)).rejects.toThrow(message);
+});
+
+test('a model of many pieces is streamed whole', async () => {
+  const { buses, branches } = await read(chainModel(1000));
+  expect([buses.length, branches.length, buses[249].name]).toEqual([1000, 999, 'station 249']);
+});
+
+test.skipIf(!sharedFolder)(
+  'the solved state of each public set balances within 1 MW (needs GRIDSIEVE_SHARED)',
+  async () => {
+    const zips = (folder) =>
+      readdirSync(sharedFile('models/cgmes', folder)).map((name) => sharedFile('models/cgmes', folder, name));
+    const boundary = zips('micro').find((path) => path.includes('_BD_'));
+    const sets = [
+      ...['ieee14', 'transformers', 'v3'].flatMap(zips),
+      ...['mini_nodebreaker', 'small_busbranch'].map(zips),
+      ...zips('micro')
+        .filter((path) => path !== boundary)
+        .map((path) => [path, boundary]),
+    ];
+    expect(sets).toHaveLength(11);
+    for (const set of sets) {
+      const worstMw = Math.max(...storedBalance(await readNetwork(set)).map(({ pPu }) => 100 * Math.abs(pPu)));
+      expect(worstMw, String(set)).toBeLessThan(1);
+    }
+  },
+);
