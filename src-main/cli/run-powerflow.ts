@@ -1,5 +1,5 @@
 import { InputError } from '../../src-workers/errors';
-import type { Network } from '../../src-workers/network/model';
+import type { Bus, Network } from '../../src-workers/network/model';
 import { solveCase, type SolvedCase } from '../../src-workers/network/solved-case';
 import type { Island } from '../../src-workers/network/topology';
 import { readNetworkFile } from '../formats/network';
@@ -45,9 +45,12 @@ function tables(network: Network, { busesPu, branchesPu }: SolvedCase): Record<s
   };
 }
 
-/** A spare busbar or a bay that is switched out is dead by design. */
+/** A substation's or a CGMES model's node that has no load, such as a spare busbar, may be dead by design. */
+const isSpare = ({ isInternal, uid, loadPPu, loadQPu }: Bus): boolean =>
+  isInternal ?? (uid !== undefined && loadPPu === 0 && loadQPu === 0);
+
 const isCutOff = ({ buses }: Network, island: Island): boolean =>
-  !island.hasSource && !island.buses.every((bus) => buses[bus].isInternal);
+  !island.hasSource && !island.buses.every((bus) => isSpare(buses[bus]));
 
 function islandWarnings(network: Network, { islands, failures }: SolvedCase, isStored: boolean): string[] {
   const { buses, baseMva } = network;

@@ -6,7 +6,7 @@ import { readNetwork } from '../../src-main/formats/network';
 import { storedBalance } from '../../src-main/formats/network/stored-state';
 import { powerFlow } from '../../src-main/library/power-flow';
 import { networkSummary } from '../../src-main/study/inspection/summary';
-import { scratchFolder } from '../support/cli';
+import { gridsieve, scratchFolder } from '../support/cli';
 import { sharedFile, sharedFolder } from '../support/shared';
 import { near } from './cases';
 import { chainModel, smallModel } from './cgmes-files';
@@ -115,6 +115,17 @@ test('a solved state balances, with the star point worked out, and a wrong value
   expect(networkSummary(await read(files)).storedState).toMatchObject({ nodes: 5, balances: true });
   const changed = await read(files, undefined, (text) => text.replace('.p>60<', '.p>67<'));
   expect(networkSummary(changed).storedState.unbalanced).toMatchObject([{ name: 'B', mw: -7 }]);
+});
+
+test.each([
+  [0, 0],
+  [5, 3],
+])('a dead node with a load of %i MW injects nothing, and gives exit status %i', (p, status) => {
+  const [files, folder] = [chainModel(8), scratchFolder()];
+  files.bus('unused', 110, ['spare'], [0, 0]);
+  files.equipment('ConformLoad', 'reserve', ['spare'], {}, { p, q: 0 });
+  expect(gridsieve('powerflow', '--stored', '--network', ...files.write(folder), '--out', folder).status).toBe(status);
+  expect(readFileSync(join(folder, 'bus.csv'), 'utf8')).toContain('\n3,,,0,0\n');
 });
 
 test('loose files in any order, a folder, nested zips, and any encoding or line ends give one network', async () => {

@@ -23,10 +23,11 @@ const VOLTAGE_ROUNDING_PU = 2e-5;
 /** Of the base MVA, which is PSS/E's own tolerance, and of the power that passes. */
 const SOLVER_TOLERANCE = 1e-3;
 
-/** A file that was never solved has no angles, but for that of its reference. */
+/** A file that was never solved is flat, but for its setpoints and the angle of its reference. */
 export function hasStoredState({ buses }: Network): boolean {
   return buses.some(
-    ({ type, vaRad, nodeOf }) => (type === 'pq' || type === 'pv') && nodeOf === undefined && vaRad !== 0,
+    ({ type, vmPu, vaRad, nodeOf }) =>
+      nodeOf === undefined && (type === 'pq' ? vaRad !== 0 || (vmPu > 0 && vmPu !== 1) : type === 'pv' && vaRad !== 0),
   );
 }
 
@@ -96,12 +97,13 @@ export function unbalanced({ buses, generators }: Network, nodes: NodeBalance[])
 
 /**
  * The flows and injections at the stored voltages, with no solve. Voltages tell only the sum over buses that ties join,
- * so those keep their scheduled injections, and the largest takes the difference. A tie in a loop of ties is NaN.
+ * so those keep their scheduled injections, and the largest takes the difference. A tie in a loop of ties is NaN. A dead
+ * bus has no voltage, and injects nothing.
  */
 export function storedCase(network: Network): SolvedCase {
   const { buses, branches } = network;
   const { islands, vmPu, vaRad, flowsPu, scheduledPu, leftPu, ties, nodes } = evaluate(network);
-  const busesPu = new Float64Array(4 * buses.length).fill(NaN);
+  const busesPu = new Float64Array(buses.flatMap(() => [NaN, NaN, 0, 0]));
   const sizeOf = (bus: number): number => Math.hypot(scheduledPu[2 * bus], scheduledPu[2 * bus + 1]);
   for (const node of nodes) {
     const largest = node.buses.reduce((best, bus) => (sizeOf(bus) > sizeOf(best) ? bus : best));
