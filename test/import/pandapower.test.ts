@@ -91,6 +91,8 @@ test.each([
   [pandapowerFile(PANDAPOWER_TABLES, { format_version: 1.6 }), /from pandapower 1/],
   [pandapowerFile(PANDAPOWER_TABLES).slice(0, -9), /damaged or cut short/],
   [`{"a":${'['.repeat(200)}`, /nested more than 100 deep/],
+  [`{${'"a":0,'.repeat(3e6)}`, /more than 3,000,000 lists, objects and keys/],
+  [`{"a":[${','.repeat(3e7 + 1)}`, /more than 30,000,000 values/],
   ['{"other": 1}', /not a network in a format/],
 ])('a faulty file is refused (%#)', (text, message) => {
   expect(refusal(() => parseNetwork(text, 'net.json'))).toMatch(message);

@@ -265,3 +265,7 @@ test.skipIf(!sharedFolder)(
     }
   },
 );
+
+test('a file of millions of lines is refused before they are read', () => {
+  expect(refusal(() => parseNetwork(`0,100,33${'\n'.repeat(5e6)}`, 'grid.raw'))).toMatch(/more than 5,000,000 lines/);
+});

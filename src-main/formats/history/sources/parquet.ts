@@ -70,8 +70,8 @@ function checkSize(
     throw new InputError(path, `it has more than ${grouped(LIMITS.readings)} cells`, SAVE_AS_CSV);
   const chunks = groups.flatMap((group) => group.columns);
   const bytes = chunks.reduce((sum, { meta_data: chunk }) => sum + Math.abs(Number(chunk?.total_uncompressed_size)), 0);
-  // A run of like values takes no room even unpacked, so each cell counts as a byte at least.
-  checkUnpacked(path, Math.max(bytes, cells), fileBytes, SAVE_AS_CSV);
+  // A run of like values takes no room even unpacked, so each cell counts as a 32-bit number at least.
+  checkUnpacked(path, Math.max(bytes, 4 * cells), fileBytes, SAVE_AS_CSV);
 }
 
 /** The rows, from line 2. One page of each column is unpacked at a time. */

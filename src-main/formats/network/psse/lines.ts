@@ -1,5 +1,9 @@
 import { InputError } from '../../../../src-workers/errors';
+import { grouped } from '../../text/limits';
 import type { Line } from './records';
+
+/** A case of 100,000 buses has about half a million. */
+const MOST_LINES = 5_000_000;
 
 /** A quoted text or a bare word, then its separator; or a comment; or the comma after a field left empty. */
 const FIELD = /\s*(?:'([^']*(?:''[^']*)*)'(?![A-Za-z'])|"([^"]*)"|([^\s,/'"]+)|(\/.*|$)|(?=,))\s*,?/y;
@@ -30,7 +34,9 @@ export class LineReader {
     text: string,
     private readonly file: string,
   ) {
-    this.lines = text.split('\n');
+    this.lines = text.split('\n', MOST_LINES + 1);
+    if (this.lines.length > MOST_LINES)
+      throw new InputError(file, `it has more than ${grouped(MOST_LINES)} lines`, 'Check that it is the right file.');
   }
 
   /** The next line that holds data, which is not taken. */
