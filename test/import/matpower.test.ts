@@ -23,7 +23,8 @@ test('tables become a network in per unit', () => {
   ]);
   expect(buses[0].vaRad).toBeCloseTo(0.0872664626, 10);
   expect(buses[1]).toMatchObject({ loadPPu: 0.8, loadQPu: 0.2, shuntGPu: 0.02, shuntBPu: -0.1, baseKv: 220 });
-  expect(generators[1]).toEqual({ bus: 2, pPu: 0.3, qPu: 0.04, vmSetpointPu: 1.01, inService: true });
+  const limits = { pMinPu: 0, pMaxPu: 1, qMinPu: -0.6, qMaxPu: 0.6 };
+  expect(generators[1]).toEqual({ bus: 2, pPu: 0.3, qPu: 0.04, vmSetpointPu: 1.01, limits, inService: true });
   expect(branches.map((branch) => [branch.circuit, branch.tapRatio, branch.ratingPu, branch.inService])).toEqual([
     ['1', 1, 2, true],
     ['2', 1, 2, true],
