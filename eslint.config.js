@@ -38,9 +38,6 @@ const LAYERS = {
   ],
 };
 
-/** These do not keep to the layers yet. Add nothing here. */
-const EXEMPT = ['src-workers/conditioning/**', 'src-workers/window.ts', 'src-workers/units/flow-series.ts'];
-
 /** Whatever is not listed counts as the lowest layer, so a new folder has to be given its place. */
 const zones = Object.entries(LAYERS).flatMap(([root, layers]) => {
   const unlisted = readdirSync(join(import.meta.dirname, root)).filter((name) => !layers.flat().includes(name));
@@ -65,7 +62,6 @@ export default ts.config(
   },
   {
     files: ['src-main/**/*.ts', 'src-workers/**/*.ts'],
-    ignores: EXEMPT,
     plugins: { 'import-x': importX },
     settings: {
       'import-x/extensions': ['.ts'],

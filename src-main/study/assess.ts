@@ -4,7 +4,7 @@ import { unexplained } from '../../src-workers/estimation/solve-findings';
 import { timelineOf } from '../../src-workers/estimation/solvers';
 import { suspectFindings } from '../../src-workers/estimation/suspect-findings';
 import type { WindowFinding } from '../../src-workers/findings';
-import { describeSigmas } from '../../src-workers/meters/sigma';
+import { describeSigmas, isSigmaTooSmall } from '../../src-workers/meters/sigma';
 import { allocate } from '../../src-workers/shared/arena';
 import { median } from '../../src-workers/shared/statistics';
 import { readShared } from '../../src-workers/shared/value';
@@ -55,6 +55,9 @@ export function accept(diagnosis: Diagnosis, { method, badData }: Settings): Acc
     ),
   ];
 
+  const isNoise = ({ meter, errorSigmas }: Sighting): boolean =>
+    isSigmaTooSmall(diagnosis.noisePu[meter] / metering.givenPu[meter]) &&
+    Math.abs(errorSigmas) * survey.sigmaPu[meter] < survey.limit * diagnosis.noisePu[meter];
   const isTold = ({ snapshot, meter }: Sighting): boolean =>
     faults.some(
       (fault) =>
@@ -88,7 +91,7 @@ export function accept(diagnosis: Diagnosis, { method, badData }: Settings): Acc
       }),
       ...suspectFindings(
         context,
-        sightings.filter((one) => !isTold(one)),
+        sightings.filter((one) => !isTold(one) && !isNoise(one)),
         changeTimes(window),
       ),
       ...unexplained(tests, window.outputFirst),

@@ -1,8 +1,9 @@
 import type { MeterErrors, Repair } from '../../src-workers/calibration/corrections';
-import { describeFault, repairOf } from '../../src-workers/calibration/fault-findings';
+import { describeFault, NOT_CHANGED, repairOf } from '../../src-workers/calibration/fault-findings';
 import type { Fault } from '../../src-workers/calibration/faults';
 import type { FittedValue } from '../../src-workers/calibration/fit-report';
 import type { WindowFinding } from '../../src-workers/findings';
+import { plainTag } from '../../src-workers/network/measurements';
 import { allocate, release } from '../../src-workers/shared/arena';
 import { readShared } from '../../src-workers/shared/value';
 import type { Window } from '../../src-workers/window';
@@ -48,6 +49,21 @@ export async function withErrorsUndone(job: Job, before: Corrected, errors: Mete
   const factors = new Map([...errors.ratios.entries()].filter(([, ratio]) => isOfUnits(ratio)));
   const metering = rescaled(before.window, before.metering, factors);
   return { ...before, metering, window: await repaired(job, before.window, [], errors) };
+}
+
+/** Records that many meters count the other way, in one finding, and with `isRepaired` reverses them back. */
+export async function withReversedFamily(job: Job, before: Corrected, meters: number[], isRepaired: boolean) {
+  const { network, measurements } = readShared(before.window.grid);
+  const whole = { first: 0, last: before.window.snapshotCount - 1 };
+  const reversal = { kind: 'distorted', ratio: -1, offsetPu: 0, isExact: true, isWhole: true, explains: true } as const;
+  const faults = meters.map((meter) => ({
+    ...{ ...reversal, ...whole, meter },
+    ...{ errorPu: NaN, effectPu: NaN, criticalSet: [], isOfNetwork: false },
+  }));
+  const names = meters.slice(0, 5).map((meter) => plainTag(network, measurements[meter]));
+  const detail = `${meters.length} meters (on ${names.join(', ')} and on) have the opposite sign to what the others give, as when an export counts load as positive. ${isRepaired ? 'Reversed back' : NOT_CHANGED}. Give them a scale of -1 in the meter table.`;
+  const findings: WindowFinding[] = [...before.findings, { kind: 'reversed', ...whole, detail }];
+  return { ...(await withFaults(job, before, faults, isRepaired)), findings };
 }
 
 /** Records faults, and with `isRepaired` undoes them or leaves their readings out. */

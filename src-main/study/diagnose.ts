@@ -3,10 +3,11 @@ import type { Fault } from '../../src-workers/calibration/faults';
 import type { Calibration } from '../../src-workers/calibration/joint-fit';
 import type { CalibrationScan } from '../../src-workers/calibration/linear-scans';
 import { isRated } from '../../src-workers/meters/sigma';
+import { median } from '../../src-workers/shared/statistics';
 import type { ChiSquare, Window } from '../../src-workers/window';
 import type { Job } from '../pool/pool';
 import { calibrateWindow, findFaults, isExact, measureNoise } from './calibrate';
-import { type Corrected, discard, withErrorsUndone, withFaults } from './corrections';
+import { type Corrected, discard, withErrorsUndone, withFaults, withReversedFamily } from './corrections';
 import { type Metering, tolerancesOf, withDeadbands } from './profile';
 import type { Settings } from './settings';
 import { emptySurvey, isModelInDoubt, type Surveyed, surveyYielding } from './survey';
@@ -17,6 +18,8 @@ const LEAST_DIAGNOSED_SNAPSHOTS = 6;
 const MOST_FLAGGED = { meters: 3000, readings: 4e6 };
 /** On a model that is off, sound meters would be left out in turn, and the fits thrown far about. Only gross errors go. */
 const LENIENCY = 3;
+/** With χ² as read this many times its limit, a whole family of meters may be reversed. */
+const FAR_OFF_LIMITS = 3;
 
 /** What earlier runs and earlier windows have learned. */
 export interface Knowledge {
@@ -78,7 +81,14 @@ export async function diagnose(
     return surveyYielding(job, { ...window, zeroBuses: surveyed.window.zeroBuses }, judged, options, 'to P or Q');
   };
 
-  let faults = hasHistory ? await findFaults(job, surveyed, state.metering) : [];
+  const isFarOff = median(asRead.flatMap((test) => (test ? test.value / test.limit : []))) > FAR_OFF_LIMITS;
+  const family = isFarOff ? await job.run('findReversedFamily', { window: surveyed.window, survey }) : [];
+  if (family.length > 0) advance(await withReversedFamily(job, state, family, repairs));
+  if (family.length > 0 && repairs)
+    surveyed = await surveyYielding(job, state.window, survey, firstOptions, fits ? 'to P' : 'to P or Q');
+
+  const mayJudge = hasHistory && (repairs || family.length === 0);
+  let faults = mayJudge ? await findFaults(job, surveyed, state.metering) : [];
   advance(await withFaults(job, state, fits ? faults.filter(isExact) : faults, repairs));
   let isStale = state.window.readingsPu !== surveyed.window.readingsPu;
   const { readingsPu, quality } = state.window;

@@ -5,14 +5,13 @@ import { mergeRemarks, solveFindings } from '../../src-workers/estimation/solve-
 import type { WindowFinding } from '../../src-workers/findings';
 import type { NetworkChange } from '../../src-workers/network/schedule';
 import { readShared } from '../../src-workers/shared/value';
-import { changesOf, hasHoles, type SnapshotVerdict, type States, type Window } from '../../src-workers/window';
+import { changesOf, type SnapshotVerdict, type States, type Window } from '../../src-workers/window';
 import type { Job } from '../pool/pool';
 import { stepOf } from '../pool/sub-job';
-import { accept, doubtOf } from './assess';
-import { assume, releasedFindings } from './assumptions';
+import { doubtOf } from './assess';
 import { cleanWindow } from './clean';
-import { diagnose, isThorough, type Knowledge } from './diagnose';
-import { profileWindow } from './profile';
+import type { Knowledge } from './diagnose';
+import { screenWindow } from './screen';
 import type { Settings } from './settings';
 import { solveWindow } from './solve';
 import { noSeconds, type StageSeconds, timeStage } from './stage-clock';
@@ -62,27 +61,10 @@ export async function estimateWindow(
   const { meterCount, outputFirst, outputCount } = read;
   const cleanShare = method === 'none' ? 0.5 : settings.at === 'all' ? 0.8 : 0.95;
   const { findings, diagnosis, acceptance, cleaning } = await timeStage(job, seconds, 'clean', async () => {
-    const gaps = hasHoles(read.quality)
-      ? await job.run('describeHoles', { window: read, filled: method !== 'none' })
-      : [];
-    const assumed = await assume(job, ...(await profileWindow(job, read, isThorough(read, settings))), settings);
-    const diagnosis = await diagnose(job, assumed.window, assumed.metering, settings, known);
+    const screened = await screenWindow(job, read, settings, known);
     job.emit({ type: 'overall', fraction: 0.4 * cleanShare });
-    const acceptance = accept(diagnosis, settings);
-    const cleaning = await cleanWindow(
-      stepOf(job, 0.4 * cleanShare, cleanShare),
-      acceptance.window,
-      diagnosis,
-      settings,
-      meterCount,
-    );
-    const stages = [diagnosis, assumed, acceptance, cleaning].flatMap((stage) => stage.findings);
-    return {
-      findings: [...stages, ...releasedFindings(assumed.window, acceptance.window), ...gaps],
-      diagnosis,
-      acceptance,
-      cleaning,
-    };
+    const [step, { window }] = [stepOf(job, 0.4 * cleanShare, cleanShare), screened.acceptance];
+    return { ...screened, cleaning: await cleanWindow(step, window, screened.diagnosis, settings, meterCount) };
   });
 
   const { window, asRead, asAccepted } = acceptance;
@@ -112,6 +94,7 @@ export async function estimateWindow(
     }),
     findings: [
       ...findings,
+      ...cleaning.findings,
       ...mergeRemarks(fallbacks),
       ...solveFindings(readShared(window.grid).network, solved, critical, outputFirst),
     ],

@@ -1,6 +1,7 @@
 import type { Blip } from '../../src-workers/estimation/sightings';
 import type { MeterProfile } from '../../src-workers/meters/profile';
 import { completeSigmas, defaultSigmas, forecastsAmong, isRated } from '../../src-workers/meters/sigma';
+import { median } from '../../src-workers/shared/statistics';
 import { piecesOf } from '../../src-workers/shared/stretches';
 import { readShared, shareValue } from '../../src-workers/shared/value';
 import type { Window } from '../../src-workers/window';
@@ -27,7 +28,18 @@ function meteringOf(window: Window, profiles: MeterProfile[], givenPu: Float64Ar
   const blips = profiles
     .flatMap((profile, meter) => profile.blips.map((blip) => ({ ...blip, meter })))
     .sort((one, other) => one.snapshot - other.snapshot);
-  return { profiles, givenPu, defaultsPu, statedPu: completeSigmas(givenPu, profiles, defaultsPu), blips };
+  const statedPu = completeSigmas(givenPu, profiles, defaultsPu);
+  // A meter that stands still cannot show its deadband, so it is taken to have that of the meters that move.
+  const moving = profiles.flatMap(({ deadbandPu, flatlines, heldShare }, meter) =>
+    deadbandPu === 0 && flatlines.length + heldShare > 0 ? [] : deadbandPu / statedPu[meter],
+  );
+  const deadbandSigmas = median(moving) || 0;
+  const completed = profiles.map((own, meter) =>
+    own.flatlines.length + own.heldShare > 0
+      ? { ...own, deadbandPu: own.deadbandPu || deadbandSigmas * statedPu[meter] }
+      : own,
+  );
+  return { profiles: completed, givenPu, defaultsPu, statedPu, blips };
 }
 
 /** Profiles every meter. The window that comes back has its forecasts marked as such, and every σ. */

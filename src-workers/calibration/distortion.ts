@@ -7,6 +7,8 @@ export interface Comparison {
   readingsPu: number[];
   impliedPu: number[];
   variance: number;
+  /** The meter's own share of that variance. */
+  redundancy: number;
 }
 
 /** reading = ratio · truth + offset, over a stretch of snapshots. */
@@ -31,18 +33,18 @@ const DECISIVE = 9;
 export const MILD_RATIO = 0.25;
 
 function fitForm(comparison: Comparison, start: Stretch, limit: number, formOn: (at: number[]) => [number, number]) {
-  const { snapshots, readingsPu, impliedPu, variance } = comparison;
+  const { snapshots, readingsPu, impliedPu, variance, redundancy } = comparison;
   const all = [...snapshots.keys()];
   let inside = all.filter((at) => snapshots[at] >= start.first && snapshots[at] <= start.last);
   let [ratio, offsetPu, gained] = [1, 0, 0];
-  // A ratio above 1 magnifies the noise too.
+  // Both sides are noisy, and the ratio multiplies the noise of the implied value (Deming's regression).
   const leftOf = (at: number): number =>
-    (readingsPu[at] - ratio * impliedPu[at] - offsetPu) ** 2 / Math.max(1, ratio * ratio);
+    (readingsPu[at] - ratio * impliedPu[at] - offsetPu) ** 2 / (redundancy + (1 - redundancy) * ratio * ratio);
   const squareOf = (at: number): number => (readingsPu[at] - impliedPu[at]) ** 2;
   for (let round = 0; round < 3 && inside.length > 0; round++) {
     [ratio, offsetPu] = formOn(inside);
     const scores = all.map((at) => {
-      const score = (squareOf(at) - leftOf(at)) / variance - Math.log(Math.max(1, ratio * ratio));
+      const score = (squareOf(at) - leftOf(at)) / variance;
       return Math.max(-(limit ** 2), Math.min(limit ** 2, score));
     });
     const best = bestStretch(scores);
@@ -53,7 +55,9 @@ function fitForm(comparison: Comparison, start: Stretch, limit: number, formOn: 
   const [left, square] = [mean(inside.map(leftOf)), mean(inside.map(squareOf))];
   const errorPu = Math.sqrt(mean(inside.map((at) => ((ratio - 1) * impliedPu[at] + offsetPu) ** 2)));
   const span = { first: snapshots[inside[0]], last: snapshots[inside[inside.length - 1]] };
-  const explains = left < 3 * variance || left < 0.02 * square;
+  // A ratio above 1 may magnify the meter's own noise too.
+  const magnified = Math.max(1, (ratio * ratio) / (redundancy + (1 - redundancy) * ratio * ratio));
+  const explains = left < 3 * magnified * variance || left < 0.02 * square;
   return {
     ...span,
     ratio,
@@ -69,7 +73,7 @@ function fitForm(comparison: Comparison, start: Stretch, limit: number, formOn: 
 
 /** Chooses between a wrong ratio and an offset, each with a start and an end if it has them. */
 export function fitDistortion(comparison: Comparison, start: Stretch, limit: number): Distortion | undefined {
-  const { readingsPu, impliedPu, variance } = comparison;
+  const { readingsPu, impliedPu, variance, redundancy } = comparison;
   const meanOf = (inside: number[], term: (at: number) => number): number => mean(inside.map(term));
   const ratioOn = (inside: number[]): number =>
     meanOf(inside, (at) => readingsPu[at] * impliedPu[at]) / meanOf(inside, (at) => impliedPu[at] ** 2);
@@ -95,7 +99,7 @@ export function fitDistortion(comparison: Comparison, start: Stretch, limit: num
     const exact = fitForm(comparison, scaled, limit, () => [Math.sign(ratio) * factor, 0]);
     if (exact.explains) return { ...exact, isExact: true };
   }
-  const hasSize = sizePu * Math.max(1, Math.abs(ratio)) > 3 * Math.sqrt(variance);
+  const hasSize = sizePu > 3 * Math.sqrt(variance * (ratio > 1 ? 1 - redundancy : 1));
   const isRatio =
     Math.abs(isRatioLikelier) > DECISIVE ? isRatioLikelier > 0 : hasSize && Math.abs(ratio - 1) > MILD_RATIO;
   return isRatio ? scaled : shifted;

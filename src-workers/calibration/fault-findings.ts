@@ -5,6 +5,8 @@ import { lengthOf } from '../shared/stretches';
 import type { Repair } from './corrections';
 import type { Fault } from './faults';
 
+export const NOT_CHANGED = 'Not changed: --bad-data remove would deal with it';
+
 /** Whether the meter itself is to blame, and in a way that can be put in words. */
 export const isOfMeter = (fault: Fault): boolean => fault.kind === 'frozen' || (fault.explains && !fault.isOfNetwork);
 
@@ -48,7 +50,7 @@ export function describeFault(
   const [kind, seen, done, advice] = wordsFor(fault, (pu) => withUnit(pu, measurements[meter].kind, network.baseMva));
   const handling = isRepaired
     ? `${done}${withSigma ? ', and so is its σ, which was out by the same factor' : ''}`
-    : 'Not changed: --bad-data remove would deal with it';
+    : NOT_CHANGED;
   const others = criticalSet.map((other) => plainTag(network, measurements[other])).join(', ');
   const detail = others
     ? `${seen}, but the fault may as well lie in ${others}, which nothing else tells from it. Not changed. Check both.`

@@ -37,7 +37,7 @@ function compare({ window, survey }: FaultRequest, { residuals }: Linearisation,
   const { meterCount, readingsPu, quality } = window;
   const redundancy = residuals.redundancy(meter);
   const variance = survey.sigmaPu[meter] ** 2 / redundancy;
-  const comparison: Comparison = { snapshots: [], readingsPu: [], impliedPu: [], variance };
+  const comparison: Comparison = { snapshots: [], readingsPu: [], impliedPu: [], variance, redundancy };
   for (let row = 0; redundancy > residuals.leastRedundancy && row < survey.range.count; row++) {
     const [snapshot, own] = [survey.range.first + row, row * meterCount + meter];
     const cell = snapshot * meterCount + meter;
@@ -57,8 +57,8 @@ function contradictionOf(flatline: FaultRequest['flatlines'][number], comparison
   const [during, outside] = [true, false].map((wanted) =>
     [...snapshots.keys()].filter((at) => isDuring(at) === wanted),
   );
-  // The meter's usual error is no sign of freezing. One that never moves, or cuts off at 0, may have any within its σ.
-  const isKnown = outside.length >= during.length / 8 && flatline.valuePu !== 0;
+  // The meter's usual error is no sign of freezing. One that seldom moves, or cuts off at 0, may have any within its σ.
+  const isKnown = outside.length >= during.length / 8 && flatline.valuePu !== 0 && flatline.deadbandPu === 0;
   const usualPu = isKnown ? mean(outside.map((at) => readingsPu[at] - impliedPu[at])) : 0;
   const allowancePu = flatline.deadbandPu + (isKnown ? 0.3 : 3) * Math.sqrt(variance);
   const pieces = piecesOf({ first: 0, count: during.length }, Math.max(12, during.length / 8)).map(
@@ -142,8 +142,10 @@ export function findFaults(request: FaultRequest, context: TaskContext): Fault[]
   for (const flatline of request.flatlines) {
     const { meter, first, last } = flatline;
     const valuePu = flatline.valuePu && window.readingsPu[first * window.meterCount + meter];
-    const impliedPu = contradictionOf({ ...flatline, valuePu }, compare(request, linear, meter, blips), survey.limit);
-    if (impliedPu === undefined) continue;
+    const comparison = compare(request, linear, meter, blips);
+    const impliedPu = contradictionOf({ ...flatline, valuePu }, comparison, survey.limit);
+    // Within a deadband a reversed meter stands still too.
+    if (impliedPu === undefined || Math.abs(valuePu + impliedPu) < flatline.deadbandPu) continue;
     const effectPu = effectOf(meter, valuePu - impliedPu);
     faults.push({ kind: 'frozen', meter, first, last, valuePu, impliedPu, effectPu, criticalSet: [] });
   }

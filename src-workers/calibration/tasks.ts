@@ -1,6 +1,15 @@
+import { findReversedFamily } from './conventions';
 import { correctReadings } from './corrections';
 import { findFaults } from './faults';
 import { calibrate, hasSteadyErrors } from './joint-fit';
 import { findSteps, scoreControls } from './steps';
 
-export const calibrationTasks = { findFaults, scoreControls, findSteps, hasSteadyErrors, calibrate, correctReadings };
+export const calibrationTasks = {
+  findReversedFamily,
+  findFaults,
+  scoreControls,
+  findSteps,
+  hasSteadyErrors,
+  calibrate,
+  correctReadings,
+};

@@ -80,6 +80,10 @@ export class BadDataSearch {
       return this.solver.solve(leftPu, weights, 'for testing', this.context);
     };
     let fit = refit();
+    // The lossless model cannot point at a wild current, so where the fit is bad the currents start outside it too.
+    const currents = this.solver.model.currentRows.filter((meter) => !fit.isTrusted && !Number.isNaN(leftPu[meter]));
+    suspects.push(...currents.map(hintAt));
+    if (currents.length > 0) fit = refit();
     const isUnchecked = ({ meter }: Suspect): boolean => Number.isNaN(this.solver.estimatedPu[meter]);
     while (suspects.some(isUnchecked)) {
       suspects = suspects.filter((suspect) => !isUnchecked(suspect));

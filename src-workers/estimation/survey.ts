@@ -1,5 +1,6 @@
 import { rowOf } from '../linalg/vectors';
 import type { Network } from '../network/model';
+import { indicesWhere } from '../shared/collections';
 import type { Range } from '../shared/stretches';
 import { readShared } from '../shared/value';
 import type { TaskContext } from '../task-context';
@@ -7,6 +8,7 @@ import { type ChiSquare, Quality, readingsAt, type Window } from '../window';
 import { BadDataSearch, chooseRemovals, hintAt, type Screening, type Suspect } from './bad-data';
 import { chiSquareTest } from './limits';
 import { Residuals } from './residuals';
+import { LASTING_SNAPSHOTS } from './sightings';
 import { hasAnswer, type SnapshotSolver } from './snapshot-solver';
 import { solversFor, timelineOf } from './solvers';
 import { type Status, StatusFollower } from './statuses';
@@ -103,6 +105,7 @@ export function surveyChunk(request: SurveyRequest, context: TaskContext): Surve
   };
 
   const blips = request.blips.toReversed();
+  const isFollowed = (snapshot: number): boolean => snapshot + LASTING_SNAPSHOTS <= window.snapshotCount;
   let carried: Suspect[] = [];
   return Array.from({ length: range.count }, (_, index): SurveyedSnapshot => {
     const snapshot = range.first + index;
@@ -110,9 +113,12 @@ export function surveyChunk(request: SurveyRequest, context: TaskContext): Surve
     readingsAt(window, snapshot, valuesPu);
     const blipping = new Set<number>();
     while (blips.at(-1)! < (snapshot + 1) * meterCount) blipping.add(blips.pop()! % meterCount);
-    const blipHints = [...blipping].map(hintAt);
+    const quality = rowOf(window.quality, meterCount, snapshot);
+    // Where several readings jump, those that are held may only be late, and must not outvote them.
+    const late = blipping.size > 1 ? indicesWhere(meterCount, (meter) => quality[meter] === Quality.held) : [];
+    const blipHints = [...blipping, ...late].map(hintAt);
     const logged = timeline.at(snapshot);
-    const hints = [...blipHints, ...carried.filter(({ meter }) => !blipping.has(meter))];
+    const hints = [...blipHints, ...carried.filter(({ meter }) => !blipping.has(meter) && !late.includes(meter))];
     let screening = screen(follower.networkFor(logged), hints);
     const before = follower.statuses;
     const isAmiss = screening.suspects.length > 0 || test(screening.fit)?.passed === false || !hasAnswer(screening.fit);
@@ -155,6 +161,18 @@ export function surveyChunk(request: SurveyRequest, context: TaskContext): Surve
       .filter(({ meter }) => meter < meterCount)
       .map((suspect) => ({ ...suspect, criticalSet: suspect.criticalSet.filter((row) => row < meterCount) }));
     const removable = chooseRemovals(solver, fit.coverage, ofMeters);
+    // A whole network that is dead for a moment, and then as it was, is a dropout of the export.
+    if (!hasAnswer(fit) && fit.deEnergised.length > 0 && blipping.size > meterCount / 2 && isFollowed(snapshot)) {
+      const read = indicesWhere(meterCount, (meter) => !Number.isNaN(valuesPu[meter]));
+      const dropped = read.map((meter) => ({ ...hintAt(meter), errorSigmas: -Infinity }));
+      return {
+        suspects: dropped,
+        removable: read,
+        asRead: null,
+        withoutSuspects: null,
+        statuses: [...follower.statuses],
+      };
+    }
 
     let asRead = whole && isStated && follower.statuses.size === 0 ? test(whole) : null;
     if (!asRead && statedWeights && hasAnswer(fit)) {
@@ -167,7 +185,6 @@ export function surveyChunk(request: SurveyRequest, context: TaskContext): Surve
       );
     }
     // A held value may merely be stale, so it is left out without being blamed.
-    const quality = rowOf(window.quality, meterCount, snapshot);
     const blamed = suspects.filter(({ meter }) => quality[meter] !== Quality.held);
     return { suspects: blamed, removable, asRead, withoutSuspects: test(fit), statuses: [...follower.statuses] };
   });

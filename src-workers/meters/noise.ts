@@ -1,6 +1,7 @@
 import { lineariseIn, overRows, residualsAt } from '../estimation/scans';
 import { solversFor } from '../estimation/solvers';
 import { judgingWeights, type Survey, surveyRow } from '../estimation/survey';
+import { rowOf } from '../linalg/vectors';
 import { groupBy, indicesWhere } from '../shared/collections';
 import { readShared } from '../shared/value';
 import type { TaskContext } from '../task-context';
@@ -20,19 +21,27 @@ export interface NoiseRequest {
   mostPu: Float64Array;
 }
 
-/** Changes of the residuals between snapshots, over √2. Neither the load nor a steady error gets into them. */
-function sampleChanges({ window, survey }: NoiseRequest): Float64Array[] {
+/** The change of the residuals up to a snapshot, over √2. Neither the load nor a steady error gets into it. */
+interface Change {
+  snapshot: number;
+  changesPu: Float64Array;
+  /** The readings that are missing, for each one that is there. */
+  missingOdds: number;
+}
+
+function sampleChanges({ window, survey }: NoiseRequest): Change[] {
   const { first, count } = survey.range;
-  const changes: Float64Array[] = [];
+  const changes: Change[] = [];
   const beforePu = new Float64Array(window.meterCount);
   const stride = Math.ceil(count / Math.min(CHANGES.most, Math.max(60, 2e6 / window.meterCount)));
   for (let snapshot = first + CHANGES.lag; snapshot < first + count; snapshot += stride) {
     residualsAt(window, survey, snapshot - CHANGES.lag, beforePu);
     const [out, wasOut] = [snapshot, snapshot - CHANGES.lag].map((at) => surveyRow(survey, survey.isLeftOut, at));
-    const changesPu = residualsAt(window, survey, snapshot, new Float64Array(window.meterCount));
-    changes.push(
-      changesPu.map((pu, meter) => (out[meter] === wasOut[meter] ? (pu - beforePu[meter]) * Math.SQRT1_2 : NaN)),
+    const changesPu = residualsAt(window, survey, snapshot, new Float64Array(window.meterCount)).map((pu, meter) =>
+      out[meter] === wasOut[meter] ? (pu - beforePu[meter]) * Math.SQRT1_2 : NaN,
     );
+    const missing = changesPu.reduce((sum, pu) => sum + Number(Number.isNaN(pu)), 0);
+    changes.push({ snapshot, changesPu, missingOdds: missing / (changesPu.length - missing) });
   }
   return changes;
 }
@@ -52,21 +61,26 @@ export function measureNoise(request: NoiseRequest, context: TaskContext): Float
     const linear = lineariseIn(window, survey, solvers, judgingWeights(window, noisePu));
     if (!linear) break;
     const { residuals } = linear;
-    const [sums, counts] = [new Float64Array(window.meterCount), new Float64Array(window.meterCount)];
-    for (const changesPu of changes) {
+    const [sums, counts, shown] = [0, 1, 2].map(() => new Float64Array(window.meterCount));
+    for (const { snapshot, changesPu, missingOdds } of changes) {
       context.checkpoint();
       residuals.load(overRows(linear, changesPu));
+      const [nowPu, thenPu] = [0, CHANGES.lag].map((lag) => rowOf(window.readingsPu, sums.length, snapshot - lag));
       for (let meter = 0; meter < sums.length; meter++) {
         if (Number.isNaN(changesPu[meter]) || residuals.squares[meter] === 0) continue;
         // Capped at 4 σ, which bounds what an event can add, and still lets a variance grow tenfold a round.
         sums[meter] += Math.min(residuals.squares[meter], 16);
         counts[meter]++;
+        // A repeated reading repeats its noise, and with fewer neighbours less of the noise shows in the residual.
+        if (nowPu[meter] !== thenPu[meter]) shown[meter] += 1 / (1 + (1 - residuals.redundancy(meter)) * missingOdds);
       }
     }
     hasMoved = false;
     for (const meters of kinds) {
       const informationOf = (meter: number): number => (counts[meter] * residuals.redundancy(meter) ** 2) / 2;
-      const logRatioOf = (meter: number): number => Math.log(sums[meter] / counts[meter]) || 0;
+      // What is hidden is known only roughly, so it may keep a variance from falling, and never raises one.
+      const logRatioOf = (meter: number): number =>
+        Math.log(Math.max(sums[meter] / counts[meter], Math.min(1, sums[meter] / shown[meter]))) || 0;
       const information = meters.reduce((sum, meter) => sum + informationOf(meter), 0);
       const pooled = Math.log(
         meters.reduce((sum, meter) => sum + informationOf(meter) * Math.exp(logRatioOf(meter)), 0) / information,

@@ -105,7 +105,8 @@ function profileOf(all: Series, isHeld: (at: number) => boolean, timesMs: Float6
     // A finely resolved meter does not repeat by chance, so its repeats are copies and say nothing of its noise.
     fresh = select(all, (at) => !isHeld(at) && (stepPu > 0 || all.valuesPu[at] !== all.valuesPu[at - 1]));
     const shortRepeats = runs.reduce((sum, run) => sum + (run.readings < 2 * LEAST_READINGS ? run.readings - 1 : 0), 0);
-    if (Math.max(heldCount, shortRepeats) > 0.1 * count) deadbandPu = median(movesPu) || 0;
+    if (Math.max(heldCount, shortRepeats) > 0.1 * count && movesPu.length >= LEAST_READINGS / 2)
+      deadbandPu = median(movesPu);
   }
   const scatterPu = Math.max(scatterOf(fresh, timesMs, scratch), stepPu / Math.sqrt(12));
   const long = runs

@@ -16,6 +16,9 @@ const FORECAST_SHARE = 0.15;
 
 export const isRated = (sigmaPu: number): boolean => sigmaPu > 0 && sigmaPu < Infinity;
 
+/** @param noiseSigmas a meter's noise over its given σ */
+export const isSigmaTooSmall = (noiseSigmas: number): boolean => noiseSigmas > WRONG_SIGMA.above;
+
 /** The σ of a meter of which nothing is known but its size. */
 export function defaultSigmas({ measurements }: MeteredNetwork, profiles: MeterProfile[]): Float64Array {
   const sizesPu = Float64Array.from(profiles, ({ sizePu }) => sizePu);
@@ -89,7 +92,7 @@ export function describeSigmas(
       ({ length }) =>
         `${length} meters have no σ, and ${cause}, so ${100 * DEFAULT_SIGMA.share}% of the reading is assumed (${DEFAULT_SIGMA.vmPu} p.u. for a voltage). Give their sigmas in the meter table.`,
     ),
-    ...wrong((ratio) => ratio > WRONG_SIGMA.above, 'The given σ gives too much weight: raise it'),
+    ...wrong(isSigmaTooSmall, 'The given σ gives too much weight: raise it'),
     ...wrong(
       (ratio) => ratio < WRONG_SIGMA.below && !options.isSteadyErrorKnown,
       'The given σ is kept. Unless it stands for a steady error, lower it',
