@@ -1,8 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { readNetwork } from '../../src-main/formats/network';
+import { emptySurvey, surveyWindow } from '../../src-main/study/survey';
 import { frequencyBands } from '../../src-workers/cleaning/auto/band';
 import { CosineTransform } from '../../src-workers/cleaning/auto/cosine-transform';
-import { summariseMeters } from '../../src-workers/cleaning/auto/meter-summary';
+import { ModelAlgebra } from '../../src-workers/cleaning/auto/linear-model';
 import { networkModel } from '../../src-workers/cleaning/auto/network-model';
 import {
   combination,
@@ -11,9 +12,10 @@ import {
   innerProducts,
   solveSymmetric,
   whitener,
-} from '../../src-workers/cleaning/auto/vectors';
+} from '../../src-workers/linalg/vectors';
 import { Random } from '../../src-workers/simulation/random';
 import { UNSUPERVISED } from '../../src-workers/task-context';
+import { inlineJob } from '../support/inline-job';
 import { sharedFile, sharedFolder } from '../support/shared';
 import { meanError, simulated } from '../support/simulated';
 
@@ -77,14 +79,15 @@ describe('small symmetric matrices', () => {
   });
 });
 
-it('finds the balance of power that every displacement keeps', () => {
+async function modelOf(window) {
+  const [range, noisePu] = [{ first: 0, count: window.snapshotCount }, window.sigmaPu];
+  const { survey } = await surveyWindow(inlineJob, window, emptySurvey(window, range, noisePu), { blips: [] });
+  return networkModel({ window, survey, noisePu, range }, UNSUPERVISED);
+}
+
+it('finds the balance of power that every displacement keeps', async () => {
   const sample = simulated(60, { snapshots: 20, biasPu: 0 });
-  const algebra = networkModel(
-    sample.grid,
-    sample.sigmaPu,
-    summariseMeters(sample.window(), UNSUPERVISED),
-    UNSUPERVISED,
-  )!;
+  const algebra = new ModelAlgebra(await modelOf(sample.window()));
   const { held, width, balance } = algebra.model;
   const coordinatesPu = algebra.coordinatesOf(normals(width).map((value, at) => (held[at] ? 0 : value)));
   const scale = Math.sqrt(dot(balance!.shares, balance!.shares) * dot(coordinatesPu, coordinatesPu));
@@ -93,10 +96,10 @@ it('finds the balance of power that every displacement keeps', () => {
 
 it.skipIf(!sharedFolder)('finds the operating point of a stressed network (needs the public data)', async () => {
   const network = await readNetwork(sharedFile('networks', 'case6468rte.m'));
-  const { grid, sigmaPu, truth, window } = simulated(network, { snapshots: 2, load: 'steady' });
+  const { truth, window } = simulated(network, { snapshots: 2, load: 'steady' });
   const noiseless = window();
   noiseless.readingsPu.set(truth.valuesPu);
-  const algebra = networkModel(grid, sigmaPu, summariseMeters(noiseless, UNSUPERVISED), UNSUPERVISED);
-  const vmPu = algebra!.model.network!.originState.filter((_, variable) => variable & 1);
+  const { origin } = await modelOf(noiseless);
+  const vmPu = origin.state.filter((_, variable) => variable & 1).subarray(0, network.buses.length);
   expect(meanError(vmPu, truth.vmPu.subarray(0, vmPu.length))).toBeLessThan(1e-4);
 });

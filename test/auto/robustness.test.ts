@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { WorkerPool } from '../../src-main/pool/pool';
-import { cleanAuto } from '../../src-main/study/auto';
+import { estimateWindow } from '../../src-main/study/estimate-window';
 import { runStudy } from '../../src-main/study/run';
 import { resolveSettings } from '../../src-main/study/settings';
 import { generateNetwork } from '../../src-workers/simulation/generate-network';
@@ -99,16 +99,13 @@ it('cleans two islands together', async () => {
   expect(gain()).toBeGreaterThan(3.5);
 });
 
-it('cleans the meters alone, and says so, when no state of the network fits them', async () => {
-  const sample = history({ snapshots: 200 });
+it('gives no state as solved when no state of the network fits the readings', async () => {
+  const sample = history({ snapshots: 40 });
   const window = sample.window();
   const branches = sample.network.branches.map((branch) => ({ ...branch, xPu: 100 * branch.xPu }));
   window.grid = shareValue({ ...sample.grid, network: { ...sample.network, branches } });
-  const whole = { label: 'whole', firstMeter: 0, meterCount: sample.meterCount };
-  const { cleaned, warnings } = await pool.withJob({}, (job) => cleanAuto(job, window, [whole]));
-  expect(warnings).toEqual([expect.stringContaining('No state of the network fits')]);
-  const { valuesPu } = sample.truth;
-  expect(meanError(window.readingsPu, valuesPu) / meanError(cleaned!.valuesPu, valuesPu)).toBeGreaterThan(5);
+  const { verdicts } = await estimate(window);
+  expect(verdicts.filter(({ status }) => status === 'solved')).toEqual([]);
 });
 
 it('leaves readings with no noise as they are', async () => {
@@ -149,10 +146,15 @@ it('gains with currents and PMU angles among the meters', async () => {
   expect((await errorOf('none')) / (await errorOf('auto'))).toBeGreaterThan(5);
 });
 
-it.each(['Linearising', 'Frequency bands', 'Testing for events'])('stops when cancelled during "%s"', async (stage) => {
-  const controller = new AbortController();
-  const onProgress = (event) => event.type === 'task' && event.label === stage && controller.abort();
-  const window = history({ snapshots: 60 }).window();
-  const run = pool.withJob({ signal: controller.signal, onProgress }, (job) => cleanAuto(job, window, []));
-  await expect(run).rejects.toThrow(CancelledError);
-});
+it.each(['Testing the readings', 'Fitting snapshots', 'Frequency bands', 'Testing for events'])(
+  'stops when cancelled during "%s"',
+  async (stage) => {
+    const controller = new AbortController();
+    const onProgress = (event) => event.type === 'task' && event.label === stage && controller.abort();
+    const window = history({ snapshots: 60 }).window();
+    const run = pool.withJob({ signal: controller.signal, onProgress }, (job) =>
+      estimateWindow(job, window, resolveSettings({ at: 'all' })),
+    );
+    await expect(run).rejects.toThrow(CancelledError);
+  },
+);

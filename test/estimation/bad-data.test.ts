@@ -9,8 +9,8 @@ import { measured, networkOf, scene } from './helpers';
 const network = generateNetwork(30);
 const plus = (sigmas) => (value, sigma) => value + sigmas * sigma;
 const REMOVE = { badData: 'remove' };
-const leftOut = ({ given }, { tags }) =>
-  Array.from(given).flatMap((value, cell) => (Number.isNaN(value) ? [tags[cell % tags.length]] : []));
+const leftOut = ({ cleanedPu }, { tags }) =>
+  Array.from(cleanedPu).flatMap((value, cell) => (Number.isNaN(value) ? [tags[cell % tags.length]] : []));
 
 test('the limits are the distributions’ quantiles', () => {
   expect(chiSquareLimit(2, 1e-7)).toBeCloseTo(-2 * Math.log(1e-7), 6);
@@ -24,7 +24,7 @@ test('sound readings with 5% missing give no finding, no removal, and χ² its d
   const { solve, window } = scene(network, { snapshots: 1000, noise: 1 });
   const random = new Random(2);
   window.quality.forEach((_, cell) => random.uniform() < 0.05 && (window.quality[cell] = Quality.missing));
-  const { named, verdicts, given } = await solve(REMOVE);
+  const { named, verdicts, cleanedPu: given } = await solve(REMOVE);
   expect(named).toEqual([]);
   expect(given.every((value, cell) => Number.isNaN(value) === (window.quality[cell] === Quality.missing))).toBe(true);
   expect(verdicts.every(({ chiSquare }) => chiSquare.passed)).toBe(true);
@@ -38,7 +38,7 @@ test('flag names a bad reading and keeps it; remove recovers the truth', async (
   const [flagged, removed] = [await planted.solve(), await planted.solve(REMOVE)];
   for (const { named, findings, verdicts } of [flagged, removed]) {
     expect(named).toEqual(['bad-data Pf_7']);
-    expect(findings[0].detail).toMatch(/40 σ below/);
+    expect(findings[0].detail).toMatch(/40 sigma\) below/);
     expect(verdicts[0].chiSquare.passed).toBe(false);
   }
   expect([leftOut(flagged, planted), leftOut(removed, planted)]).toEqual([[], ['Pf_7']]);
@@ -74,9 +74,9 @@ test.each([
 test('a snapshot that does not converge is never an answer', async () => {
   const { solve, set } = scene(network);
   set('Qb_8', () => -3.4e38);
-  const { verdicts, states } = await solve();
+  const { verdicts, vmPu, vaRad, estimatedPu } = await solve();
   expect(verdicts[0].status).toBe('not-converged');
-  expect(Object.values(states).every((values) => values.every(Number.isNaN))).toBe(true);
+  expect([vmPu, vaRad, estimatedPu].every((values) => values.every(Number.isNaN))).toBe(true);
 });
 
 test('a fault that lasts is one finding, across chunks and missing readings', async () => {
@@ -111,7 +111,7 @@ test('two meters that check only each other are both named, and both kept unless
   expect(Math.max(...wild.errorsPu.slice(0, 2))).toBeLessThan(1e-7);
 });
 
-test('held values serve WLS but are no samples, and those that repeat a removed one go with it', async () => {
+test('held values serve WLS and are never blamed, and one that repeats a bad reading is left out too', async () => {
   const planted = scene(network, { snapshots: 4 });
   const { solve, set, window, cellOf } = planted;
   set('Pf_7', plus(30), 1);
@@ -122,8 +122,9 @@ test('held values serve WLS but are no samples, and those that repeat a removed 
   Object.assign(window, { outputFirst: 2, outputCount: 2 });
   const [flagged, removed] = [await solve(), await solve(REMOVE)];
   const [withHeld, without] = flagged.verdicts.map(({ chiSquare }) => chiSquare);
-  expect([withHeld.passed, without.degreesOfFreedom - withHeld.degreesOfFreedom]).toEqual([true, 3]);
-  expect(flagged.given[cellOf('Pf_7')]).toBe(window.readingsPu[cellOf('Pf_7', 2)]);
+  expect([withHeld.passed, without.degreesOfFreedom - withHeld.degreesOfFreedom]).toEqual([false, 1]);
+  expect(flagged.named).not.toContain('bad-data Pf_7');
+  expect(flagged.cleanedPu[cellOf('Pf_7')]).toBe(window.readingsPu[cellOf('Pf_7', 2)]);
   expect([leftOut(flagged, planted), leftOut(removed, planted)]).toEqual([['Pf_10'], ['Pf_7', 'Pf_10']]);
   expect(removed.worstPu).toBeLessThan(1e-7);
 });
@@ -132,7 +133,7 @@ test('σ that is far too small everywhere is one finding, and only a real outlie
   const planted = scene(network, { snapshots: 20, noise: 6 });
   planted.set('Pf_7', plus(150), 5);
   const solved = await planted.solve(REMOVE);
-  expect(solved.named).toEqual(['bad-data', 'bad-data Pf_7']);
-  expect(solved.findings[0]).toMatchObject({ first: 0, last: 19, detail: expect.stringMatching(/6\.\d+ times/) });
+  expect(solved.named).toEqual(['bad-data Pf_7', 'bad-data']);
+  expect(solved.findings[1]).toMatchObject({ first: 0, last: 19, detail: expect.stringMatching(/6\.\d+ times/) });
   expect(leftOut(solved, planted)).toEqual(['Pf_7']);
 });

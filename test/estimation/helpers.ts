@@ -1,13 +1,13 @@
-import { solveWindow } from '../../src-main/study/solve';
-import { estimationTasks } from '../../src-workers/estimation/tasks';
+import { estimateWindow } from '../../src-main/study/estimate-window';
+import { resolveSettings } from '../../src-main/study/settings';
 import { MeasurementModel } from '../../src-workers/network/measurement-model';
 import { fullMeasurementSet, plainTag } from '../../src-workers/network/measurements';
 import { PowerFlow } from '../../src-workers/network/power-flow';
 import { allocate, createArena } from '../../src-workers/shared/arena';
 import { shareValue } from '../../src-workers/shared/value';
 import { Random } from '../../src-workers/simulation/random';
-import { UNSUPERVISED } from '../../src-workers/task-context';
 import { Quality } from '../../src-workers/window';
+import { inlineJob } from '../support/inline-job';
 
 const BUS = { name: '', type: 'pq', baseKv: 110, vmPu: 1, vaRad: 0, loadQPu: 0.03, shuntGPu: 0, shuntBPu: 0 };
 const LINE = { circuit: '1', rPu: 0.01, chargingPu: 0.01, tapRatio: 1, shiftRad: 0, ratingPu: 0, inService: true };
@@ -76,20 +76,20 @@ export function scene(network, { measurements = fullMeasurementSet(network), sna
     window.quality[cell] = Number.isNaN(window.readingsPu[cell]) ? Quality.missing : quality;
   }
 
-  /** `solveWindow` in this thread. `named` lists the findings, and `errorsPu` each bus's largest error. */
-  async function solve(settings = {}, cleaned = null) {
-    const job = { workers: 1, run: async (name, input) => estimationTasks[name](input, UNSUPERVISED), emit() {} };
-    const solved = await solveWindow(job, window, cleaned, { badData: 'flag', zeroInjection: false, ...settings });
+  /** Plain WLS in this thread. `named` lists the findings, and `errorsPu` each bus's largest error. */
+  async function solve(settings = {}) {
+    const solved = await estimateWindow(inlineJob, window, resolveSettings({ method: 'none', at: 'all', ...settings }));
     const errorsPu = network.buses.map(() => 0);
-    solved.states.vmPu.forEach((vmPu, cell) => {
+    solved.vmPu.forEach((vmPu, cell) => {
       const bus = cell % errorsPu.length;
-      const errors = [vmPu - flow.state[2 * bus + 1], solved.states.vaRad[cell] - flow.state[2 * bus]];
+      const errors = [vmPu - flow.state[2 * bus + 1], solved.vaRad[cell] - flow.state[2 * bus]];
       errorsPu[bus] = Math.max(errorsPu[bus], ...errors.map(Math.abs));
     });
-    const named = solved.findings.map(({ kind, meter, buses = [] }) =>
+    const findings = solved.findings.filter(({ kind }) => kind !== 'gap' && kind !== 'silent');
+    const named = findings.map(({ kind, meter, buses = [] }) =>
       [kind, ...(meter === undefined ? buses.map((bus) => network.buses[bus].id) : [tags[meter]])].join(' '),
     );
-    return { ...solved, named, errorsPu, worstPu: Math.max(...errorsPu) };
+    return { ...solved, findings, named, errorsPu, worstPu: Math.max(...errorsPu) };
   }
   return { grid, window, tags, truePu, state: flow.state, cellOf, set, solve };
 }

@@ -30,13 +30,17 @@ test('the Jacobian and the gradient match finite differences for every kind, on 
   const property = fc.property(fc.shuffledSubarray(all, { minLength: 1 }), fc.nat(), (subset, seed) => {
     const random = new Random(seed);
     const model = new MeasurementModel({ network, measurements: [...subset, subset[0]] });
-    const state = Float64Array.from({ length: 10 }, (_, variable) => (variable & 1) + 0.4 * (random.uniform() - 0.5));
+    const { nodeCount } = model.layout;
+    const state = Float64Array.from(
+      { length: 2 * nodeCount },
+      (_, variable) => (variable & 1) + 0.4 * (random.uniform() - 0.5),
+    );
     model.weights.set(model.weights.map(() => random.uniform()));
     model.targetsPu.set(model.weights.map(() => random.normal()));
-    model.misfit(state);
+    model.objective(state);
     const descent = model.descent().slice();
     const pulls = model.residualsPu.map((residualPu, row) => residualPu * model.weights[row]);
-    transposed(denseRows(model.rows, model.jacobian(), 5)).forEach((column, variable) => {
+    transposed(denseRows(model.rows, model.jacobian(), nodeCount)).forEach((column, variable) => {
       const moved = (change) => model.evaluate(state.with(variable, state[variable] + change)).slice();
       const below = moved(-1e-6);
       const slopes = moved(1e-6).map((above, row) => (above - below[row]) / 2e-6);

@@ -23,12 +23,12 @@ test('a bus that loses its meters is named for just those snapshots, and the res
   expect(solved.verdicts.map(({ status }) => status).join()).toBe('solved,solved,partial,partial,solved,solved');
   expect(unsolvedIds(solved)).toEqual([5]);
   expect(worstSolved(solved)).toBeLessThan(1e-7);
-  expect(['Qb_4', 'Qf_3'].map((tag) => Number.isNaN(solved.states.estimatedPu[cellOf(tag, 2)]))).toEqual([true, false]);
+  expect(['Qb_4', 'Qf_3'].map((tag) => Number.isNaN(solved.estimatedPu[cellOf(tag, 2)]))).toEqual([true, false]);
 });
 
 test('a part that no reading ties to the reference is solved apart, and says so', async () => {
   const { solve, state } = scene(chain(), { measurements: measured(`${bothEnds(1, 3, 4)} Vm_1 Vm_2 Vm_4 Vm_5`) });
-  const { named, verdicts, states } = await solve();
+  const { named, verdicts, ...states } = await solve();
   expect([named, verdicts[0].status]).toEqual([['unobservable 3 4 5'], 'partial']);
   expect(states.vaRad[2]).toBe(0);
   expect(states.vaRad[4]).toBeCloseTo(state[8] - state[4], 7);
@@ -42,7 +42,7 @@ test('with no voltage meter, or no reading at all, nothing is estimated', async 
   for (const solved of [voltless, await silent.solve({ badData: 'remove' })]) {
     expect(solved.named).toEqual(['unobservable 1 2 3 4 5']);
     expect(solved.verdicts[0]).toMatchObject({ status: 'unobservable', chiSquare: null });
-    expect(solved.states.estimatedPu.every(Number.isNaN)).toBe(true);
+    expect(solved.estimatedPu.every(Number.isNaN)).toBe(true);
   }
 });
 
@@ -58,13 +58,14 @@ test('buses behind an open breaker are named as not energised', async () => {
   expect(worstSolved(solved)).toBeLessThan(1e-7);
 });
 
-test('ill-conditioning is told apart from unobservability, and gives no answer', async () => {
+test('a σ too small for the gain matrix’s digits is met, and the network solved', async () => {
   const { solve, window, cellOf } = scene(chain(), { noise: 1 });
-  window.sigmaPu[cellOf('Pb_3')] = 1e-13;
+  const meter = cellOf('Pb_3');
+  window.sigmaPu[meter] = 1e-13;
   const solved = await solve();
-  expect(solved.verdicts[0].status).toBe('ill-conditioned');
-  expect(solved.named.join()).toMatch(/^ill-conditioned [234]$/);
-  expect(unsolvedIds(solved)).toHaveLength(5);
+  expect(solved.verdicts[0].status).toBe('solved');
+  expect(solved.estimatedPu[meter]).toBeCloseTo(window.readingsPu[meter], 7);
+  expect(solved.worstPu).toBeLessThan(0.01);
 });
 
 test('an island whose readings fit no state is not an answer, and the other island still is', async () => {
@@ -132,7 +133,7 @@ test('on random meter sets, observability agrees with a dense rank test and crit
     const solver = new SnapshotSolver({ network, measurements });
     const isRead = new Uint8Array(measurements.length).fill(1);
     const coverage = solver.observability.analyse(isRead);
-    const apart = [...coverage.unsolved, ...coverage.floating.flat()];
+    const apart = [...coverage.unsolved, ...coverage.apart.flat()];
     const tied = network.buses.flatMap((_, bus) => (apart.includes(bus) ? [] : [bus]));
     expect(tied).toEqual(tiedToReference(network, measurements, random));
     const critical = [...isRead.keys()].filter((meter) => !canSpare(solver, coverage, [meter]));

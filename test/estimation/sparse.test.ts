@@ -63,17 +63,19 @@ test('Cholesky solves, the selected inverse and the products agree with dense al
 test('LU solves an unsymmetric system on a symmetric pattern', () => {
   const property = fc.property(systems, ({ nodeCount, rows, vector, random }) => {
     const graph = graphOfRows(rows, nodeCount);
-    const lu = new BlockLu(graph);
+    const nodesOf = (row) => [row >> 1, ...graph.items.subarray(graph.start[row >> 1], graph.start[(row >> 1) + 1])];
+    const lu = new BlockLu(listsOf(range(2 * nodeCount).map(nodesOf)));
+    const coefficients = [];
     const dense = range(2 * nodeCount).map((row) => {
       const full = new Array(2 * nodeCount).fill(0);
-      for (const node of [row >> 1, ...graph.items.subarray(graph.start[row >> 1], graph.start[(row >> 1) + 1])]) {
+      for (const node of nodesOf(row)) {
         // The weight of a diagonal block lies off its own diagonal, as in a resistive network.
         for (const column of [2 * node, 2 * node + 1]) full[column] = random.normal() + (column === (row ^ 1) ? 40 : 0);
-        lu.setPair(row, node, full[2 * node], full[2 * node + 1]);
+        coefficients.push(full[2 * node], full[2 * node + 1]);
       }
       return full;
     });
-    expect(lu.factor()).toBe(true);
+    expect(lu.factor(Float64Array.from(coefficients), new Uint8Array(2 * nodeCount))).toBe(true);
     const solution = vector.slice();
     lu.solve(solution);
     expectNear(vector, times(dense, solution));

@@ -1,6 +1,8 @@
 import { expect, test } from 'vitest';
 import { readNetwork } from '../../src-main/formats/network';
 import { WorkerPool } from '../../src-main/pool/pool';
+import { estimateWindow } from '../../src-main/study/estimate-window';
+import { resolveSettings } from '../../src-main/study/settings';
 import { solveWindow } from '../../src-main/study/solve';
 import { SnapshotSolver } from '../../src-workers/estimation/snapshot-solver';
 import { MeasurementModel } from '../../src-workers/network/measurement-model';
@@ -8,6 +10,7 @@ import { fullMeasurementSet } from '../../src-workers/network/measurements';
 import { zeroInjectionBuses } from '../../src-workers/network/topology';
 import { generateNetwork } from '../../src-workers/simulation/generate-network';
 import { Random } from '../../src-workers/simulation/random';
+import { inlineJob } from '../support/inline-job';
 import { sharedFile, sharedFolder } from '../support/shared';
 import { simulated } from '../support/simulated';
 import { denseCovariance, denseRows, inner, times, transposed } from './dense';
@@ -63,8 +66,8 @@ test.skipIf(!sharedFolder)('a cold start finds the true minimum on the hard publ
     const random = new Random(1);
     const valuesPu = truePu.map((valuePu, row) => valuePu + sigmaPu[row] * random.normal());
     const solver = new SnapshotSolver(grid);
-    const { misfit, coverage } = solver.solve(valuesPu, weightsOf(sigmaPu));
-    expect(misfit / coverage.degreesOfFreedom, name).toBeLessThan(1.15);
+    const { objective, coverage } = solver.solve(valuesPu, weightsOf(sigmaPu));
+    expect(objective / coverage.degreesOfFreedom, name).toBeLessThan(1.15);
     expect(largestDifference(solver.state, state), name).toBeLessThan(0.02);
   }
 });
@@ -84,9 +87,11 @@ test.skipIf(!sharedFolder)(
     // They add up to the number of variables.
     expect(inner(variances, weights)).toBeCloseTo(weights.length - coverage.degreesOfFreedom, 2);
     for (let meter = 0; meter < weights.length; meter += 1999) {
-      solver.normal.denseRow(meter, row);
+      const perMeter = new Float64Array(weights.length).fill(1, meter, meter + 1);
+      solver.normal.multiplyTransposed(perMeter, row);
       solver.normal.solve(row);
-      expect(leverages[meter]).toBeCloseTo(weights[meter] * solver.normal.rowTimes(meter, row), 5);
+      solver.normal.multiply(row, perMeter);
+      expect(leverages[meter]).toBeCloseTo(weights[meter] * perMeter[meter], 5);
     }
   },
 );
@@ -100,7 +105,7 @@ test('zero injections are exact, against a meter that says otherwise, and each a
   const { solve, cellOf, set } = scene(network, { noise: 1, snapshots: 3 });
   set(tags[0], (_, sigma) => 4 * sigma, 2);
   const [free, exact] = [await solve(), await solve({ zeroInjection: true })];
-  const largest = ({ states }) => Math.max(...tags.map((tag) => Math.abs(states.estimatedPu[cellOf(tag, 2)])));
+  const largest = ({ estimatedPu }) => Math.max(...tags.map((tag) => Math.abs(estimatedPu[cellOf(tag, 2)])));
   expect(largest(free)).toBeGreaterThan(1e-3);
   expect(largest(exact)).toBeLessThan(1e-9);
   expect(exact.verdicts[2].chiSquare.degreesOfFreedom).toBe(free.verdicts[2].chiSquare.degreesOfFreedom + tags.length);
@@ -119,7 +124,7 @@ test('currents are used on loaded and on idle branches, and a current meter stuc
   expect(worstPu).toBeLessThan(0.008);
 });
 
-test('a phasor frame may turn freely when the reference has a Va meter, and is the reference’s when it has none', async () => {
+test('a phasor frame may turn freely and needs no meter on the reference bus, so one angle alone says nothing', async () => {
   const network = networkOf('1-2 2-3 3-1');
   network.buses[0].vaRad = 0.3;
   const power = 'Pf_1 Qf_1 Pt_1 Qt_1 Vm_1 Vm_2 Vm_3';
@@ -129,22 +134,27 @@ test('a phasor frame may turn freely when the reference has a Va meter, and is t
       turning.set(tag, (value) => ((value + 2.845 * snapshot + Math.PI) % (2 * Math.PI)) - Math.PI, snapshot);
   const turned = await turning.solve();
   expect(turned.worstPu).toBeLessThan(1e-7);
-  expect(largestDifference(turned.states.estimatedPu, turning.window.readingsPu)).toBeLessThan(1e-6);
-  const fixed = await scene(network, { measurements: measured(`${power} Va_3`) }).solve();
-  expect(fixed.worstPu).toBeLessThan(1e-7);
-  expect(fixed.named).toEqual(['critical Vm_3', 'critical Va_3']);
+  expect(largestDifference(turned.estimatedPu, turning.window.readingsPu)).toBeLessThan(1e-6);
+  const apart = scene(network, { measurements: measured(`${power} Va_2 Va_3`) });
+  for (const tag of ['Va_2', 'Va_3']) apart.set(tag, (value) => value + 2);
+  expect((await apart.solve()).worstPu).toBeLessThan(1e-7);
+  const alone = await scene(network, { measurements: measured(`${power} Va_3`) }).solve();
+  expect(alone.named).toContain('unobservable 3');
 });
 
-test('cleaned values and their weights give the state, while the raw readings give the verdict', async () => {
-  const { solve, truePu, cellOf } = scene(generateNetwork(20), { noise: 1 });
+test('cleaned values and their weights give the state, whatever the readings are', async () => {
+  const { window, state, truePu, cellOf } = scene(generateNetwork(20), { noise: 1 });
   const cleaned = { valuesPu: truePu.slice(), weightFactors: new Float32Array(truePu.length).fill(1) };
   cleaned.valuesPu[cellOf('Pf_1')] += 0.5;
   cleaned.weightFactors[cellOf('Pf_1')] = 1e-8;
   cleaned.valuesPu[cellOf('Pf_2')] = NaN;
-  const [plain, fromCleaned] = [await solve(), await solve({}, cleaned)];
-  expect(fromCleaned.worstPu).toBeLessThan(1e-7);
-  expect(fromCleaned.verdicts[0].chiSquare.value).toBeCloseTo(plain.verdicts[0].chiSquare.value, 2);
-  expect(fromCleaned.given).toEqual(cleaned.valuesPu);
+  const { states } = await solveWindow(inlineJob, { window, cleaned, loss: 'wls' });
+  expect(
+    largestDifference(
+      states.vaRad,
+      state.filter((_, variable) => variable % 2 === 0),
+    ),
+  ).toBeLessThan(1e-7);
 });
 
 test('one worker and two give the same bits, and every snapshot is reported once', async () => {
@@ -154,11 +164,11 @@ test('one worker and two give the same bits, and every snapshot is reported once
     const pool = new WorkerPool(workers);
     const reported = [];
     const onProgress = (event) => event.type === 'solved' && reported.push(...event.timesMs);
-    const settings = { badData: 'remove', zeroInjection: true };
-    results.push(await pool.withJob({ onProgress }, (job) => solveWindow(job, history.window(700), null, settings)));
+    const settings = resolveSettings({ method: 'none', at: 'all', badData: 'remove', zeroInjection: true });
+    results.push(await pool.withJob({ onProgress }, (job) => estimateWindow(job, history.window(700), settings)));
     await pool.close();
     expect(reported.sort()).toEqual([...history.timesMs.subarray(100)]);
   }
-  expect(largestDifference(results[0].states.vaRad, results[1].states.vaRad)).toBe(0);
+  expect(largestDifference(results[0].vaRad, results[1].vaRad)).toBe(0);
   expect(results[1].verdicts).toEqual(results[0].verdicts);
 });

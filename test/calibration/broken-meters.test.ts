@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest';
 import { WorkerPool } from '../../src-main/pool/pool';
-import { conditionWindow } from '../../src-main/study/condition';
+import { busesOf } from '../../src-workers/estimation/sightings';
 import { MeasurementModel } from '../../src-workers/network/measurement-model';
 import { shareValue } from '../../src-workers/shared/value';
 import { Quality } from '../../src-workers/window';
 import { simulated } from '../support/simulated';
-import { brief, field, mean, movingField, rootMeanSquare, settingsWith } from './support';
+import { brief, field, mean, movingField, rootMeanSquare } from '../support/field';
 
 const changedCells = (values, earlier) => values.filter((value, cell) => value !== earlier[cell]).length;
 
@@ -17,31 +17,31 @@ test.each([
   ['mis-scaled', 0.001, 0],
   ['mis-scaled', -100, 0],
 ])('a %s meter (× %d from snapshot %d) is named and restored', async (kind, gain, first) => {
-  const { largest, plant, errors, condition } = movingField();
+  const { largest, plant, errors, screen } = movingField();
   const meter = largest('Pf')[2];
   const sound = errors(meter);
   plant(meter, (value) => gain * value, first);
-  expect(brief(await condition())).toEqual([[kind, meter, first, 359]]);
+  expect(brief(await screen())).toEqual([[kind, meter, first, 359]]);
   errors(meter).forEach((error, at) => expect(error).toBeCloseTo(sound[at], 9));
 });
 
 test.each([1000, 0.001])('a σ that follows readings × %d is put right with them', async (gain) => {
   for (const isRated of [true, false]) {
-    const { window, largest, sigmaPu, plant, condition } = movingField();
+    const { window, largest, sigmaPu, plant, screen } = movingField();
     const meter = largest('Pf')[2];
     plant(meter, (value) => gain * value);
     window.sigmaPu[meter] *= isRated ? gain : NaN;
-    const [finding] = await condition();
+    const [finding] = await screen();
     expect(finding.detail.includes('so is its σ')).toBe(isRated);
     expect(window.sigmaPu[meter] / sigmaPu[meter]).toBeCloseTo(1, 0);
   }
 });
 
 test('a wrong transformer ratio is named with its factor, and the meter is left out', async () => {
-  const { largest, plant, readings, condition } = movingField();
+  const { largest, plant, readings, screen } = movingField();
   const meter = largest('Pt')[1];
   plant(meter, (value) => 1.5 * value);
-  const findings = await condition();
+  const findings = await screen();
   expect(brief(findings)).toEqual([['mis-scaled', meter, 0, 359]]);
   expect(Number(/Reads (\S+) times/.exec(findings[0].detail)[1])).toBeCloseTo(1.5, 1);
   expect(findings[0].detail).toContain('Left out');
@@ -53,24 +53,24 @@ test.each([
   [100, 150],
   [340, 360],
 ])('a meter frozen from snapshot %d to %d is named, and that stretch rejected', async (first, end) => {
-  const { largest, sigmaPu, truth, plant, rejected, errors, condition } = movingField();
+  const { largest, sigmaPu, truth, plant, rejected, errors, screen } = movingField();
   const meter = largest('Pf')[1];
   plant(meter, () => truth(meter)[first] + 1.5 * sigmaPu[meter], first, end);
   const frozenError = rootMeanSquare(errors(meter).slice(first, end));
-  expect(brief(await condition())).toEqual([['frozen', meter, first, end - 1]]);
+  expect(brief(await screen())).toEqual([['frozen', meter, first, end - 1]]);
   expect(rejected(meter)).toHaveLength(end - first);
   expect(rootMeanSquare(errors(meter).slice(first, end))).toBeLessThan(frozenError);
 });
 
 test('repetition alone is no fault', async () => {
-  const { meters, largest, random, sigmaPu, truth, plant, condition } = movingField({ load: 'steady' });
+  const { meters, largest, random, sigmaPu, truth, plant, screen } = movingField({ load: 'steady' });
   for (const meter of meters) {
     let latest;
     const repeats = (value) => (meter % 2 ? random.uniform() < 0.46 : Math.abs(value - latest) < 2.5 * sigmaPu[meter]);
     plant(meter, (value, at) => (latest = at > 0 && repeats(value) ? latest : value));
   }
   for (const meter of largest('Vm').slice(0, 5)) plant(meter, () => truth(meter)[0], 100);
-  expect(await condition()).toEqual([]);
+  expect(await screen()).toEqual([]);
 });
 
 function withDeadband(bandSigmas, options) {
@@ -92,70 +92,82 @@ test.each([
   [4, 1],
   [8, 5],
 ])('a deadband of %d σ on every meter breaks none, and hides no reversal', async (bandSigmas, precision) => {
-  const { largest, plant, condition } = withDeadband(bandSigmas, { precision });
+  const { largest, plant, screen } = withDeadband(bandSigmas, { precision });
   const [meter] = largest('Pf');
   plant(meter, (value) => -value);
-  expect(brief(await condition()).filter(([kind]) => kind !== 'spike')).toEqual([['reversed', meter, 0, 359]]);
+  expect(brief(await screen()).filter(([kind]) => kind !== 'spike')).toEqual([['reversed', meter, 0, 359]]);
 });
 
 test('a steady bias is named and subtracted', async () => {
-  const { largest, sigmaPu, plant, errors, condition } = movingField();
+  const { largest, sigmaPu, plant, errors, screen } = movingField();
   const biased = [largest('Pf')[4], largest('Vm')[0]];
   for (const meter of biased) plant(meter, (value) => value + 1.5 * sigmaPu[meter]);
-  expect(brief(await condition())).toEqual(biased.map((meter) => ['bias', meter, 0, 359]));
+  expect(brief(await screen()).sort((one, other) => one[1] - other[1])).toEqual(
+    biased.map((meter) => ['bias', meter, 0, 359]),
+  );
   for (const meter of biased) expect(Math.abs(mean(errors(meter)))).toBeLessThan(0.2);
 });
 
-test('a bias in every meter is one finding, and most of it is removed', async () => {
-  const { meters, random, sigmaPu, plant, errors, condition } = movingField();
+test('calibration removes most of a bias in every meter', async () => {
+  const { meters, random, sigmaPu, plant, errors, screen } = movingField();
   for (const meter of meters) {
-    const biasPu = 0.06 * (random.uniform() - 0.5);
+    const biasPu = sigmaPu[meter] * random.normal();
     plant(meter, (value) => value + biasPu);
   }
-  const steadyError = () => rootMeanSquare(meters.map((meter) => mean(errors(meter)) * sigmaPu[meter]));
+  const steadyError = () =>
+    rootMeanSquare(meters.map((meter) => mean(errors(meter))));
   const before = steadyError();
-  expect(brief(await condition())).toEqual([['bias', undefined, 0, 359]]);
+  await screen({ calibrate: 'on' });
   expect(steadyError()).toBeLessThan(0.6 * before);
 });
 
-test('injections that all count load as positive are all reversed back', async () => {
-  const { meters, largest, plant, errors, condition } = movingField();
-  const injections = [...largest('Pb'), ...largest('Qb')];
-  for (const meter of injections) plant(meter, (value) => -value);
-  for (const { kind, meter } of await condition())
-    expect([kind, injections.includes(meter)]).toEqual(['reversed', true]);
-  expect(Math.max(...meters.map((meter) => rootMeanSquare(errors(meter))))).toBeLessThan(1.3);
+test.each([
+  ['injections', ({ kind }) => kind.endsWith('b')],
+  [
+    'loads',
+    ({ kind, element }, { generators }) => kind.endsWith('b') && generators.every(({ bus }) => bus !== element),
+  ],
+  ['flows at the far ends', ({ kind }) => kind.endsWith('t')],
+  ['reactive injections', ({ kind }) => kind === 'Qb'],
+])('%s that all count the other way are one finding, and are reversed back', async (_, isReversed) => {
+  const { grid, meters, plant, errors, screen } = movingField({ snapshots: 60, precision: 3 });
+  for (const meter of meters) if (isReversed(grid.measurements[meter], grid.network)) plant(meter, (value) => -value);
+  expect(brief(await screen())).toEqual([['reversed', undefined, 0, 59]]);
+  expect(Math.max(...meters.map((meter) => rootMeanSquare(errors(meter))))).toBeLessThan(1.4);
 });
 
 test('of two meters that only check each other, neither is changed', async () => {
-  const { window, grid, largest, plant, condition } = movingField({
-    keep: ({ kind, element }) => /^[PQ][ft]/.test(kind) && element === 0,
+  const { window, grid, largest, plant, screen } = movingField({
+    keep: ({ kind, element }) => kind === 'Vm' || (/^[PQ][ft]/.test(kind) && element === 0),
   });
   const meter = largest('Pt')[0];
   plant(meter, (value) => -value);
   const planted = window.readingsPu.slice();
-  const findings = await condition();
+  const findings = await screen();
   expect(findings.map((one) => [one.kind, grid.measurements[one.meter].element])).toEqual([
     ['reversed', grid.measurements[meter].element],
   ]);
   expect(findings[0].detail).toContain('Not changed');
-  expect(changedCells(window.readingsPu, planted)).toBe(0);
+  expect(
+    planted.filter((pu, cell) => window.quality[cell] === Quality.measured && pu !== window.readingsPu[cell]),
+  ).toHaveLength(0);
 });
 
 test.each([
   ['a wrong reactance', (branch) => (branch.xPu *= 3)],
   ['a branch wrongly open', (branch) => (branch.inService = false)],
-])('%s in the model is reported at its buses, and no reading is changed', async (_, spoil) => {
-  const { window, grid, largest, condition } = movingField();
+])('%s in the model is reported at its buses, and only readings there are left out', async (_, spoil) => {
+  const { window, grid, meters, largest, rejected, screen } = movingField();
   const network = structuredClone(grid.network);
   const branch = network.branches[grid.measurements[largest('Pf')[5]].element];
   spoil(branch);
   window.grid = shareValue({ ...grid, network });
-  const readings = window.readingsPu.slice();
-  const findings = await condition();
+  const findings = await screen();
   expect(findings.map(({ kind }) => kind)).toEqual(['bad-data']);
-  expect(findings[0].buses).toContain(branch.fromBus);
-  expect(changedCells(window.readingsPu, readings)).toBe(0);
+  const ends = [branch.fromBus, branch.toBus].sort((one, other) => one - other);
+  expect(findings[0].buses).toEqual(ends);
+  const leftOut = meters.filter((meter) => rejected(meter).length > 0);
+  expect(ends).toEqual(expect.arrayContaining(leftOut.flatMap((meter) => busesOf(network, grid.measurements[meter]))));
 });
 
 test('angle and current meters are checked too', async () => {
@@ -166,13 +178,13 @@ test('angle and current meters are checked too', async () => {
   const stateAt = (at) =>
     Float64Array.from(network.buses.flatMap((_, bus) => [truth.vaRad[30 * at + bus], truth.vmPu[30 * at + bus]]));
   const truthPu = Float64Array.from(
-    Array.from({ length: snapshotCount }, (_, at) => [...model.evaluate(stateAt(at))]).flat(),
+    Array.from({ length: snapshotCount }, (_, at) => [...model.evaluate(model.stateOf(stateAt(at)))]).flat(),
   );
   const site = field({ grid: { network, measurements }, truthPu, sigmaPu: measurements.map(() => 0.003) });
   const [[angle], [current]] = [site.largest('Va'), site.largest('If')];
   site.plant(angle, (value) => value + 0.02);
   site.plant(current, (value) => 1000 * value);
-  expect((await site.condition()).map(({ kind, meter }) => [kind, meter]).sort()).toEqual([
+  expect((await site.screen()).map(({ kind, meter }) => [kind, meter]).sort()).toEqual([
     ['bias', angle],
     ['mis-scaled', current],
   ]);
@@ -182,17 +194,17 @@ function withEveryFault() {
   const site = movingField({ snapshots: 600 });
   const [reversed, frozen, spiked] = site.largest('Pf');
   site.plant(reversed, (value) => -value);
-  site.plant(frozen, () => site.readings(frozen)[300], 300);
+  site.plant(frozen, () => site.truth(frozen)[300] + 2 * site.sigmaPu[frozen], 300);
   site.plant(spiked, (value) => 3 * value, 256, 257);
   return site;
 }
 
 test('flag names the same faults and changes nothing', async () => {
-  const { window, condition } = withEveryFault();
+  const { window, screen } = withEveryFault();
   const readings = window.readingsPu.slice();
-  const findings = await condition({ badData: 'flag' });
+  const findings = await screen({ badData: 'flag' });
   expect(findings).toHaveLength(3);
-  expect(brief(findings)).toEqual(brief(await withEveryFault().condition()));
+  expect(brief(findings)).toEqual(brief(await withEveryFault().screen()));
   expect(changedCells(window.readingsPu, readings)).toBe(0);
   expect(window.quality.some(Boolean)).toBe(false);
 });
@@ -200,10 +212,8 @@ test('flag names the same faults and changes nothing', async () => {
 test('a pool of workers gives exactly what one thread does', async () => {
   const [alone, pooled] = [withEveryFault(), withEveryFault()];
   const pool = new WorkerPool(3);
-  const findings = await pool
-    .withJob({}, (job) => conditionWindow(job, pooled.window, settingsWith()))
-    .finally(() => pool.close());
-  expect(findings).toEqual(await alone.condition());
+  const findings = await pool.withJob({}, (job) => pooled.screen({}, job)).finally(() => pool.close());
+  expect(findings).toEqual(await alone.screen());
   expect(changedCells(pooled.window.readingsPu, alone.window.readingsPu)).toBe(0);
 });
 
@@ -217,5 +227,5 @@ test.each([
   ['a network that is mostly unobserved', { keep: ({ element }) => element % 4 === 0, seed: 5 }],
   ['a short window', { snapshots: 8, seed: 6 }],
 ])('sound meters raise no finding on %s', async (_, options) => {
-  expect(await movingField(options).condition()).toEqual([]);
+  expect(await movingField(options).screen()).toEqual([]);
 });

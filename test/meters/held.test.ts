@@ -1,17 +1,13 @@
 import { randomLcg, randomNormal } from 'd3-random';
 import { expect, test } from 'vitest';
-import { markResampled } from '../../src-workers/conditioning/resampled';
-import { UNSUPERVISED } from '../../src-workers/task-context';
-import { Quality } from '../../src-workers/window';
+import { filledIn } from '../../src-workers/meters/held';
 
 const COUNT = 300;
 const noise = Array.from({ length: COUNT }, randomNormal.source(randomLcg(3))());
 
 function heldIn(valueAt) {
-  const readingsPu = Float64Array.from(noise, (_, at) => valueAt(at));
-  const window = { meterCount: 1, snapshotCount: COUNT, readingsPu, quality: new Uint8Array(COUNT) };
-  markResampled({ window }, UNSUPERVISED);
-  return [...window.quality.keys()].filter((at) => window.quality[at] === Quality.held);
+  const marks = filledIn(Float64Array.from(noise, (_, at) => valueAt(at))) ?? [];
+  return [...marks.keys()].filter((at) => marks[at]);
 }
 
 /** Straight lines through a reading every five snapshots, to four decimals. */

@@ -1,31 +1,23 @@
-import { conditionWindow } from '../../src-main/study/condition';
-import { conditioningTasks } from '../../src-workers/conditioning/tasks';
+import { screenWindow } from '../../src-main/study/screen';
 import { MeasurementModel } from '../../src-workers/network/measurement-model';
 import { plainTag } from '../../src-workers/network/measurements';
 import { PowerFlow, scheduledInjections } from '../../src-workers/network/power-flow';
 import { allocate, createArena } from '../../src-workers/shared/arena';
 import { shareValue } from '../../src-workers/shared/value';
 import { Random } from '../../src-workers/simulation/random';
-import { UNSUPERVISED } from '../../src-workers/task-context';
-import { Quality } from '../../src-workers/window';
-import { simulated } from '../support/simulated';
+import { scaleReadings } from '../../src-workers/units/scale';
+import { isHole, Quality } from '../../src-workers/window';
+import { inlineJob } from './inline-job';
+import { simulated } from './simulated';
 
 export const settingsWith = (changes = {}) => ({
-  method: 'auto',
+  method: 'optimal',
   partition: 'whole',
   at: 'all',
   badData: 'remove',
   zeroInjection: false,
   ...changes,
 });
-
-/** A job that runs its tasks in this thread. */
-const inlineJob = {
-  workers: 1,
-  run: async (name, input) => conditioningTasks[name](input, UNSUPERVISED),
-  emit() {},
-  checkpoint() {},
-};
 
 /** h(x) at the network's own load, with one bus's load multiplied. */
 export function flowsWith(grid, bus = 0, factor = 1) {
@@ -83,7 +75,17 @@ export function field({ grid, truthPu, sigmaPu, seed = 1 }) {
       column(window.readingsPu, meter).map(
         (valuePu, at) => (valuePu - truthPu[at * meterCount + meter]) / sigmaPu[meter],
       ),
-    condition: (changes = {}) => conditionWindow(inlineJob, window, settingsWith(changes)),
+    /** Gives the findings, and leaves in the window what a matrix method would be given. */
+    async screen(changes = {}, job = inlineJob) {
+      const settings = settingsWith(changes);
+      const [biases, puPerUnit] = [0, 1].map((value) => new Float64Array(meterCount).fill(value));
+      scaleReadings({ readings: window.readingsPu, quality: window.quality, first: 0, biases, puPerUnit });
+      const { acceptance, findings } = await screenWindow(job, window, settings);
+      for (const part of ['readingsPu', 'quality', 'sigmaPu']) window[part].set(acceptance.window[part]);
+      if (settings.method !== 'none') await job.run('fillHoles', { window });
+      else window.quality.forEach((mark, cell) => isHole(mark) && (window.readingsPu[cell] = NaN));
+      return findings;
+    },
   };
 }
 
