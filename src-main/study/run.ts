@@ -1,5 +1,5 @@
 import { changesWithin } from '../../src-workers/network/schedule';
-import { allocate, clearArena, createArena, peakBytes } from '../../src-workers/shared/arena';
+import { allocate, clearArena, peakBytes } from '../../src-workers/shared/arena';
 import { shareValue } from '../../src-workers/shared/value';
 import { isoTime } from '../formats/output/csv';
 import type { Job } from '../pool/pool';
@@ -64,7 +64,7 @@ export async function runStudy(
   const plan = planStudy(inputs, settings, job.workers);
   const { windows, refusal } = plan;
   if (refusal) throw refusal;
-  const arena = createArena();
+  const arena = job.takeArena();
   const totals: RunTotals = { snapshots: 0, unsolved: 0, seconds: noSeconds(), sharedMemoryBytes: 0, warnings: [] };
   const underWay: Promise<WindowResult>[] = [];
   let finished = skipWindows;
@@ -125,5 +125,7 @@ export async function runStudy(
     while (underWay.length >= Math.max(1, estimator.inFlight)) await finishOldest();
   }
   while (underWay.length > 0) await finishOldest();
-  return { ...totals, sharedMemoryBytes: peakBytes(arena) };
+  totals.sharedMemoryBytes = peakBytes(arena);
+  job.returnArena(arena);
+  return totals;
 }

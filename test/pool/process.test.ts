@@ -43,5 +43,6 @@ test('a run, a comparison and a second run on 64 workers make at most 100 WebAss
   // However many of the 64 happened to get work, none made a second one.
   expect(ofWorkers.length).toBeGreaterThan(1);
   expect(ofWorkers).toEqual([...new Set(ofWorkers)]);
-  expect(64 + threadIds.length - ofWorkers.length).toBeLessThanOrEqual(100);
+  // The main thread has its kernels' memory and the arenas, which serve run after run.
+  expect(threadIds.length - ofWorkers.length).toBeLessThanOrEqual(3);
 });
