@@ -6,6 +6,7 @@ import { fullMeasurementSet, type Measurement } from '../../src-workers/network/
 import type { Network } from '../../src-workers/network/model';
 import { readNetwork } from '../formats/network';
 import type { Job } from '../pool/pool';
+import { firstReleaseSha256s, GENERATED_SHA256 } from './first-release';
 
 /** The paper's networks by their number of buses, as MATPOWER names them. */
 const CASE_NAMES = {
@@ -33,11 +34,18 @@ export interface StudyNetwork {
   network: Network;
   measurements: Measurement[];
   sha256: string;
+  /** What the first release may have had in place of `sha256`. */
+  earlierSha256s: string[];
 }
 
-function described(network: Network, label: string, paper?: PaperNetwork): StudyNetwork {
+function described(
+  network: Network,
+  label: string,
+  paper?: PaperNetwork,
+  earlierSha256s = firstReleaseSha256s(network),
+): StudyNetwork {
   const sha256 = createHash('sha256').update(JSON.stringify(network)).digest('hex');
-  return { label, paper, network, measurements: fullMeasurementSet(network), sha256 };
+  return { label, paper, network, measurements: fullMeasurementSet(network), sha256, earlierSha256s };
 }
 
 function casePath(folder: string, buses: PaperNetwork): string {
@@ -61,7 +69,9 @@ export async function loadNetworks(
   }
   const load = async (buses: PaperNetwork): Promise<StudyNetwork> =>
     cases === undefined
-      ? described(await job.run('generateNetwork', { busCount: buses, seed: 1 }), `generated ${buses}`, buses)
+      ? described(await job.run('generateNetwork', { busCount: buses, seed: 1 }), `generated ${buses}`, buses, [
+          GENERATED_SHA256[buses],
+        ])
       : described(await readNetwork(casePath(cases, buses)), CASE_NAMES[buses], buses);
   const loaded = await Promise.all([...new Set(wanted)].map(load));
   return (list) => list.flatMap((buses) => loaded.filter(({ paper }) => paper === buses));

@@ -108,8 +108,8 @@ export async function reproduce(job: Job, options: ReproduceOptions): Promise<Re
   };
 
   studies.forEach(evaluate);
-  for (const name of wanted.keys()) {
-    const outcome = await readCell(cellFolder, name);
+  for (const { name, on, trial } of wanted.values()) {
+    const outcome = await readCell(cellFolder, on, trial);
     if (outcome) outcomes.set(name, outcome);
   }
   const chosen = [...wanted.values()].filter(({ trial }) => methods?.includes(trial.method) ?? true);

@@ -7,11 +7,16 @@ import type { StudyNetwork } from './networks';
 import type { Outcome, Trial } from './trial';
 
 const FORMAT_VERSION = 1;
+const OF_FIRST_RELEASE = 'An earlier gridsieve ran some of these cells. Remove cells/ to run them again.';
 
-/** The name of a cell's file. Another network, trial or version of gridsieve gives another, so none is ever stale. */
+/** The name of a cell's file. Another network, trial or version of gridsieve gives another. */
 export function cellName({ sha256 }: StudyNetwork, trial: Trial): string {
+  return nameOf(version, sha256, trial);
+}
+
+function nameOf(release: string, sha256: string, trial: Trial): string {
   const identity = JSON.stringify([
-    version,
+    release,
     sha256,
     Object.entries(trial)
       .filter(([, value]) => value !== undefined)
@@ -20,8 +25,18 @@ export function cellName({ sha256 }: StudyNetwork, trial: Trial): string {
   return `${trial.method}-${createHash('sha256').update(identity).digest('hex').slice(0, 20)}.json`;
 }
 
-/** A finished cell. One that cannot be read is simply run again. */
-export async function readCell(folder: string, name: string): Promise<Outcome | undefined> {
+/** A finished cell, of this release or the first. One that cannot be read is simply run again. */
+export async function readCell(folder: string, on: StudyNetwork, trial: Trial): Promise<Outcome | undefined> {
+  const own = await readOutcome(folder, cellName(on, trial));
+  if (own) return own;
+  for (const sha256 of on.earlierSha256s) {
+    const earlier = await readOutcome(folder, nameOf('0.1.0', sha256, trial));
+    if (earlier) return { ...earlier, notes: [...earlier.notes, OF_FIRST_RELEASE] };
+  }
+  return undefined;
+}
+
+async function readOutcome(folder: string, name: string): Promise<Outcome | undefined> {
   try {
     const stored = JSON.parse(await readFile(join(folder, name), 'utf8')) as {
       formatVersion: number;

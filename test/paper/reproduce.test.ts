@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { Case } from '../../src-main/paper/bench';
@@ -39,6 +39,20 @@ test('a run resumes with the cells that are missing or damaged, and ends as an u
   expect(stderr).toContain('6 cells, 4 finished already');
   expect(resultsIn(out)).toEqual(unbroken);
   expect(unbroken.studies[0].tables[1].rows[0].labels).toEqual(['generated 30']);
+});
+
+test.each([
+  ['a generated network', [], 0.0009904011712206881],
+  ['a MATPOWER file', ['--network', 'test/paper/fixtures/small.m'], 0.0029158769795496068],
+  ['a RAW file', ['--network', 'test/paper/fixtures/full.raw'], 0.002806705684925241],
+])('a cell that the first release stored for %s is used, and said to be', (_, words, stateError) => {
+  const out = scratchFolder();
+  cpSync('test/paper/fixtures/cells', join(out, 'cells'), { recursive: true });
+  const { stdout, stderr } = gridsieve('reproduce', 1, ...words, '--methods', 'none', '--repeats', 1, '--out', out);
+  expect(stderr).toContain('1 finished already');
+  expect(stdout).toContain('An earlier gridsieve ran some of these cells');
+  const { valueHeadings, rows } = resultsIn(out).studies[0].tables[1];
+  expect(rows[0].values[valueHeadings.indexOf('WLS')].mean).toBe(stateError);
 });
 
 test('a divided matrix is labelled so, and what has not been run is said', () => {
