@@ -2,7 +2,7 @@ import { InputError } from '../errors';
 import { namedSeed, Random } from './random';
 
 export const METER_ERRORS = ['ratio', 'phase', 'offset', 'voltmeter', 'gross-ratio'] as const;
-const FILE_ERRORS = ['impedance', 'gross-reactance'] as const;
+const FILE_ERRORS = ['impedance', 'gross-reactance', 'no-load'] as const;
 export const CONTROLS = ['taps', 'shunts', 'breakers'] as const;
 const UNLOGGED = CONTROLS.map((control) => `unlogged-${control}` as const);
 

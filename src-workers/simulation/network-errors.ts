@@ -19,6 +19,13 @@ const TOLERANCES = [
   ['xPu', 0.02],
   ['chargingPu', 0.05],
 ] as const;
+/** What a transformer's core takes at 1 p.u., as shares of its rating: the loss, and the magnetising power. */
+const NO_LOAD = [
+  ['conductancePu', 0.0003, 0.001],
+  ['chargingPu', -0.005, -0.001],
+] as const;
+/** A transformer's impedance on its own rating, which gives that rating, as many files have none. */
+const SHORT_CIRCUIT_PU = 0.12;
 const GROSS_REACTANCE = [0.3, 0.5] as const;
 /** For a transformer with no table of positions. */
 const TAP_STEP = 0.0125;
@@ -96,13 +103,24 @@ export function planNetworkErrors(network: Network, scenario: Scenario, flowsPu:
       plant('gross-reactance', { first: 0, parameter: 'xPu', element, value });
     }
   }
+  if (errors.includes('no-load')) {
+    const random = streamOf(seed, 'no-load');
+    for (const element of live.filter((branch) => isTransformer(network, branch))) {
+      const ratingPu = SHORT_CIRCUIT_PU / Math.hypot(branches[element].rPu, branches[element].xPu);
+      for (const [parameter, least, most] of NO_LOAD) {
+        const value = parameterOf(network, parameter, element) + ratingPu * random.between(least, most);
+        plant('no-load', { first: 0, parameter, element, value });
+      }
+    }
+  }
   if (errors.includes('impedance')) {
+    const isSet = new Set(changes.map(({ parameter, element }) => `${parameter} ${element}`));
     const random = streamOf(seed, 'impedance');
     for (const element of live)
       for (const [parameter, tolerance] of TOLERANCES) {
         const value = branches[element][parameter] * (1 + tolerance * withinTolerance(random));
-        const isGross = parameter === 'xPu' && taken.has(branchKey(element));
-        if (value !== 0 && !isGross) plant('impedance', { first: 0, parameter, element, value });
+        if (value !== 0 && !isSet.has(`${parameter} ${element}`))
+          plant('impedance', { first: 0, parameter, element, value });
       }
   }
 
@@ -155,7 +173,7 @@ export function planNetworkErrors(network: Network, scenario: Scenario, flowsPu:
 export const troubledBranches = (changes: PlantedChange[]): Set<number> =>
   new Set(
     changes.flatMap(({ error, parameter, element }) =>
-      error === 'impedance' || parameter === 'shuntBPu' ? [] : [element],
+      error === 'impedance' || error === 'no-load' || parameter === 'shuntBPu' ? [] : [element],
     ),
   );
 
