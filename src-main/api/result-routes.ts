@@ -17,13 +17,14 @@ import { type SnapshotView, viewSnapshot } from '../results/snapshot-view';
 import { viewSpectrum } from '../results/spectrum';
 import { readTrend } from '../results/trend';
 import { groupFigures, removedShare } from '../results/verdict';
-import { type Errors, readTruth, truthScorer } from '../study/compare';
+import { type Errors, readTruth, trueChanges, truthScorer } from '../study/compare';
 import { historyInMemory } from '../formats/history/history';
 import { attachment } from './attachment';
 import { safeFileName } from './given-files';
+import { studyInputs } from './import/session';
 import { body, notFound } from './requests';
 import type { Services } from './services';
-import { isReadable, type KeptRun, runOf as runIn } from './study';
+import { inputsKey, isReadable, type KeptRun, runOf as runIn } from './study';
 
 const index = z.int().nonnegative();
 const ofRun = z.object({ id: z.string() });
@@ -55,7 +56,8 @@ function packed(view: SnapshotView): Response {
   return new Response(bytes, { headers: { 'Content-Type': 'application/octet-stream', 'Gridsieve-Arrays': layout } });
 }
 
-export function resultRoutes({ workspace, activity, preferences }: Services) {
+export function resultRoutes(services: Services) {
+  const { workspace, activity, preferences } = services;
   const scored = new WeakMap<KeptRun, { truthSha256: string; errors: Errors }>();
 
   const runOf = (id: string): KeptRun => runIn(workspace.study, id);
@@ -65,12 +67,14 @@ export function resultRoutes({ workspace, activity, preferences }: Services) {
     if (!file) return null;
     const known = scored.get(run);
     if (known?.truthSha256 === file.sha256) return known.errors;
-    const { network, timesMs } = run.record;
+    const { network, timesMs, controlTags } = run.record;
     const history = historyInMemory([], Float64Array.from(timesMs), []);
-    const scorer = truthScorer(
-      run.record,
-      await activity.quietly((job) => readTruth(job, file.path, { network, history })),
-    );
+    const truth = await activity.quietly((job) => readTruth(job, file.path, { network, history }));
+    // A run keeps the network as it was solved, so what its tags logged has to come from the export.
+    const needsLog = !truth.planted && controlTags.length > 0;
+    if (needsLog && run.inputsKey !== inputsKey(workspace.study)) return null;
+    const logs = needsLog ? await studyInputs(services) : { network, history, controlTags };
+    const scorer = truthScorer(run.record, truth, trueChanges(truth, logs));
     for await (const result of replay(run)) scorer.add(result);
     scored.set(run, { truthSha256: file.sha256, errors: scorer.errors() });
     return scorer.errors();

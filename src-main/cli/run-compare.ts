@@ -37,8 +37,8 @@ async function compareFiles(job: Job, flags: CompareFlags): Promise<Comparison> 
     await refuseToReplaceInputs(read, [resolve(flags.out, 'compare.csv'), resolve(flags.out, 'compare.json')]);
     // A folder that cannot be made is better found now than after the runs.
     await writeFilesAtomically(flags.out, {});
-    const { window, ratio, maxRows, badData, zeroInjection, seed } = flags;
-    const settings = { window, ratio, maxRows, badData, zeroInjection };
+    const { window, ratio, maxRows, badData, zeroInjection, calibrate, estimator, pseudoLoads, seed } = flags;
+    const settings = { window, ratio, maxRows, badData, zeroInjection, calibrate, estimator, pseudoLoads };
     const options = { settings, candidates: candidatesFor(flags.methods), truth, seed };
     const comparison = await compareMethods(stepOf(job, READING_SHARE, 1), inputs, options);
     const record = { formatVersion: 1, inputs: inputs.files, settings, seed, ...comparison };

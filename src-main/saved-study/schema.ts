@@ -9,7 +9,8 @@ import {
   REPEATED_HOUR_RULES,
   TIME_UNITS,
 } from '../formats/history/types';
-import { METHODS, PARTITIONS } from '../study/settings';
+import { STEPS } from '../study/compare/types';
+import { BAD_DATA_RULES, CALIBRATE_RULES, METHODS, PARTITIONS } from '../study/settings';
 import { recordSchema, settingsSchema } from './record-schema';
 import { index, sha256, text, timeMs } from './values';
 
@@ -83,6 +84,12 @@ const comparisonSchema = z.object({
       ...{ unsolved: index, seconds: z.number(), memoryBytes: z.number(), warnings: text.array() },
     })
     .array(),
+  /** A comparison that was saved without these gave bad-data removal to `auto` alone. */
+  treatment: z.object({ badData: z.enum(BAD_DATA_RULES), calibrate: z.enum(CALIBRATE_RULES) }).optional(),
+  shares: z
+    .object({ step: z.enum(STEPS), label: text, score: figure, gain: figure, share: figure, unsolved: index })
+    .array()
+    .optional(),
 });
 export type KeptComparison = z.output<typeof comparisonSchema>;
 

@@ -20,7 +20,9 @@ export const PARAMETER_NAMES: Partial<Record<Parameter, CalibratedValue['paramet
   ...{ ratio: 'ratio', phase: 'phase', offset: 'offset', tapRatio: 'tap', shiftRad: 'shift', shuntBPu: 'shunt' },
   ...{ status: 'status', rPu: 'r', xPu: 'x', chargingPu: 'b', conductancePu: 'g' },
 };
-const isOfMeter = (parameter: Parameter): parameter is 'ratio' | 'phase' | 'offset' =>
+export const parameterNamed = (name: CalibratedValue['parameter']): Parameter =>
+  (Object.keys(PARAMETER_NAMES) as Parameter[]).find((own) => PARAMETER_NAMES[own] === name)!;
+export const isOfMeter = (parameter: Parameter): parameter is 'ratio' | 'phase' | 'offset' =>
   /^(ratio|phase|offset)$/.test(parameter);
 
 /** A value's unit in calibration.csv, and its size in per unit or radians. */
@@ -46,9 +48,7 @@ function knownValues(inputs: StudyInputs): (Subject & Pick<FittedValue, 'filed' 
       .map((value) => [`${value.parameter} ${value.subject}`, value]),
   );
   return [...latest.values()].flatMap((value) => {
-    const parameter = (Object.keys(PARAMETER_NAMES) as Parameter[]).find(
-      (own) => PARAMETER_NAMES[own] === value.parameter,
-    )!;
+    const parameter = parameterNamed(value.parameter);
     const number = Number(value.subject.split('_').at(-1));
     const ofNetwork = parameter === 'shuntBPu' ? busOfId.get(number) : network.branches[number - 1] && number - 1;
     const element = isOfMeter(parameter) ? meterOfTag.get(value.subject) : ofNetwork;

@@ -9,6 +9,7 @@
   import { count, counted, fixed, significant } from '../lib/format';
   import { theme } from '../lib/theme.svelte';
   import { barsOption, groupsOption } from './charts';
+  import Shares from './Shares.svelte';
 
   const { comparison }: { comparison: NonNullable<AppView['study']['comparison']> } = $props();
   const { rows, verdicts, snapshots, heldOutTags } = $derived(comparison);
@@ -37,6 +38,12 @@
 
 <div class="outcome">
   {#if comparison.outdated}<Notice>The inputs have changed since this comparison was made.</Notice>{/if}
+  {#if !comparison.treatment && rows.some(({ method }) => method === 'auto')}
+    <Notice>
+      An earlier version made this comparison. Unless its command has --bad-data, only auto removed bad data. Run it
+      again to treat every method alike.
+    </Notice>
+  {/if}
   <Panel title="Ranking" note={basis}>
     {#snippet actions()}
       <button class="quiet" aria-label="Save the ranking as CSV" onclick={() => download('/api/compare.csv')}>
@@ -90,6 +97,7 @@
       </tbody>
     </table>
   </Panel>
+  <Shares shares={comparison.shares} basis={comparison.basis} />
   <div class="charts" style:min-height="{Math.max(300, 50 * rows.length + 150)}px">
     <div class="groups">
       <Chart title="Error by group" option={() => groupsOption(contenders, 'Mean absolute error (p.u.)')} />

@@ -5,9 +5,12 @@ import { isoTime } from '../../src-main/formats/output/csv';
 import { WorkerPool } from '../../src-main/pool/pool';
 import { candidatesFor, compareMethods, readTruth } from '../../src-main/study/compare';
 import { cannotBeToldApart } from '../../src-main/study/compare/error-table';
+import { sharesOf } from '../../src-main/study/compare/shares';
+import { plantedValues } from '../../src-main/study/simulate/planted';
 import { runStudy } from '../../src-main/study/run';
 import { resolveSettings } from '../../src-main/study/settings';
 import { Random } from '../../src-workers/simulation/random';
+import { FIELD_DEFAULTS } from '../../src-workers/simulation/scenario';
 import { gridsieve, scratchFolder } from '../support/cli';
 import { meanError, simulated } from '../support/simulated';
 
@@ -62,6 +65,47 @@ test('a meter that observability depends on is never held out', async () => {
   }
 });
 
+describe('like with like', () => {
+  const compareOn = ({ inputs, timesMs, truth, simulation }, methods, settings = {}) => {
+    const planted = plantedValues(simulation, inputs.meters);
+    return compare(inputs, { candidates: candidatesFor(methods), settings, truth: { timesMs, ...truth, planted } });
+  };
+  const fieldDay = (changes) => simulated(14, { ...FIELD_DEFAULTS, snapshots: 144, stepMs: 600_000, ...changes });
+  const largest = ({ shares }) => shares.toSorted((one, other) => other.share - one.share)[0].step;
+
+  test('what removing a reversed meter gains is not put down to cleaning', async () => {
+    const faulty = fieldDay({ faults: true });
+    const comparison = await compareOn(faulty, ['auto']);
+    const { treatment, shares } = comparison;
+    expect(treatment).toEqual({ badData: 'remove', calibrate: 'on' });
+    expect(shares.map(({ step }) => step)).toEqual(['as-read', 'bad-data', 'calibration', 'cleaning']);
+    expect(largest(comparison)).toBe('bad-data');
+    expect(rowOf(comparison, 'auto').gains.state).toBeLessThan(shares[1].gain / 2);
+    expect(shares[2].score).toBe(rowOf(comparison, 'plain WLS').score);
+
+    const untreated = await compareOn(faulty, ['mean']);
+    expect(untreated.treatment).toEqual({ badData: 'flag', calibrate: 'off' });
+    expect(rowOf(untreated, 'plain WLS').score).toBe(shares[0].score);
+  });
+
+  test('steady errors are calibration’s share, and white noise is cleaning’s', async () => {
+    const steady = fieldDay({ errors: ['ratio', 'offset', 'impedance', 'gross-reactance', 'unlogged-taps'] });
+    const calibrated = await compareOn(steady, ['mean'], { calibrate: 'on' });
+    expect(calibrated.shares.map(({ step }) => step)).toEqual(['as-read', 'calibration', 'cleaning']);
+    expect(largest(calibrated)).toBe('calibration');
+    expect(calibrated.shares[1].gain).toBeGreaterThan(2);
+    expect(largest(await compareOn(simulated(14, { snapshots: 144 }), ['auto']))).toBe('cleaning');
+  });
+
+  test('shares go by the logarithm of the gain, and a step that harms or is tied has none', () => {
+    const shares = (scores, tied = -1) =>
+      sharesOf(scores.map((score, at) => ({ score, isTiedWithLast: at === tied }))).map(({ share }) => share);
+    expect(shares([16, 8, 1, 2])).toEqual([null, expect.closeTo(0.25, 12), expect.closeTo(0.75, 12), 0]);
+    expect(shares([16, 8, 1], 2)).toEqual([null, 1, 0]);
+    expect(shares([1, 2, null])).toEqual([null, 0, null]);
+  });
+});
+
 test('equally good methods are seldom told apart, and a worse one is', () => {
   const random = new Random(3);
   const errors = (level) => Array.from({ length: 20 }, () => Array.from({ length: 12 }, () => level + random.normal()));
@@ -105,7 +149,9 @@ test('the command ranks every method on what simulate wrote', () => {
   const inputs = ['--network', file('network.m'), '--measurements', file('scada.csv'), '--meters', file('meters.csv')];
   const { status, stdout } = gridsieve('compare', ...inputs, '--truth', file('truth.csv'), '--out', out);
   expect([status, stdout]).toEqual([0, expect.stringMatching(/^moving average .*Cleaning helps/ms)]);
-  const { rows } = JSON.parse(readFileSync(file('compare.json'), 'utf8'));
+  expect(stdout).toMatch(/^\+ bad-data removal .*^\+ calibration .*^\+ cleaning /ms);
+  const { rows, shares } = JSON.parse(readFileSync(file('compare.json'), 'utf8'));
+  expect(shares.at(-1)).toMatchObject({ step: 'cleaning', score: rows[0].score });
   expect(rows.map(({ score }) => score)).toEqual(rows.map(({ errors }) => errors.state).sort((a, b) => a - b));
   expect(readFileSync(file('compare.csv'), 'utf8').trim().split('\n')).toHaveLength(1 + 13);
 });

@@ -10,10 +10,13 @@ import type { RunTotals, StudyInputs } from '../types';
 import { cannotBeToldApart, finiteMean } from './error-table';
 import { holdOutMeters } from './held-out';
 import { heldOutScorer, type Scorer, truthScorer } from './scorers';
-import type { Candidate, Comparison, ComparisonRow, Errors, Truth } from './types';
+import { sharesOf } from './shares';
+import { trueChanges } from './true-network';
+import type { Candidate, Comparison, ComparisonRow, Errors, Share, Treatment, Truth } from './types';
 import { verdictsOf } from './verdicts';
 
 export { type Scorer, truthScorer } from './scorers';
+export { trueChanges } from './true-network';
 export { readTruth } from './truth';
 export type { Candidate, Comparison, ComparisonRow, Errors, Truth } from './types';
 
@@ -32,6 +35,8 @@ interface Run extends Candidate {
   totals?: RunTotals;
   failure?: string;
 }
+
+const PLAIN: Candidate = { method: 'none', partition: 'whole' };
 
 /** These two treat each meter alone, so dividing changes nothing. */
 const isPerMeter = (method: Method): boolean => method === 'none' || method === 'mean';
@@ -83,12 +88,18 @@ function heldOutScales(plain: Scorer, heldOut: Meter[]): number[] {
   return scales.map((scale) => scale * plainScore);
 }
 
+/** The state error, or the held-out error as a multiple of plain WLS's. NaN if nothing could be scored. */
+const scoreOf = ({ scorer }: Run, scales: number[]): number =>
+  scorer.errors().state ?? finiteMean(scorer.ranking.scaled(scales).flat());
+
+const areTied = (one: Run, other: Run, scales: number[]): boolean =>
+  Number.isFinite(scoreOf(one, scales) + scoreOf(other, scales)) &&
+  cannotBeToldApart(one.scorer.ranking.scaled(scales), other.scorer.ranking.scaled(scales));
+
 function rankedRows(runs: Run[], scales: number[]): ComparisonRow[] {
   const plainErrors = runs[0].scorer.errors();
-  const scaled = runs.map(({ scorer }) => scorer.ranking.scaled(scales));
-  const scores = runs.map(({ scorer }, index) => scorer.errors().state ?? finiteMean(scaled[index].flat()));
-  const isTied = (one: number, other: number): boolean =>
-    Number.isFinite(scores[one] + scores[other]) && cannotBeToldApart(scaled[one], scaled[other]);
+  const scores = runs.map((run) => scoreOf(run, scales));
+  const isTied = (one: number, other: number): boolean => areTied(runs[one], runs[other], scales);
   const rankKey = (index: number): number => (Number.isFinite(scores[index]) ? scores[index] : Number.MAX_VALUE);
   const order = [...runs.keys()].sort((one, other) => rankKey(one) - rankKey(other));
   return order.map((index) => {
@@ -112,10 +123,31 @@ function rankedRows(runs: Run[], scales: number[]): ComparisonRow[] {
   });
 }
 
-/** Runs each candidate over the whole history, and ranks them against the truth or on meters held out of every run. */
+/** Every run gets the same, which unless it is given is what `auto` needs if that is among them. */
+function treatmentOf({ badData, calibrate }: Partial<Settings>, candidates: Candidate[]): Treatment {
+  const method = candidates.some((candidate) => candidate.method === 'auto') ? 'auto' : 'none';
+  const resolved = resolveSettings({ method, badData, calibrate });
+  return { badData: resolved.badData, calibrate: resolved.calibrate ?? 'off' };
+}
+
+/** The steps that lead to a treatment, each with what has been done by its end. The last is the treatment itself. */
+function stepsTo({ badData, calibrate }: Treatment): (Pick<Share, 'step' | 'label'> & { done: Treatment })[] {
+  const steps: ReturnType<typeof stepsTo> = [
+    { step: 'as-read', label: 'readings as they are', done: { badData: 'flag', calibrate: 'off' } },
+  ];
+  if (badData === 'remove')
+    steps.push({ step: 'bad-data', label: 'bad-data removal', done: { badData, calibrate: 'off' } });
+  if (calibrate === 'on') steps.push({ step: 'calibration', label: 'calibration', done: { badData, calibrate } });
+  return steps;
+}
+
+/**
+ * Runs each candidate over the whole history with the same treatment, and ranks them against the truth or on meters held
+ * out of every run. Plain WLS is also run with less of the treatment, to show what each part adds.
+ */
 export async function compareMethods(job: Job, inputs: StudyInputs, options: CompareOptions = {}): Promise<Comparison> {
   const { settings = {}, truth, seed = 1 } = options;
-  const wanted: Candidate[] = [{ method: 'none', partition: 'whole' }, ...(options.candidates ?? candidatesFor())];
+  const wanted: Candidate[] = [PLAIN, ...(options.candidates ?? candidatesFor())];
   const candidates = wanted.filter(
     (one, index) => wanted.findIndex((other) => labelOf(other) === labelOf(one)) === index,
   );
@@ -133,18 +165,36 @@ export async function compareMethods(job: Job, inputs: StudyInputs, options: Com
 
   // A run's warnings stay in its row, where it is clear which method they concern.
   const quiet: Job = { ...job, emit: (event) => event.type !== 'warning' && job.emit(event) };
-  const runs: Run[] = [];
-  for (const [index, candidate] of candidates.entries()) {
-    const own = settingsFor(candidate, settings);
-    const scorer = truth ? truthScorer(inputs, truth) : heldOutScorer(inputs, heldOut);
+  const changes = truth ? trueChanges(truth, inputs) : [];
+  const treatment = treatmentOf(settings, candidates);
+  const steps = stepsTo(treatment);
+  const lesser = steps.slice(0, -1).map(({ done }) => ({ ...PLAIN, ...done }));
+  const planned = [...lesser, ...candidates.map((candidate) => ({ ...candidate, ...treatment }))];
+  const all: Run[] = [];
+  for (const [index, candidate] of planned.entries()) {
+    const own = settingsFor(candidate, { ...settings, ...candidate });
+    const scorer = truth ? truthScorer(inputs, truth, changes) : heldOutScorer(inputs, heldOut);
     const { refusal } = planStudy(given, own, job.workers);
-    if (refusal && index === 0) throw refusal;
-    const step = stepOf(quiet, index / candidates.length, (index + 1) / candidates.length);
+    if (refusal && candidate.method === 'none') throw refusal;
+    const step = stepOf(quiet, index / planned.length, (index + 1) / planned.length);
     const totals = refusal ? undefined : await runStudy(step, given, own, (result) => scorer.add(result));
-    runs.push({ ...candidate, scorer, totals, failure: refusal?.message });
+    all.push({ ...candidate, scorer, totals, failure: refusal?.message });
   }
-  const basis = truth ? 'truth' : 'held-out';
-  const rows = rankedRows(runs, truth ? [1] : heldOutScales(runs[0].scorer, heldOut));
+  const runs = all.slice(lesser.length);
+  const scales = truth ? [1] : heldOutScales(runs[0].scorer, heldOut);
+  const rows = rankedRows(runs, scales);
+  const best = rows.find(({ method, score }) => method !== 'none' && score !== null)?.label;
+  const chain = [...all.slice(0, steps.length), ...runs.filter((run) => labelOf(run) === best)];
+  const shares = sharesOf(
+    chain.map((run, at) => ({
+      ...(steps[at] ?? { step: 'cleaning', label: `cleaning (${best})` }),
+      score: scoreOf(run, scales) || null,
+      unsolved: run.totals?.unsolved ?? 0,
+      isTiedWithLast: at > 0 && areTied(run, chain[at - 1], scales),
+    })),
+  );
+  const basis = truth ? ('truth' as const) : ('held-out' as const);
   const heldOutTags = heldOut.map(({ tag }) => tag);
-  return { basis, snapshots, meters: inputs.meters.length, heldOutTags, rows, verdicts: verdictsOf(rows, basis) };
+  const comparison = { basis, snapshots, meters: inputs.meters.length, heldOutTags, treatment, rows, shares };
+  return { ...comparison, verdicts: verdictsOf(comparison, truth?.planted !== undefined) };
 }

@@ -1,5 +1,5 @@
 import { MEASUREMENT_KINDS, type Measurement } from '../../../src-workers/network/measurements';
-import { Timeline } from '../../../src-workers/network/schedule';
+import { type NetworkChange, Timeline } from '../../../src-workers/network/schedule';
 import type { Meter } from '../../formats/meters/meter';
 import type { StudyInputs, WindowResult } from '../types';
 import { ErrorTable } from './error-table';
@@ -25,8 +25,17 @@ function errorsByGroup(table: ErrorTable, meters: Measurement[]): Errors['byGrou
   return byGroup;
 }
 
-/** Scores the snapshots that the truth has too. Whatever was not solved is left out. */
-export function truthScorer({ network, meters }: Pick<StudyInputs, 'network' | 'meters'>, truth: Truth): Scorer {
+/**
+ * Scores the snapshots that the truth has too. Whatever was not solved is left out.
+ *
+ * @param changes those of `trueChanges`
+ */
+export function truthScorer(
+  { network, meters }: Pick<StudyInputs, 'network' | 'meters'>,
+  truth: Truth,
+  changes: NetworkChange[],
+): Scorer {
+  const timeline = new Timeline(network, changes);
   const rowOfTime = new Map(Array.from(truth.timesMs, (timeMs, row) => [timeMs, row]));
   const [state, estimated, cleaned] = [1, meters.length, 1].map((items) => new ErrorTable(items, truth.timesMs.length));
   const predictor = new Predictor(network, meters);
@@ -34,7 +43,6 @@ export function truthScorer({ network, meters }: Pick<StudyInputs, 'network' | '
   return {
     ranking: state,
     add(result) {
-      const timeline = new Timeline(network, result.changes);
       result.timesMs.forEach((timeMs, snapshot) => {
         const row = rowOfTime.get(timeMs);
         if (row === undefined) return;
@@ -43,7 +51,7 @@ export function truthScorer({ network, meters }: Pick<StudyInputs, 'network' | '
           state.add(0, row, result.vmPu[cell] - truth.vmPu[trueCell]);
           state.add(0, row, turnsRemoved(result.vaRad[cell] - truth.vaRad[trueCell]));
         }
-        const truePu = predictor.valuesPu(timeline.at(snapshot), truth, row);
+        const truePu = predictor.valuesPu(timeline.at(row), truth, row);
         for (let meter = 0, cell = snapshot * meters.length; meter < meters.length; meter++, cell++) {
           const tidy = meters[meter].kind === 'Va' ? turnsRemoved : Number;
           estimated.add(meter, row, tidy(result.estimatedPu[cell] - truePu[meter]));

@@ -4,10 +4,10 @@ import { textTable } from '../../formats/output/text-table';
 import { counted } from '../../formats/wording';
 import type { Comparison, ComparisonRow } from './types';
 
-const groupsOf = ({ rows }: Comparison) =>
+const groupsOf = ({ rows }: Pick<Comparison, 'rows'>) =>
   MEASUREMENT_KINDS.filter((kind) => rows.some(({ errors }) => errors.byGroup[kind] !== undefined));
 
-export function comparisonCsv(comparison: Comparison): string {
+export function comparisonCsv(comparison: Pick<Comparison, 'basis' | 'rows'>): string {
   type Column = [heading: string, cell: (row: ComparisonRow) => string | number | null | undefined];
   const measures: Column[] =
     comparison.basis === 'truth'
@@ -39,6 +39,21 @@ export function comparisonCsv(comparison: Comparison): string {
 
 const error = (valuePu?: number | null): string => valuePu?.toPrecision(3) ?? '-';
 const gain = (ratio?: number | null): string => ratio?.toFixed(2) ?? '-';
+
+/** Empty where cleaning is the only step, as the ranking says all there is. */
+function sharesText({ shares, basis }: Comparison): string {
+  if (shares.every(({ step }) => step === 'as-read' || step === 'cleaning')) return '';
+  return textTable(
+    ['step by step', basis === 'truth' ? 'state error' : 'score', 'gain', 'share', 'unsolved'],
+    shares.map(({ label, score, share, unsolved, ...step }, at) => [
+      at > 0 ? `+ ${label}` : label,
+      basis === 'truth' ? error(score) : (score?.toFixed(4) ?? '-'),
+      gain(step.gain),
+      share === null ? '-' : `${(100 * share).toFixed(0)}%`,
+      String(unsolved),
+    ]),
+  );
+}
 
 /** The comparison for a terminal. */
 export function comparisonText(comparison: Comparison): string {
@@ -77,5 +92,7 @@ export function comparisonText(comparison: Comparison): string {
     (failure ? [`not run. ${failure}`] : warnings).map((note) => `Note on ${label}: ${note}`),
   );
   const legend = anyTie ? '\n* cannot be told apart from the first' : '';
-  return [heading, ranking + legend, byGroup, notes.join('\n'), verdicts.join('\n')].filter(Boolean).join('\n\n');
+  return [heading, ranking + legend, byGroup, sharesText(comparison), notes.join('\n'), verdicts.join('\n')]
+    .filter(Boolean)
+    .join('\n\n');
 }

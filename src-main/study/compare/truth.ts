@@ -1,3 +1,5 @@
+import { existsSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { InputError } from '../../../src-workers/errors';
 import { parseIsoStamp } from '../../formats/iso-stamp';
 import { isoTime } from '../../formats/output/csv';
@@ -6,6 +8,7 @@ import { openBytes, piecesOf, type ReadBytes } from '../../formats/text/byte-sou
 import { type Delimiter, detectDelimiter, splitRows } from '../../formats/text/delimited';
 import { openUtf8 } from '../../formats/text/encoding';
 import type { Job } from '../../pool/pool';
+import { PLANTED_FILE, readPlanted } from '../simulate/planted';
 import type { StudyInputs } from '../types';
 import type { Truth } from './types';
 
@@ -101,7 +104,10 @@ class TruthTable {
   }
 }
 
-/** Reads the truth.csv of `simulate`, or any file laid out as state.csv, at the times that the history has too. */
+/**
+ * Reads the truth.csv of `simulate` with the planted.csv beside it, or any file laid out as state.csv, at the times that
+ * the history has too.
+ */
 export async function readTruth(
   job: Job,
   path: string,
@@ -130,5 +136,7 @@ export async function readTruth(
     await source.close();
   }
   if (!columns) throw new InputError(path, 'it has no header that names the four columns', REMEDY);
-  return table.finish();
+  const plantedPath = join(dirname(path), PLANTED_FILE);
+  const hasPlanted = basename(path) === 'truth.csv' && existsSync(plantedPath);
+  return { ...table.finish(), ...(hasPlanted && { planted: await readPlanted(plantedPath) }) };
 }

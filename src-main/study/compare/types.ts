@@ -1,5 +1,6 @@
 import type { MeasurementKind } from '../../../src-workers/network/measurements';
 import type { Settings } from '../settings';
+import type { PlantedValue } from '../simulate/planted';
 
 /** The true voltages at some times, one row a time and one column a bus. NaN where a bus has none. */
 export interface Truth {
@@ -7,6 +8,26 @@ export interface Truth {
   timesMs: Float64Array;
   vmPu: Float64Array;
   vaRad: Float64Array;
+  /** Where the true network is not the file's. Without it, the file and its tags are taken as right. */
+  planted?: PlantedValue[];
+}
+
+/** What is done to the readings before any cleaning. */
+export type Treatment = Required<Pick<Settings, 'badData' | 'calibrate'>>;
+
+export const STEPS = ['as-read', 'bad-data', 'calibration', 'cleaning'] as const;
+
+/** What one step of an estimate adds to those before it. */
+export interface Share {
+  step: (typeof STEPS)[number];
+  label: string;
+  /** As a row's, with this step and those before it. */
+  score: number | null;
+  /** The score before it over this one. Null for the first. */
+  gain: number | null;
+  /** Of the whole gain, from 0 to 1. */
+  share: number | null;
+  unsolved: number;
 }
 
 export type Candidate = Pick<Settings, 'method' | 'partition'>;
@@ -51,8 +72,12 @@ export interface Comparison {
   snapshots: number;
   meters: number;
   heldOutTags: string[];
+  /** That of every row, plain WLS's included. */
+  treatment: Treatment;
   /** Best first. */
   rows: ComparisonRow[];
-  /** Which is best, whether cleaning helps, and whether to divide: a sentence each. */
+  /** From the readings as they are, through each part of the treatment, to the best cleaning. */
+  shares: Share[];
+  /** Which is best, whether cleaning helps, whether to divide, and where the gain comes from: a sentence each. */
   verdicts: string[];
 }

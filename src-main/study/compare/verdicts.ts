@@ -1,6 +1,8 @@
 import { someOf } from '../../formats/wording';
 import type { Comparison, ComparisonRow } from './types';
 
+type Figures = Omit<Comparison, 'verdicts'>;
+
 function ranking([best, ...others]: ComparisonRow[]): string {
   const tied = others.filter((row) => row.tiedWithBest).map(({ label }) => `"${label}"`);
   if (tied.length === 0) return `"${best.label}" is best.`;
@@ -35,11 +37,37 @@ function division(rows: ComparisonRow[]): string[] {
   ];
 }
 
-/** @param ranked best first */
-export function verdictsOf(ranked: ComparisonRow[], basis: Comparison['basis']): string[] {
-  const rows = ranked.filter(({ score }) => score !== null);
+function origins({ treatment, shares, basis }: Figures, isNetworkKnown: boolean): string[] {
+  const done = [
+    ...(treatment.badData === 'remove' ? ['bad-data removal'] : []),
+    ...(treatment.calibrate === 'on' ? ['calibration'] : []),
+  ];
+  if (done.length === 0) return ['No run has bad-data removal or calibration.'];
+  const sentences = [`Every ranked run, plain WLS included, has ${done.join(' and ')}.`];
+  const [first, last] = [shares[0].score, shares.at(-1)?.score];
+  if (first && last && last < first && shares.some(({ share }) => share)) {
+    const parts = shares.slice(1).map(({ label, share }) => `${label} ${(100 * (share ?? 0)).toFixed(0)}%`);
+    const whole = (first / last).toFixed(basis === 'truth' ? 1 : 2);
+    sentences.push(`Over the readings as they are the gain is ${whole} times: ${parts.join(', ')}.`);
+  }
+  if (treatment.calibrate === 'off') return sentences;
+  if (basis === 'held-out')
+    return [...sentences, 'Held-out meters keep their own steady errors, which hides much of what calibration adds.'];
+  if (isNetworkKnown) return sentences;
+  return [...sentences, 'The truth has no planted.csv, so the errors at the meters take the network file as right.'];
+}
+
+/** @param isNetworkKnown whether the truth says where the network file is wrong */
+export function verdictsOf(comparison: Figures, isNetworkKnown: boolean): string[] {
+  const rows = comparison.rows.filter(({ score }) => score !== null);
   if (rows.length === 0) return ['No method solved any snapshot that could be scored.'];
-  const uneven = rows.some(({ unsolved }) => unsolved > 0);
+  const uneven = [...rows, ...comparison.shares].some(({ unsolved }) => unsolved > 0);
   const caveat = uneven ? ['Some snapshots were not solved, and each method is scored only on what it solved.'] : [];
-  return [ranking(rows), ...cleaning(rows, basis), ...division(rows), ...caveat];
+  return [
+    ranking(rows),
+    ...cleaning(rows, comparison.basis),
+    ...division(rows),
+    ...origins(comparison, isNetworkKnown),
+    ...caveat,
+  ];
 }

@@ -1,12 +1,15 @@
 import { subjectOf } from '../../../src-workers/calibration/fit-report';
+import { InputError } from '../../../src-workers/errors';
 import type { FindingKind } from '../../../src-workers/findings';
 import { parameterOf } from '../../../src-workers/network/schedule';
 import { groupBy } from '../../../src-workers/shared/collections';
 import type { FieldError } from '../../../src-workers/simulation/field-errors';
 import { timeOfSnapshot } from '../../../src-workers/simulation/scenario';
 import type { Simulation } from '../../../src-workers/simulation/simulator';
+import { parseIsoStamp } from '../../formats/iso-stamp';
 import type { Meter } from '../../formats/meters/meter';
 import { csvRow, isoTime } from '../../formats/output/csv';
+import { parseNumber, readTable } from '../../formats/text';
 import { PARAMETER_NAMES, unitOf } from '../calibrated-values';
 import type { CalibratedValue } from '../types';
 
@@ -19,7 +22,7 @@ export interface PlantedValue extends Pick<CalibratedValue, 'fromMs' | 'toMs' | 
 }
 
 export const PLANTED_FILE = 'planted.csv';
-export const PLANTED_COLUMNS = ['from', 'to', 'subject', 'parameter', 'filed', 'actual', 'unit', 'finding'];
+const PLANTED_COLUMNS = ['from', 'to', 'subject', 'parameter', 'filed', 'actual', 'unit', 'finding'];
 
 const FINDINGS: Partial<Record<FieldError, FindingKind>> = {
   'gross-reactance': 'impedance',
@@ -81,4 +84,20 @@ export function plantedCsv(values: PlantedValue[]): string {
     csvRow([isoTime(fromMs), isoTime(toMs), subject, parameter, filed, actual, unit, finding]),
   );
   return csvRow(PLANTED_COLUMNS) + rows.join('');
+}
+
+export async function readPlanted(path: string): Promise<PlantedValue[]> {
+  const { rows, decimal = '.' } = await readTable(path);
+  const refusal = (line: number): InputError =>
+    new InputError(`${path}, line ${line}`, 'it is not as simulate writes it', 'Simulate the history again.');
+  if (rows[0]?.cells.join() !== PLANTED_COLUMNS.join()) throw refusal(1);
+  return rows.slice(1).map(({ line, cells }) => {
+    if (cells.length !== PLANTED_COLUMNS.length) throw refusal(line);
+    const [from, to, subject, name, filedText, actualText, unit, finding] = cells;
+    const [fromMs, toMs] = [from, to].map((stamp) => parseIsoStamp(stamp));
+    const [filed, actual] = [filedText, actualText].map((text) => parseNumber(text, decimal));
+    const parameter = Object.values(PARAMETER_NAMES).find((known) => known === name) ?? '';
+    if (parameter !== name || !(fromMs <= toMs) || (parameter && !Number.isFinite(filed + actual))) throw refusal(line);
+    return { fromMs, toMs, subject, parameter, filed, actual, unit, finding: finding as PlantedValue['finding'] };
+  });
 }
