@@ -110,9 +110,11 @@ describe('a saved study', () => {
   });
 
   test('of format 1 still opens', async () => {
-    const { open, study, ask } = await desktopApp(scratchFolder());
+    const { open, study, ask, request } = await desktopApp(scratchFolder());
     await open('test/app/format-1.gridsieve');
-    const { runs, choices } = await study();
+    const { runs, choices, comparison } = await study();
+    expect([comparison.rows.length, comparison.shares]).toEqual([3, undefined]);
+    expect(await (await request('compare.csv')).text()).toMatch(/^method,.*^none,whole,0\.\d+,1,/ms);
     expect(choices).toMatchObject({ method: 'optimal', at: 'newest' });
     expect((await ask('results/overview', { id: runs[0].id })).verdict.solved.headline).toBe('The snapshot is solved');
   });
