@@ -192,10 +192,3 @@ export class WorkerPool {
     return `worker ${this.lanes.indexOf(threadId) + 1}`;
   }
 }
-
-/** Splits `count` items into at most `parts` runs of nearly equal length. */
-export function evenRanges(count: number, parts: number): { first: number; count: number }[] {
-  const used = Math.min(count, Math.max(1, parts));
-  const edge = (part: number): number => Math.floor((count * part) / used);
-  return Array.from({ length: used }, (_, part) => ({ first: edge(part), count: edge(part + 1) - edge(part) }));
-}

@@ -1,7 +1,8 @@
 import { NUMBER_BYTES } from '../../src-workers/units/digits';
 import type { RowsRequest } from '../../src-workers/units/rows';
 import { csvRow, isoTime } from '../formats/output/csv';
-import { evenRanges, type Job } from '../pool/pool';
+import { evenRanges } from '../../src-workers/shared/stretches';
+import type { Job } from '../pool/pool';
 import type { WindowResult } from '../study/types';
 import { controlSettings } from './control-settings';
 import type { SnapshotOutput } from './outputs';

@@ -1,6 +1,7 @@
 import type { Network } from '../../src-workers/network/model';
 import { excessPu, LIMITS, type Violation, ViolationList } from '../../src-workers/units/limits';
-import { evenRanges, type Job } from '../pool/pool';
+import { evenRanges } from '../../src-workers/shared/stretches';
+import type { Job } from '../pool/pool';
 import type { WindowResult } from '../study/types';
 import { namesOf } from './names';
 import { rowsOf, stateRows } from './window-rows';

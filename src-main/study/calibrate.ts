@@ -11,7 +11,7 @@ import { readShared, shareValue } from '../../src-workers/shared/value';
 import { changesOf, type Window } from '../../src-workers/window';
 import type { Job } from '../pool/pool';
 import { type Corrected, discard, repaired, withErrorsUndone } from './corrections';
-import type { Metering } from './profile';
+import { averagedNoise, type Metering } from './profile';
 import { snapshotChunks, type Surveyed } from './survey';
 import { switchingSpans } from './topology';
 
@@ -50,8 +50,8 @@ export async function measureNoise(
   const leastPu = statedPu.map((sigmaPu, meter) => Math.min(sigmaPu, FLOOR_SHARE * defaultsPu[meter]));
   // A deadband hides some of the noise from the scatter, and adds its own.
   const scatterPu = statedPu.map((_, meter) => Math.hypot(profiles[meter].scatterPu, profiles[meter].deadbandPu / 3));
-  // A scatter within four standard errors of σ is no evidence against it.
-  const margin = 1 - Math.min(0.5, 4 / Math.sqrt(window.snapshotCount));
+  // A scatter within four standard errors of σ is no evidence against it. That of its logarithm is 1.3 / √n.
+  const margin = Math.exp((-4 * 1.3) / Math.sqrt(window.snapshotCount));
   const { measurements } = readShared(window.grid);
   const startPu = statedPu.map((sigmaPu, meter) =>
     scatterPu[meter] < margin * sigmaPu && !measurements[meter].isPseudo
@@ -114,9 +114,10 @@ export async function calibrateWindow(
   job: Job,
   before: Corrected,
   first: Surveyed,
-  { noisePu, faults, carried }: Pick<CalibrationRequest, 'noisePu' | 'carried'> & { faults: Fault[] },
+  { noisePu: whitePu, faults, carried }: Pick<CalibrationRequest, 'noisePu' | 'carried'> & { faults: Fault[] },
   surveyAgain: (corrected: Corrected, sigmaPu: Float64Array) => Promise<Surveyed>,
-): Promise<{ calibration: Calibration; corrected: Corrected; surveyed: Surveyed } | undefined> {
+): Promise<{ calibration: Calibration; noisePu: Float64Array; corrected: Corrected; surveyed: Surveyed } | undefined> {
+  const noisePu = averagedNoise(whitePu, before.metering);
   const { givenPu, defaultsPu } = before.metering;
   const scalesPu = givenPu.map((sigmaPu, meter) => sigmaPu || defaultsPu[meter] / 2);
   // A gross fault is kept out of the fit, and judged again after it, since a wrong model can feign one.
@@ -145,7 +146,8 @@ export async function calibrateWindow(
       values: [...before.values, ...calibration.values],
       findings: [...before.findings, ...calibration.findings],
     };
-    return { calibration, corrected, surveyed: await surveyAgain(corrected, calibration.sigmaPu) };
+    const leftPu = whitePu.map((pu, meter) => pu / Math.abs(calibration.errors.ratios[meter]));
+    return { calibration, noisePu: leftPu, corrected, surveyed: await surveyAgain(corrected, leftPu) };
   };
 
   const start = { ...first, window: asFound(sound, first.window) };

@@ -99,7 +99,7 @@ export async function diagnose(
     : undefined;
   const { givenPu, statedPu: ratedPu } = state.metering;
   const sigmaPu =
-    fitted?.calibration.sigmaPu ?? ratedPu.map((pu, meter) => (isRated(givenPu[meter]) ? pu : noisePu[meter]));
+    fitted?.noisePu ?? ratedPu.map((pu, meter) => (isRated(givenPu[meter]) ? pu : noisePu[meter]));
   if (fitted) {
     advance(fitted.corrected);
     surveyed = fitted.surveyed;

@@ -1,5 +1,5 @@
 import { MEASUREMENT_KINDS, type Measurement } from '../../src-workers/network/measurements';
-import { evenRanges } from '../pool/pool';
+import { evenRanges } from '../../src-workers/shared/stretches';
 import type { Method, Settings } from './settings';
 
 /** Meters that are cleaned together. They are neighbours, since meters are sorted by kind. */

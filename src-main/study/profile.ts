@@ -87,6 +87,16 @@ export function rescaled(window: Window, metering: Metering, factors: Map<number
 export const withDeadbands = (sigmaPu: Float64Array, { profiles }: Metering): Float64Array =>
   sigmaPu.map((pu, meter) => Math.max(pu, profiles[meter].deadbandPu / 2));
 
+/**
+ * The white noise that would leave the same error in a mean over many snapshots. A held value is off by anything within
+ * the deadband, and stays so while it is held.
+ */
+export const averagedNoise = (noisePu: Float64Array, { profiles }: Metering): Float64Array =>
+  noisePu.map((pu, meter) => {
+    const { holdLength, deadbandPu } = profiles[meter];
+    return Math.sqrt(pu ** 2 + ((holdLength - 1) * (deadbandPu / 2) ** 2) / 3);
+  });
+
 /** What a sound meter may be off by: its given σ, or else half of what is assumed of an unknown one. */
 export const tolerancesOf = ({ givenPu, statedPu, defaultsPu }: Metering): Float64Array =>
   givenPu.map((sigmaPu, meter) => sigmaPu || Math.max(statedPu[meter], defaultsPu[meter] / 2));

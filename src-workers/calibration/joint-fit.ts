@@ -4,6 +4,7 @@ import { solversFor, timelineOf } from '../estimation/solvers';
 import { judgingWeights, type Survey } from '../estimation/survey';
 import type { WindowFinding } from '../findings';
 import { changesWithin, type NetworkChange } from '../network/schedule';
+import { indicesWhere } from '../shared/collections';
 import { robustScale } from '../shared/statistics';
 import { piecesOf } from '../shared/stretches';
 import { readShared } from '../shared/value';
@@ -29,6 +30,7 @@ export interface CalibrationRequest {
   survey: Survey;
   /** The network that the survey had. */
   surveyedChanges: Window['changes'];
+  /** As it counts in a mean. */
   noisePu: Float64Array;
   /** What an offset is measured against: the stated σ, or the default. */
   scalesPu: Float64Array;
@@ -43,8 +45,6 @@ export interface Calibration {
   changes: NetworkChange[];
   values: FittedValue[];
   findings: WindowFinding[];
-  /** What each corrected reading is still off by: its noise, and whatever drift the fit leaves. */
-  sigmaPu: Float64Array;
   /** Laid out as `ErrorVariances`. */
   steadyVariances?: Float64Array;
   /** For later windows. */
@@ -211,6 +211,11 @@ export function calibrate(request: CalibrationRequest, context: TaskContext): Ca
       );
   }
 
+  // Most reactances far off is no steady error: the file is in other units, and that must not be hidden.
+  const reactances = indicesWhere(parameters.length, (index) => parameters[index].family === 'xPu');
+  const farOff = reactances.filter((index) => Math.abs(values[index]) > 0.5 * parameters[index].scale);
+  if (farOff.length > Math.max(4, reactances.length / 4)) return undefined;
+
   const report = new FitReport(window, parameters, values, priors, system, linear);
   const errors = meterErrorsOf(grid, parameters, values);
   const changes = report.changes();
@@ -227,7 +232,6 @@ export function calibrate(request: CalibrationRequest, context: TaskContext): Ca
             changes: [...scan.changes, ...changesWithin(changes.filter(isControl), scan.range.first, 1)],
           },
     );
-  const sigmaPu = noisePu.map((pu, meter) => pu / Math.abs(errors.ratios[meter]));
   const steadyVariances = system.steadyVariances();
-  return { errors, changes, values: report.values(), findings: report.findings(), sigmaPu, steadyVariances, carried };
+  return { errors, changes, values: report.values(), findings: report.findings(), steadyVariances, carried };
 }

@@ -73,7 +73,8 @@ export function parametersOf(
     else {
       const bayPu = Math.hypot(sigmaPu[meter], sigmaPu[partner]);
       node(ofMeters('bayRatio', 1, meter, partner), ofMeters('phase', 1, meter, partner));
-      node(ofMeters('offset', bayPu, meter), ofMeters('offset', bayPu, partner));
+      // A transducer's offset goes with its bay's range, but a meter's own σ has to cover it.
+      node(...[meter, partner].map((own) => ofMeters('offset', Math.min(bayPu, 2 * sigmaPu[own]), own)));
       node(ofMeters('ownRatio', 1, meter), ofMeters('ownRatio', 1, partner));
     }
   });

@@ -8,7 +8,7 @@ import type { Precision } from './gauss-newton';
 
 /** How much more a constraint weighs than the best power meter around its bus. */
 const DOMINANCE = 1000;
-const TOLERANCE_PU: Record<Precision, number> = { 'in full': 1e-9, 'for testing': 1e-6, roughly: Infinity };
+const TOLERANCE_PU: Record<Precision, number> = { 'in full': 1e-9, 'for testing': 1e-7, roughly: Infinity };
 
 /** The rows that are zero: P and Q of these buses, then of the internal ones, and the voltage round each loop of ties. */
 export function constraintRows(network: Network, zeroBuses: readonly number[]): Row[] {

@@ -1,5 +1,6 @@
-import { type Measurement, type MeteredNetwork, isBusKind } from '../network/measurements';
+import { type Measurement, type MeteredNetwork, isBusKind, isInjectionKind } from '../network/measurements';
 import type { Network } from '../network/model';
+import { zeroInjectionBuses } from '../network/topology';
 import { groupBy, highest } from '../shared/collections';
 import { spanOf, type Stretch } from '../shared/stretches';
 import type { Suspect } from './bad-data';
@@ -58,8 +59,9 @@ export function lastingDoubts(
 }
 
 /**
- * The blips that the other meters are too weak to judge, where nearly all that they can judge are spikes. A real surge
- * shows on several meters of a bus at once, so those that come in company are left alone.
+ * The blips that the other meters are too weak to judge, where nearly all that they can judge are spikes, or where
+ * the bus has nothing that could surge. A real surge shows on several meters of a bus at once,
+ * so those that come in company are left alone.
  */
 export function likelySpikes(
   { network, measurements }: MeteredNetwork,
@@ -74,8 +76,11 @@ export function likelySpikes(
   const company = groupBy(open.flatMap(placesOf), (place) => place);
   const alone = open.filter((blip) => placesOf(blip).every((place) => company.get(place)!.length === 1));
   const spikeCount = blips.length - open.length;
-  if (spikeCount < Math.max(SPIKY.count, SPIKY.share * (spikeCount + alone.length))) return [];
-  return alone.map(({ snapshot, meter, sizePu }) => ({
+  const isHabit = spikeCount >= Math.max(SPIKY.count, SPIKY.share * (spikeCount + alone.length));
+  const idle = new Set(zeroInjectionBuses(network));
+  const isIdle = ({ meter }: Blip): boolean =>
+    isInjectionKind(measurements[meter].kind) && idle.has(measurements[meter].element);
+  return (isHabit ? alone : alone.filter(isIdle)).map(({ snapshot, meter, sizePu }) => ({
     ...{ snapshot, meter, errorSigmas: sizePu / sigmaPu[meter], normalisedResidual: 0 },
     ...{ criticalSet: [], isCritical: false, isSpike: true, isRemovable: true },
   }));

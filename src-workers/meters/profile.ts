@@ -27,6 +27,8 @@ export interface MeterProfile {
   /** How far the quantity can stray before the reading moves, by a deadband or by rounding. 0 if it always moves. */
   deadbandPu: number;
   heldShare: number;
+  /** The mean number of readings from one fresh value to the next. */
+  holdLength: number;
   blips: { snapshot: number; sizePu: number }[];
   flatlines: Flatline[];
 }
@@ -116,7 +118,8 @@ function profileOf(all: Series, isHeld: (at: number) => boolean, timesMs: Float6
   const habit = 1 + long.reduce((left, { readings }) => left - readings + 1, repeats) / (count - repeats);
   const flatlines = long.filter(({ readings }) => readings >= LEAST_READINGS * habit);
   const blips = blipsOf(fresh, scatterPu);
-  return { sizePu, scatterPu, deadbandPu, heldShare: heldCount / count || 0, blips, flatlines };
+  const holdLength = count / (count - Math.max(Math.min(heldCount, count - 1), repeats)) || 1;
+  return { sizePu, scatterPu, deadbandPu, heldShare: heldCount / count || 0, holdLength, blips, flatlines };
 }
 
 /**

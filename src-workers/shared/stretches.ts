@@ -11,12 +11,12 @@ export interface Stretch {
 
 export const lengthOf = ({ first, last }: Stretch): number => last - first + 1;
 
-/** Joins ascending snapshots into runs. */
-export function stretchesOf(snapshots: number[]): Stretch[] {
+/** Joins ascending snapshots into runs, which may skip so many. */
+export function stretchesOf(snapshots: number[], skipped = 0): Stretch[] {
   const stretches: Stretch[] = [];
   for (const snapshot of snapshots) {
     const latest = stretches.at(-1);
-    if (latest?.last === snapshot - 1) latest.last = snapshot;
+    if (latest && snapshot - latest.last <= 1 + skipped) latest.last = snapshot;
     else stretches.push({ first: snapshot, last: snapshot });
   }
   return stretches;
@@ -29,15 +29,16 @@ export function spanOf(stretches: Stretch[]): Stretch {
   };
 }
 
-/** Cuts a range into even pieces of at most `length`. Where the cuts fall does not depend on the number of workers. */
-export function piecesOf({ first, count }: Range, length: number): Range[] {
-  const parts = Math.min(count, Math.ceil(count / length));
-  const edge = (part: number): number => Math.floor((count * part) / parts);
-  return Array.from({ length: parts }, (_, part) => ({
-    first: first + edge(part),
-    count: edge(part + 1) - edge(part),
-  }));
+/** Splits `count` items, from `first` on, into at most `parts` runs of nearly equal length. */
+export function evenRanges(count: number, parts: number, first = 0): Range[] {
+  const used = Math.min(count, Math.max(1, parts));
+  const edge = (part: number): number => Math.floor((count * part) / used);
+  return Array.from({ length: used }, (_, part) => ({ first: first + edge(part), count: edge(part + 1) - edge(part) }));
 }
+
+/** Cuts a range into even pieces of at most `length`. Where the cuts fall does not depend on the number of workers. */
+export const piecesOf = ({ first, count }: Range, length: number): Range[] =>
+  evenRanges(count, Math.ceil(count / length), first);
 
 export const stretchOf = ({ first, count }: Range): Stretch => ({ first, last: first + count - 1 });
 

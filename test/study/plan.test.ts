@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { historyInMemory } from '../../src-main/formats/history/history';
 import { planStudy } from '../../src-main/study/plan';
 import { resolveSettings } from '../../src-main/study/settings';
+import { networkAt } from '../../src-workers/network/schedule';
 import { tile } from '../../src-main/study/tiling';
 
 const branches = [{ inService: true }, { inService: false }];
@@ -76,17 +77,16 @@ test('a matrix that cannot fit is refused, and fits when divided', () => {
   expect(plan({ Pf: 91_919 }, 110_303, { method: 'rbec', maxRows: 1000 }).refusal).toBeUndefined();
 });
 
-test('windows split where a branch switches, and a missing status holds', () => {
-  const { windows } = plan({ Pf: 4 }, 6, { at: 'all' }, [
+test('a window carries through switching, and a missing status holds', () => {
+  const { windows, changes } = plan({ Pf: 4 }, 6, { at: 'all' }, [
     { branch: 0, values: [NaN, 1, 0, NaN, 1, 1] },
     { branch: 0, values: [1, 1, 1, 0, 0, 1] },
     { branch: 1, values: [1, 1, 1, 1, 1, 1] },
   ]);
-  expect(windows.map(({ context, segment }) => [context.first, context.count, segment.openBranches])).toEqual([
-    [0, 2, []],
-    [2, 3, [0]],
-    [5, 1, []],
-  ]);
+  expect(windows.map(({ context }) => context)).toEqual([{ first: 0, count: 6 }]);
+  const isClosed = (branch, at) => networkAt({ buses: [], branches }, changes, at).branches[branch].inService;
+  expect([0, 1, 2, 3, 4, 5].map((at) => isClosed(0, at))).toEqual([true, true, false, false, false, true]);
+  expect(isClosed(1, 0)).toBe(true);
 });
 
 test('a status that is neither 0 nor 1 is named', () => {

@@ -15,6 +15,8 @@ import type { Diagnosis } from '../diagnose';
 import type { MeterRange } from '../partition';
 import { runPasses } from './passes';
 
+/** A step and its return this soon after are one event. */
+const EVENT_GAP_SNAPSHOTS = 3;
 const BRIDGED_METERS_A_TASK = 500;
 
 async function withHolesFilled(job: Job, window: Window): Promise<Window> {
@@ -56,7 +58,7 @@ async function cleanFamily(job: Job, shared: Shared, noisePu: Float64Array, regi
   const workspace: Workspace = { ...shared, snapshots, model: shareValue(model), ...scratch };
   const keptShares = await runPasses(job, workspace);
   const moving = indicesWhere(snapshots.length, (row) => scratch.isStep[row] || scratch.isExcursion[row]);
-  const spans = stretchesOf(moving).map((stretch) => ({ first: stretch.first, count: lengthOf(stretch) }));
+  const spans = stretchesOf(moving, EVENT_GAP_SNAPSHOTS).map((stretch) => ({ first: stretch.first, count: lengthOf(stretch) }));
   const findings = await job.run('autoFindings', { workspace, spans });
   const refused = snapshots.filter((_, row) => scratch.isRefused[row]);
   const followed = moving.map((row) => snapshots[row]);
@@ -78,7 +80,7 @@ export async function cleanAuto(
     metering,
     calibration,
   } = diagnosis;
-  const noisePu = calibration?.sigmaPu ?? diagnosis.noisePu;
+  const noisePu = calibration ? window.sigmaPu : diagnosis.noisePu;
   const valuesPu = allocate(arena, Float64Array, snapshotCount * meterCount);
   const deadbandsPu = Float64Array.from(metering.profiles, ({ deadbandPu }) => deadbandPu);
   const parts = hasHoles(window.quality) ? piecesOf({ first: 0, count: meterCount }, BRIDGED_METERS_A_TASK) : [];

@@ -5,16 +5,17 @@ import type { Range } from '../../shared/stretches';
 import type { TaskContext } from '../../task-context';
 import { isHole, type Window } from '../../window';
 
-/** The lag over which a quantity's own movement is measured. Over one snapshot noise would hide it. */
-const MOVEMENT_LAG = 8;
+/** The lags over which a quantity's own movement is measured. Over one snapshot noise would hide it. */
+const MOVEMENT_LAGS = [2, 8, 32, 128];
 
-function halfMeanSquare(series: Float64Array, lag: number): number {
+/** The variance of a random walk's step, from changes over `lag` snapshots, less what noise may have put there. */
+function movementOver(series: Float64Array, lag: number, variance: number): number {
   let [sum, count] = [0, 0];
   for (let at = lag; at < series.length; at++) {
     const change = series[at] - series[at - lag];
     if (!Number.isNaN(change)) [sum, count] = [sum + change * change, count + 1];
   }
-  return sum / (2 * count);
+  return Math.max(0, sum / count - 2 * variance * (1 + 2 * Math.sqrt(3 / count))) / lag || 0;
 }
 
 /** The Kalman smoother of a random walk, in place. An infinite variance is no observation. */
@@ -57,8 +58,11 @@ export function bridgeHoles(
     const offsetPu = mean(residualsPu) || 0;
     // A residual has the variance ρσ², and what the others imply has σ²(1 − ρ) / ρ.
     const redundancy = Math.min(0.99, mean(residualsPu.map((pu) => (pu - offsetPu) ** 2)) / variance) || 1e-6;
-    const movement =
-      Math.max((halfMeanSquare(read, MOVEMENT_LAG) - variance) / (MOVEMENT_LAG / 2), 0.003 * variance) || variance;
+    // A movement too slight for n readings to show is σ² / n² a snapshot at most.
+    const movement = Math.max(
+      variance / (residualsPu.length ** 2 || 1),
+      ...MOVEMENT_LAGS.map((lag) => movementOver(read, lag, variance)),
+    );
     const values = read.map((pu, at) => (Number.isNaN(pu) ? implied[at] + offsetPu / Math.max(redundancy, 0.1) : pu));
     const variances = values.map((pu, at) => {
       if (Number.isNaN(pu)) return Infinity;
