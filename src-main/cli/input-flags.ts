@@ -1,10 +1,10 @@
 import { type Command, Option } from 'commander';
 import { addImportFlags } from './import-flags';
 
-export const networkOption = (): Option =>
+export const networkOption = (remark = ''): Option =>
   new Option(
     '--network <file...>',
-    'MATPOWER .m, PSS/E .raw or .rawx, pandapower .json, or the files or zips of CGMES',
+    `MATPOWER .m, PSS/E .raw or .rawx, pandapower .json, or the files or zips of CGMES${remark}`,
   );
 
 /** Adds the flags that name a study's files, which parse to `InputPaths`, and those that say how to read them. */

@@ -49,7 +49,7 @@ function plantedLine({ finding, subject, parameter, filed, actual, fromMs, toMs 
 export async function runSimulate(flags: SimulateFlags): Promise<string> {
   const wanted = scenarioOf(flags);
   const outputs = ['scada.csv', 'meters.csv', 'truth.csv', PLANTED_FILE].map((name) => resolve(flags.out, name));
-  await refuseToReplaceInputs([flags.network ?? []].flat(), outputs);
+  await refuseToReplaceInputs(flags.network ?? [], outputs);
   const { simulation, planted } = await withTerminalJob(flags.workers, (job) =>
     flags.sample ? writeSample(job, flags.out) : writeSimulation(job, flags.out, flags, wanted),
   );

@@ -190,6 +190,16 @@ test('a model of many pieces is streamed whole', async () => {
   expect([buses.length, branches.length, buses[249].name]).toEqual([1000, 999, 'station 249']);
 });
 
+test('simulate and estimate take a model in several files', () => {
+  const out = scratchFolder();
+  const network = ['--network', ...smallModel().write(out)];
+  expect(gridsieve('simulate', ...network, '--snapshots', 2, '--bias', 0, '--out', out).status).toBe(0);
+  const readings = ['--measurements', join(out, 'scada.csv'), '--meters', join(out, 'meters.csv')];
+  expect(gridsieve('estimate', ...network, ...readings, '--method', 'none', '--out', out).status).toBe(0);
+  const lastVmPu = (name) => Number(readFileSync(join(out, name), 'utf8').trim().split('\n').at(-1).split(',')[2]);
+  expect(lastVmPu('state.csv')).toBeCloseTo(lastVmPu('truth.csv'), 1);
+});
+
 test.skipIf(!sharedFolder)(
   'the solved state of each public set balances within 1 MW (needs GRIDSIEVE_SHARED)',
   async () => {

@@ -3,6 +3,7 @@ import { FIELD_ERRORS } from '../../../src-workers/simulation/field-errors';
 import { NOISE_MODELS } from '../../../src-workers/simulation/noise';
 import { DEFAULT_SCENARIO, FIELD_DEFAULTS, LOAD_MODELS } from '../../../src-workers/simulation/scenario';
 import { examples, positiveNumber, wholeNumber } from '../flag-values';
+import { networkOption } from '../input-flags';
 import type { SimulateFlags } from '../run-simulate';
 import { seedOption } from '../seed-flag';
 
@@ -33,7 +34,7 @@ export function register(program: Command): void {
       '--out <folder>',
       'for scada.csv, meters.csv, truth.csv and planted.csv, and network.m without --network',
     )
-    .option('--network <file>', 'a MATPOWER case (.m) or PSS/E RAW data (.raw) (default: the sample’s 100 buses)')
+    .addOption(networkOption(' (default: the sample’s 100 buses)'))
     .addOption(
       new Option('--buses <count>', 'generate a network of this size').argParser(wholeNumber(3)).conflicts('network'),
     )

@@ -21,7 +21,7 @@ import { controlRoomMeters, SAMPLE_SCENARIO, sampleNetwork } from './sample';
 
 /** A network file, the size of a network to generate, or with neither cases/sample.m. */
 export interface NetworkChoice {
-  network?: string;
+  network?: string[];
   buses?: number;
 }
 
@@ -129,11 +129,10 @@ export async function writeSimulation(
   folder: string,
   choice: NetworkChoice,
   scenario: Scenario,
-): Promise<SimulatedFiles> {
+): Promise<Omit<SimulatedFiles, 'network'>> {
   await refuseToReplace(folder, choice.network === undefined);
   const chosen = await chosenNetwork(job, choice, scenario.seed);
-  const files = await writeHistory(job, folder, chosen, scenario, simulatedMeters);
-  return { ...files, network: choice.network ?? files.network };
+  return writeHistory(job, folder, chosen, scenario, simulatedMeters);
 }
 
 /** The study that the app opens as its sample. */
