@@ -142,7 +142,10 @@ export class Locator {
     );
     const called = all.filter(({ branch }) => this.stations.spells(label, network.branches[branch].name));
     const usual = all.filter(({ branch }) => network.branches[branch].kind !== 'switch');
-    const far = called.length > 0 ? undefined : this.farStation(homes, usual, label);
+    // BIRCH2 is circuit 2 to Birch, unless a neighbour has that very name.
+    const parted = label.flatMap((word) => /^(\p{L}{4,})(\d)$/u.exec(word)?.slice(1) ?? word);
+    const far =
+      called.length > 0 ? undefined : (this.farStation(homes, usual, label) ?? this.farStation(homes, usual, parted));
     let ends = called.length > 0 ? called : (far?.ends ?? usual);
     const isOfItsKind = ({ branch }: End): boolean => this.isTransformer(branch) === (equipment === 'transformer');
     if (called.length === 0 && (far ? ends.some(isOfItsKind) : equipment === 'transformer'))
