@@ -34,7 +34,7 @@ export function closingLines(metering: Metering, outcome: Outcome, folder: strin
     ({ fault, tag, name, fromMs }) => `${fault}: ${[tag, name].filter(Boolean).join(' at ')}, from ${isoTime(fromMs)}`,
   );
   return [
-    `Solved ${snapshots - unsolved} of ${counted(snapshots, 'snapshot')}.`,
+    `Solved ${(snapshots - unsolved).toLocaleString('en-US')} of ${counted(snapshots, 'snapshot')}.`,
     (failedChiSquare > 0 || !!failedChiSquareAccepted) && `χ² as read fails in ${failedChiSquare}${accepted}.`,
     kinds.length > 0 && `Findings: ${kinds.join(', ')}.`,
     ...violationLines(metering, outcome),

@@ -68,18 +68,20 @@ export function diagram(network: Network, { places, size, hasCoordinates }: Draw
       : markup`<path d="${line(branches[mark.branch])}" stroke="${colour}" stroke-width="${0.7 * radius}"/>`;
   });
   const stations = stationsOf(network);
-  const names = [
-    ...placed.map((mark) => label(spotOf(mark), mark.text, `fill:${MARK_COLOURS[mark.kind]};font-weight:600`)),
-    ...(stations.names.length > MOST_NAMED_STATIONS ? [] : stations.names).map((name, station) =>
-      label(points[stations.ofBus.indexOf(station)], name, 'fill:#535f6f'),
-    ),
-  ];
+  const markNames = placed.map((mark) =>
+    label(spotOf(mark), mark.text, `fill:${MARK_COLOURS[mark.kind]};font-weight:600`),
+  );
+  // No station's name may hide a mark.
+  for (const [x, y] of placed.map(spotOf)) taken.push([x - LETTER_WIDTH, y + 4, 2 * LETTER_WIDTH]);
+  const stationNames = (stations.names.length > MOST_NAMED_STATIONS ? [] : stations.names).map((name, station) =>
+    label(points[stations.ofBus.indexOf(station)], name, 'fill:#535f6f'),
+  );
   const swatch = (colour: string, text: string) => markup`<span style="color:${colour}">━</span> ${text} &ensp;`;
   const key = [
     main.map((kv) => kv > 0 && swatch(colourOf(kv), `${Number(kv.toPrecision(4))} kV`)),
     levels.length > main.length && swatch(OTHER_COLOUR, 'other'),
   ];
   return markup`<figure><svg class="diagram" viewBox="0 0 ${WIDTH} ${HEIGHT}" role="img" aria-label="Diagram of the network" fill="none" stroke-linecap="round">
-${layers.reverse()}${shapes.reverse()}${names}</svg>
+${layers.reverse()}${shapes.reverse()}${stationNames}${markNames}</svg>
 <p class="muted">${key}<span style="color:${MARK_COLOURS.violation}">━ ○</span> limit violated &ensp;<span style="color:${MARK_COLOURS.work}">▲</span> on the work list${!hasCoordinates && '. The layout is not geographic.'}</p></figure>`;
 }

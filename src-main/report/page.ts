@@ -48,8 +48,9 @@ svg { width: 100%; height: auto; }
 .card.warn { background: #fdf4e1; }
 .first h2 { margin-top: 16px; }
 h2 .muted { font-size: 0.8em; font-weight: 400; }
-dl { display: flex; flex-wrap: wrap; justify-content: space-between; gap: 4px 16px; margin: 12px 0 0; }
-dt { color: #535f6f; }
+dl { display: grid; grid-template-columns: 1fr 1fr; gap: 2px 12px; margin: 12px 0 0; }
+dl div { display: flex; }
+dt { flex: 0 0 6.5em; color: #535f6f; }
 dd { margin: 0; }
 td { overflow-wrap: break-word; }
 td:has(> strong) { width: 30%; }

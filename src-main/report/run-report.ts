@@ -56,7 +56,7 @@ async function workSection(run: Run, work: WorkItem[], clock: Clock): Promise<Co
       .filter(({ subject }) => subject === item.tag)
       .map(
         ({ parameter, filed, estimated, sigma, unit }) =>
-          `Fitted ${parameter}: ${rounded(estimated, 4)} ${unit === 'ratio' ? '' : unitName(unit)} (σ ${rounded(sigma, 2)}), against ${rounded(filed, 4)} on file.`,
+          `Fitted ${parameter}: ${rounded(estimated, 5)} ${unit === 'ratio' ? '' : unitName(unit)} (σ ${rounded(sigma, 2)}), against ${rounded(filed, 5)} on file.`,
       );
     return [
       markup`<strong>${unbroken(item.fault)}</strong><br>${item.name}<br><span class="muted">${item.tag}</span>`,
@@ -104,7 +104,10 @@ function meteringSection(record: RunRecord): Content {
 /** Those that no section above has given. */
 function findingsSection(record: RunRecord, work: WorkItem[], clock: Clock): Content {
   const [placeOf, given] = [placeFinder(record), new Set<string>(['critical', ...work.map(({ kind }) => kind)])];
-  const others = rankFindings(record.findings).filter(({ kind }) => !given.has(kind));
+  // Events are the grid's own doing and come by the dozen, so they would crowd out what was wrong with the readings.
+  const others = rankFindings(record.findings)
+    .filter(({ kind }) => !given.has(kind))
+    .sort((a, b) => Number(a.kind === 'event') - Number(b.kind === 'event'));
   const named = busNamer(record.network);
   const rows = others
     .slice(0, MOST.findings)

@@ -104,13 +104,14 @@ function solvedStatement(record: RunRecord): Statement {
   }
   const tests = chiSquareCounts(record);
   const last = tests.at(-1);
-  const advice = last && last.passed < LEAST_PASSING_SHARE * last.made ? ': a meter, the model or σ is wrong' : '';
-  const passes = tests.map(({ name, passed }) => `${whole(passed)} ${name.replace('χ² ', '')}`);
+  const advice = last && last.passed < LEAST_PASSING_SHARE * last.made ? '. A meter, the model or σ is wrong' : '';
+  const share = (passed: number): string => (passed === 0 ? 'none' : passed === solved ? 'all' : whole(passed));
+  const passes = tests.map(({ name, passed }) => `${share(passed)} ${name.replace('χ² ', '')}`);
   return {
     tone: advice ? 'warn' : 'good',
     headline: solved === 1 ? 'The snapshot is solved' : `All ${whole(solved)} snapshots solved`,
     detail: last
-      ? `The readings pass the χ² test in ${passes.join(', and in ')}${advice}.`
+      ? `Passing the χ² test: ${passes.join(', ')}${advice}.`
       : 'No meter is redundant, so the readings cannot be checked against each other.',
   };
 }
@@ -133,11 +134,11 @@ function noiseStatement({ settings, files, meters, assessment, network }: RunRec
   const [vmPu, flowPu] = [assessment?.vmSigmaPu ?? [], assessment?.flowSigmaPu ?? []].map(median);
   if (Number.isNaN(vmPu)) return { tone: 'plain', headline: 'No error bars', detail: `${cleaning}.` };
   const bar = (sigma: number): string => `±${Number((CERTAIN_SIGMAS * sigma).toPrecision(2))}`;
-  const flows = Number.isNaN(flowPu) ? '' : `And ${bar(flowPu * network.baseMva)} MW on flows. `;
+  const flows = Number.isNaN(flowPu) ? '' : `On flows, ${bar(flowPu * network.baseMva)} MW. `;
   return {
     tone: 'plain',
     headline: `Error bars of ${bar(100 * vmPu)}% on voltage`,
-    detail: `${flows}Half of the bars are wider. Each is two standard deviations.`,
+    detail: `${flows}These are medians, at two standard deviations.`,
   };
 }
 

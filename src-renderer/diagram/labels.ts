@@ -36,7 +36,10 @@ export class Labels {
     );
     if (!free) return;
     for (const cell of this.cells(free[0], free[1], width, height)) this.taken.add(cell);
-    Object.assign(pen, { textAlign: 'center', textBaseline: 'top', lineWidth: 3, lineJoin: 'round' });
+    // A line that shows between two digits reads as a minus sign or a point.
+    Object.assign(pen, { fillStyle: this.palette.surface, globalAlpha: 0.7 });
+    pen.fillRect(free[0], free[1], width, height);
+    Object.assign(pen, { textAlign: 'center', textBaseline: 'top', lineWidth: 3, lineJoin: 'round', globalAlpha: 1 });
     Object.assign(pen, { strokeStyle: this.palette.surface, fillStyle: colour });
     lines.forEach((line, row) => {
       pen.strokeText(line, free[0] + width / 2, free[1] + 1 + row * LINE_PX);

@@ -152,13 +152,13 @@
   .field {
     display: grid;
     max-width: 130px;
-    flex: 1 1 76px;
+    flex: 1 1 68px;
     gap: 2px;
     grid-template-columns: minmax(0, 1fr);
   }
   .wide {
     max-width: 260px;
-    flex: 2 1 150px;
+    flex: 2 1 130px;
   }
   label {
     color: var(--muted);

@@ -42,7 +42,7 @@
       tone: ({ concern }) => (concern === 3 ? 'bad' : concern === 2 ? 'warn' : undefined),
     },
     { title: 'At', width: 130, grow: 2, value: ({ name }) => name },
-    { title: 'Tag', width: 90, grow: 1, value: ({ tag }) => tag },
+    { title: 'Tag', width: 130, grow: 3, value: ({ tag }) => tag },
     { title: 'From', width: 156, grow: 0, value: ({ fromMs }) => fromMs, text: ({ fromMs }) => clock.short(fromMs) },
     { title: 'To', width: 156, grow: 0, value: ({ toMs }) => toMs, text: ({ toMs }) => clock.short(toMs) },
     { title: 'Detail', width: 160, grow: 5, value: ({ detail }) => clock.within(detail) },
