@@ -36,9 +36,9 @@ export class Labels {
     );
     if (!free) return;
     for (const cell of this.cells(free[0], free[1], width, height)) this.taken.add(cell);
-    // A line that shows between two digits reads as a minus sign or a point.
+    // A line that shows between two digits reads as a minus sign or a point. Bold words may lie over a symbol.
     Object.assign(pen, { fillStyle: this.palette.surface, globalAlpha: 0.7 });
-    pen.fillRect(free[0], free[1], width, height);
+    if (!isBold) pen.fillRect(free[0], free[1], width, height);
     Object.assign(pen, { textAlign: 'center', textBaseline: 'top', lineWidth: 3, lineJoin: 'round', globalAlpha: 1 });
     Object.assign(pen, { strokeStyle: this.palette.surface, fillStyle: colour });
     lines.forEach((line, row) => {

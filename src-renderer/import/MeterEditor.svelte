@@ -97,7 +97,7 @@
         <ElementField id="{id}-element" {network} row={single} onchange={(text) => set('element', text)} />
       </div>
       {@render menu('unit', 'Unit', units)}
-      {@render entry('sigma', 'σ (unit or %)', 'estimated')}
+      {@render entry('sigma', 'σ (unit or %)', 'auto')}
       {@render entry('bias', 'Bias', '0')}
       {@render entry('scale', 'Scale', '1')}
       {@render menu('role', 'Role', ['', 'pseudo'])}
@@ -123,13 +123,13 @@
     display: -webkit-box;
     overflow: hidden;
     -webkit-box-orient: vertical;
-    -webkit-line-clamp: 2;
-    line-clamp: 2;
+    -webkit-line-clamp: 3;
+    line-clamp: 3;
     line-height: 1.25;
     overflow-wrap: anywhere;
   }
   .row {
-    height: 34px;
+    height: 49px;
   }
   .site {
     margin-right: 6px;
