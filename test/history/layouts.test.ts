@@ -128,6 +128,14 @@ describe('quality', () => {
     expect((await withCodes(header, codes)).values.x).toEqual([NaN, NaN, 2.5, 3.5]);
   });
 
+  test('a word of no known meaning is bad, with a warning', async () => {
+    const file = ['tag,time,value,Quality', ['Bad', 'Manual', 'Good', 'Good']];
+    const { values, report } = await withCodes(...file);
+    expect(values.x).toEqual([NaN, NaN, 2.5, 3.5]);
+    expect(report.warnings.join()).toMatch(/quality "Manual" was taken as bad/);
+    expect((await withCodes(...file, { goodQuality: ['Good'] })).report.warnings.join()).not.toMatch(/taken as bad/);
+  });
+
   test('codes of no known scheme need a flag', async () => {
     const file = ['tag,time,value,Quality', [0, 1, 0, 1]];
     await expect(withCodes(...file)).rejects.toThrow(/"Quality".*--good-quality/);

@@ -70,6 +70,7 @@ test.each(
       'Total,6,4,30,5,4,1',
     ),
     'record types': report(...SCADA),
+    'record types under a title': lines('Saved on Monday,,,,', '') + report(...SCADA),
     'two reports in one file': report(...SCADA.slice(0, 3)) + report(SCADA[0], ...SCADA.slice(3)),
     'a second time among the tags': lines('time,x,LASTCHANGED,y', `${A},1.5,${B},-3`, `${B},2.5,${B},4`),
     'a local time among the tags': lines('UTC Time,x,Local Time,y', `${A},1.5,${B},-3`, `${B},2.5,2026-03-02 10:10,4`),
@@ -114,6 +115,13 @@ describe('a day a row', () => {
   test('is not a day of numbered tags', async () => {
     expect((await dayOf(range(1, 24).map((n) => `Pf_${n}`))).report.tags).toBe(24);
   });
+});
+
+test('a unit that NEM12 does not have is named, and its readings stay as they are', async () => {
+  const odd = await read(NEM12.replace('KWH', 'kW.h'));
+  expect(odd.values['0102000001.E1'][0]).toBe(0.1);
+  expect(warningsOf(odd)).toMatch(/"kW.h", which is no unit/);
+  expect(warningsOf(await read(NEM12.replace('KWH', 'KW')))).not.toMatch(/no unit/);
 });
 
 describe('record types', () => {

@@ -1,5 +1,6 @@
 import { InputError } from '../../../../src-workers/errors';
 import { quoted } from '../../text/limits';
+import { someOf } from '../../wording';
 import type { FileContext } from '../context';
 import { plainName } from '../layout/names';
 import { Cause } from './missing';
@@ -59,7 +60,17 @@ export class QualityCodes {
       return bad === undefined ? Cause.none : this.context.causes.named(`quality ${bad.slice(0, 40)}`);
     });
     if (causes.length > 0 && !causes.includes(Cause.none)) throw this.unclear(0, 'no reading has good quality');
+    if (!this.context.options.goodQuality) this.warnOfUnknownWords();
     return { causes, good: [...this.rowsByText(0).keys()].filter((text) => isGood(text, 0)) };
+  }
+
+  private warnOfUnknownWords(): void {
+    const words = new Set(this.seen.flatMap(({ texts }) => texts));
+    const unknown = [...words].filter((text) => text !== '' && Number.isNaN(codeOf(text)) && !isQualityWord(text));
+    if (unknown.length > 0)
+      this.context.warn(
+        `quality ${someOf(unknown.map(quoted))} was taken as bad. If that is wrong, name all the good ones with --good-quality.`,
+      );
   }
 
   private rowsByText(column: number): Map<string, number> {

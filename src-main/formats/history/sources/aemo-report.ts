@@ -14,7 +14,7 @@ const isHeader = ({ cells }: Row): boolean => cells[0] === 'I' && cells.length >
 const columnsKey = (cells: string[]): string => cells.slice(LEADING_CELLS).filter(Boolean).join('\n');
 
 export function isAemoReport(head: Row[]): boolean {
-  if (head[0]?.cells[0] === 'C' && /^(?:AEMO|NEMMCO)$/.test(head[0].cells[3])) return true;
+  if (head.some(({ cells }) => cells[0] === 'C' && /^(?:AEMO|NEMMCO)$/.test(cells[3]))) return true;
   const first = head.find(({ cells }) => cells[0] !== 'C');
   return first !== undefined && isHeader(first) && /^\d+$/.test(first.cells[3]);
 }

@@ -2,6 +2,7 @@ import { InputError } from '../../../../src-workers/errors';
 import type { Row } from '../../text/delimited';
 import { quoted } from '../../text/limits';
 import { type DecimalMark, parseNumber } from '../../text/numbers';
+import { someOf } from '../../wording';
 import { type Block, blockOfRows, type ValueRow } from '../cells/block';
 import type { FileContext } from '../context';
 import { DAY_MS, MINUTE_MS, parseTime } from '../time/parse';
@@ -15,6 +16,8 @@ const DAY_MINUTES = DAY_MS / MINUTE_MS;
 /** Actual, estimated, final substitute, null, substitute and variable, with the number of a method. */
 const QUALITY = /^[AEFNSV]\d{0,2}$/;
 const ENERGY = /^([km]?)(w|var|va)h$/i;
+/** The format's other units, which hold at an instant. */
+const NOT_ENERGY = /^([km]?(w|var|va|v|a)|pf)$/i;
 
 interface Stream {
   tag: string;
@@ -47,6 +50,7 @@ class Records {
   /** There is a 100 record that no 900 has ended. */
   isOpen = false;
   hasEnergy = false;
+  readonly unknownUnits = new Set<string>();
   private stream?: Stream;
   private day?: Day;
 
@@ -89,6 +93,7 @@ class Records {
       throw this.fault(line, `${quoted(length)} is not the length of an interval in minutes`);
     const [energy, prefix, power] = ENERGY.exec(unit.toLowerCase()) ?? [];
     this.hasEnergy ||= energy !== undefined;
+    if (!energy && !NOT_ENERGY.test(unit)) this.unknownUnits.add(quoted(unit));
     return {
       tag: `${nmi}.${suffix}`,
       unit: energy ? prefix.replace('m', 'M') + (power === 'var' ? power : power.toUpperCase()) : unit,
@@ -158,6 +163,10 @@ export function openNem12({ path, options, warn }: FileContext, source: CellSour
     yield blockOfRows(records.rows, textColumns);
     if (records.isOpen) warn('it has no 900 record at its end, so it may be cut short.');
     if (records.hasEnergy) warn('the energy of each interval was turned into its mean power, as kWh into kW.');
+    if (records.unknownUnits.size > 0)
+      warn(
+        `readings in ${someOf([...records.unknownUnits])}, which is no unit of NEM12, were not turned into mean power. If they are energy, give them a scale in meters.csv.`,
+      );
   }
   const { timezone, repeatedHour, stampAt, missingValue = ['none'], qualityColumn, goodQuality = [] } = options;
   const good = goodQuality.filter((code) => QUALITY.test(code.toUpperCase()));
