@@ -1,4 +1,4 @@
-import type { SparseColumn } from '../estimation/residuals';
+import type { SparseColumn } from '../network/parameter-slopes';
 import { fittedIn, lineariseIn, meanResiduals, overRows } from '../estimation/scans';
 import { solversFor } from '../estimation/solvers';
 import { judgingWeights, type Survey } from '../estimation/survey';

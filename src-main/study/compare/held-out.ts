@@ -1,7 +1,8 @@
 import { InputError } from '../../../src-workers/errors';
 import { networkAt } from '../../../src-workers/network/schedule';
 import { highest } from '../../../src-workers/shared/collections';
-import { evenRanges, type Job } from '../../pool/pool';
+import { evenRanges } from '../../../src-workers/shared/stretches';
+import type { Job } from '../../pool/pool';
 import { shareGrid } from '../load-window';
 import { loggedChanges, switchingSpans } from '../topology';
 import type { Meter } from '../../formats/meters/meter';
