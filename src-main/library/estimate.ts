@@ -1,21 +1,35 @@
 import { InputError } from '../../src-workers/errors';
+import { shareValue } from '../../src-workers/shared/value';
+import { flowsByRow } from '../../src-workers/units/flow-series';
 import type { SnapshotVerdict } from '../../src-workers/window';
 import { candidatesFor, compareMethods, type Comparison } from '../study/compare';
 import { planStudy } from '../study/plan';
 import { runStudy } from '../study/run';
 import { type Method, resolveSettings, type Settings } from '../study/settings';
-import type { Finding, WindowResult } from '../study/types';
-import { inputsOf } from './inputs';
+import type { CalibratedValue, Finding, WindowResult } from '../study/types';
+import { calibratedInputs, inputsOf } from './inputs';
 import { withLibraryJob } from './jobs';
 import type { RunOptions, Study, Voltages } from './types';
 
-export type EstimateOptions = Partial<Settings> & RunOptions;
+export interface EstimateOptions extends Partial<Settings>, RunOptions {
+  /** An earlier estimate's `calibration`, to apply before anything else. */
+  calibration?: readonly CalibratedValue[];
+}
 
 export interface Estimate extends Voltages {
   /** What WLS was given, laid out as the study's readings, with the bias removed. NaN for a tag that is not a meter. */
   cleaned: Float64Array;
   /** h(x̂), laid out alike. */
   estimated: Float64Array;
+  /** The standard deviations of the errors of `vmPu` and `vaRad`. */
+  vmSigmaPu: Float64Array;
+  vaSigmaRad: Float64Array;
+  /** Four a branch and snapshot: P and Q into it at its from end, then at its to end. */
+  flowsPu: Float64Array;
+  /** Two a branch and snapshot: the standard deviations of P and Q at its from end. */
+  flowSigmaPu: Float64Array;
+  /** The rows of calibration.csv. */
+  calibration: CalibratedValue[];
   /** One a snapshot. */
   verdicts: SnapshotVerdict[];
   findings: Finding[];
@@ -24,20 +38,24 @@ export interface Estimate extends Voltages {
 
 /** Cleans the readings and estimates the state, by default for the newest snapshot with the method `auto`. */
 export async function estimate(study: Study, options: EstimateOptions = {}): Promise<Estimate> {
-  const [settings, inputs] = [resolveSettings(options), inputsOf(study, options.pseudoLoads)];
+  const settings = resolveSettings(options);
+  const inputs = calibratedInputs(inputsOf(study, options.pseudoLoads), options.calibration);
   const { meters, network } = inputs;
   const [tagCount, busCount] = [study.tags.length, network.buses.length];
   return withLibraryJob(options, async (job) => {
     const { snapshots } = planStudy(inputs, settings, job.workers);
-    const [timesMs, vmPu, vaRad, cleaned, estimated] = [1, busCount, busCount, tagCount, tagCount].map((width) =>
-      new Float64Array(snapshots * width).fill(NaN),
-    );
-    const [verdicts, findings]: [SnapshotVerdict[][], Finding[][]] = [[], []];
+    const matrix = (width: number): Float64Array => new Float64Array(snapshots * width).fill(NaN);
+    const [timesMs, vmPu, vaRad, vmSigmaPu, vaSigmaRad] = [1, busCount, busCount, busCount, busCount].map(matrix);
+    const copied = { timesMs, vmPu, vaRad, vmSigmaPu, vaSigmaRad, flowSigmaPu: matrix(2 * network.branches.length) };
+    const [cleaned, estimated, flowsPu] = [tagCount, tagCount, 4 * network.branches.length].map(matrix);
+    const [verdicts, findings, calibration]: [SnapshotVerdict[][], Finding[][], CalibratedValue[][]] = [[], [], []];
     let done = 0;
     const keep = (result: WindowResult): void => {
-      timesMs.set(result.timesMs, done);
-      vmPu.set(result.vmPu, done * busCount);
-      vaRad.set(result.vaRad, done * busCount);
+      for (const name of Object.keys(copied) as (keyof typeof copied)[])
+        copied[name].set(result[name], (done * copied[name].length) / snapshots);
+      const solved = shareValue({ network, changes: result.changes });
+      for (const [row, ownPu] of flowsByRow({ ...result, solved, first: 0, count: result.timesMs.length }))
+        flowsPu.set(ownPu, (done + row) * ownPu.length);
       for (let row = 0; row < result.timesMs.length; row++, done++) {
         meters.forEach(({ tagIndex, puPerUnit }, meter) => {
           cleaned[done * tagCount + tagIndex] = result.cleanedPu[row * meters.length + meter] / puPerUnit;
@@ -46,13 +64,15 @@ export async function estimate(study: Study, options: EstimateOptions = {}): Pro
       }
       verdicts.push(result.verdicts);
       findings.push(result.findings);
+      calibration.push(result.calibration);
     };
     const warnings = [...inputs.warnings, ...(await runStudy(job, inputs, settings, keep)).warnings];
-    return { timesMs, vmPu, vaRad, cleaned, estimated, verdicts: verdicts.flat(), findings: findings.flat(), warnings };
+    const lists = { verdicts: verdicts.flat(), findings: findings.flat(), calibration: calibration.flat(), warnings };
+    return { ...copied, cleaned, estimated, flowsPu, ...lists };
   });
 }
 
-export interface CompareOptions extends Omit<EstimateOptions, 'method' | 'partition' | 'at'> {
+export interface CompareOptions extends Omit<EstimateOptions, 'method' | 'partition' | 'at' | 'calibration'> {
   /** Each is run whole and divided, beside plain WLS. All of them by default. */
   methods?: readonly Method[];
   /** Without it, some meters are held out and predicted. */

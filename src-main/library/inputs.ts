@@ -8,7 +8,8 @@ import { blankRow, type MeterRow } from '../formats/meters/row';
 import { NetworkBuilder } from '../formats/network/builder';
 import { checkReadings, checkWarning, warningsBeforeRun } from '../study/checks';
 import { historyInMemory } from '../formats/history/history';
-import type { StudyInputs } from '../study/types';
+import { CALIBRATED_PARAMETERS, withValues } from '../results/calibration-file';
+import type { CalibratedValue, StudyInputs } from '../study/types';
 import type { MeterDescription, Study } from './types';
 
 /** The furthest from 1970 that a Date can be. */
@@ -88,6 +89,18 @@ function uncheckedInputs(study: Study, pseudoLoads: boolean): StudyInputs {
 export function inputsOf(study: Study, pseudoLoads = false): StudyInputs {
   const inputs = uncheckedInputs(study, pseudoLoads);
   return { ...inputs, warnings: [...inputs.warnings, ...warningsBeforeRun(inputs, 'meters')] };
+}
+
+export function calibratedInputs(inputs: StudyInputs, values: readonly CalibratedValue[] | undefined): StudyInputs {
+  const stray = (values ?? []).findIndex(
+    ({ parameter, estimated }) =>
+      !CALIBRATED_PARAMETERS.includes(parameter) || !Number.isFinite(estimated) || (parameter === 'ratio' && !estimated),
+  );
+  if (stray >= 0) {
+    const remedy = "Give the rows of an earlier estimate's calibration.";
+    throw new InputError(`calibration[${stray}]`, 'its parameter or its estimated value is impossible', remedy);
+  }
+  return values ? withValues(inputs, values, 'calibration') : inputs;
 }
 
 export interface Inspection {

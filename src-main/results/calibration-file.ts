@@ -92,10 +92,16 @@ export async function readCalibration(
   return { values, file: { role: 'calibration', path, sha256 }, warnings };
 }
 
-/** The inputs with an earlier run's calibration.csv, less what it says of tags and equipment that they do not have. */
 export async function withCalibration(inputs: StudyInputs, path: string | undefined): Promise<StudyInputs> {
   if (path === undefined) return inputs;
   const { values, file, warnings } = await readCalibration(path);
+  const read = { ...inputs, files: [...inputs.files, file], warnings: [...inputs.warnings, ...warnings] };
+  return withValues(read, values, path);
+}
+
+/** The inputs with an earlier run's values, less those of tags and equipment that they do not have. */
+export function withValues(inputs: StudyInputs, values: readonly CalibratedValue[], path: string): StudyInputs {
+  const warnings = [...inputs.warnings];
   const [placeOf, tags] = [placeFinder(inputs), new Map(inputs.meters.map(({ tag }) => [tagKey(tag), tag]))];
   const [calibration, unknown] = [new Array<CalibratedValue>(), new Set<string>()];
   for (const value of values) {
@@ -110,5 +116,5 @@ export async function withCalibration(inputs: StudyInputs, path: string | undefi
     throw new InputError(path, `it has only ${strangers}`, 'Give a calibration of this network and these meters.');
   if (unknown.size > 0) warnings.push(`${path}: nothing is applied for ${strangers}.`);
   if (values.length === 0) warnings.push(`${path}: it holds no values, so nothing is applied.`);
-  return { ...inputs, calibration, files: [...inputs.files, file], warnings: [...inputs.warnings, ...warnings] };
+  return { ...inputs, calibration, warnings };
 }

@@ -47,8 +47,10 @@ export async function measureNoise(
   { window, survey }: Surveyed,
   { profiles, statedPu, defaultsPu }: Metering,
 ): Promise<Float64Array> {
-  const leastPu = statedPu.map((sigmaPu, meter) => Math.min(sigmaPu, FLOOR_SHARE * defaultsPu[meter]));
-  // A deadband hides some of the noise from the scatter, and adds its own.
+  // A deadband hides some of the noise from the scatter and the residuals, and adds its own.
+  const leastPu = statedPu.map((sigmaPu, meter) =>
+    Math.min(sigmaPu, Math.max(FLOOR_SHARE * defaultsPu[meter], profiles[meter].deadbandPu / 3)),
+  );
   const scatterPu = statedPu.map((_, meter) => Math.hypot(profiles[meter].scatterPu, profiles[meter].deadbandPu / 3));
   // A scatter within four standard errors of σ is no evidence against it. That of its logarithm is 1.3 / √n.
   const margin = Math.exp((-4 * 1.3) / Math.sqrt(window.snapshotCount));

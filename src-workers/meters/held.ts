@@ -34,7 +34,11 @@ function lines(values: number[]): boolean[] | undefined {
     (least, bend) => (Math.abs(bend) > 1e-12 * size ? Math.min(least, Math.abs(bend)) : least),
     Infinity,
   );
-  const slack = Math.max(2.01 * lastDigit, DIGITS_SLACK * size);
+  // Where nothing was rounded, the least bend is a corner.
+  return straightWithin(bends, Math.max(2.01 * lastDigit, DIGITS_SLACK * size)) ?? straightWithin(bends, 1e-12 * size);
+}
+
+function straightWithin(bends: number[], slack: number): boolean[] | undefined {
   const straight = bends.map((bend) => Math.abs(bend) <= slack);
   // A reading logged between two snapshots bends both.
   const corners = bends.map(
@@ -43,7 +47,7 @@ function lines(values: number[]): boolean[] | undefined {
       straight[at - 1] === true &&
       (straight[at + 1] || (bend * bends[at + 1] > 0 && straight[at + 2])),
   );
-  return countOf(corners) >= HABIT.stretches && countOf(straight) >= HABIT.share * values.length ? straight : undefined;
+  return countOf(corners) >= HABIT.stretches && countOf(straight) >= HABIT.share * bends.length ? straight : undefined;
 }
 
 /** Noise bends by less than a twentieth of its step once in eighty readings, so ordinary data is passed over quickly. */

@@ -26,6 +26,8 @@ export interface MeterProfile {
   scatterPu: number;
   /** How far the quantity can stray before the reading moves, by a deadband or by rounding. 0 if it always moves. */
   deadbandPu: number;
+  /** With too few readings for a scatter, their median move. Otherwise NaN. */
+  movePu: number;
   heldShare: number;
   /** The mean number of readings from one fresh value to the next. */
   holdLength: number;
@@ -42,6 +44,9 @@ interface Series {
 function select({ snapshots, valuesPu }: Series, keeps: (at: number) => boolean): Series {
   return { snapshots: snapshots.filter((_, at) => keeps(at)), valuesPu: valuesPu.filter((_, at) => keeps(at)) };
 }
+
+const movesOf = ({ valuesPu }: Series): Float64Array =>
+  valuesPu.map((valuePu, at) => Math.abs(valuePu - valuesPu[at - 1])).filter((pu) => pu > 0);
 
 /** The step of a meter that moves in coarse steps, and otherwise 0. */
 function resolutionPu(stepsPu: Float64Array): number {
@@ -102,10 +107,10 @@ function profileOf(all: Series, isHeld: (at: number) => boolean, timesMs: Float6
   const repeats = runs.reduce((sum, { readings }) => sum + readings - 1, 0);
   let [fresh, stepPu, deadbandPu] = [all, 0, 0];
   if (heldCount + repeats > 0) {
-    const movesPu = all.valuesPu.map((valuePu, at) => Math.abs(valuePu - all.valuesPu[at - 1])).filter((pu) => pu > 0);
-    stepPu = resolutionPu(movesPu);
+    stepPu = resolutionPu(movesOf(all));
     // A finely resolved meter does not repeat by chance, so its repeats are copies and say nothing of its noise.
     fresh = select(all, (at) => !isHeld(at) && (stepPu > 0 || all.valuesPu[at] !== all.valuesPu[at - 1]));
+    const movesPu = movesOf(fresh);
     const shortRepeats = runs.reduce((sum, run) => sum + (run.readings < 2 * LEAST_READINGS ? run.readings - 1 : 0), 0);
     if (Math.max(heldCount, shortRepeats) > 0.1 * count && movesPu.length >= LEAST_READINGS / 2)
       deadbandPu = median(movesPu);
@@ -119,7 +124,8 @@ function profileOf(all: Series, isHeld: (at: number) => boolean, timesMs: Float6
   const flatlines = long.filter(({ readings }) => readings >= LEAST_READINGS * habit);
   const blips = blipsOf(fresh, scatterPu);
   const holdLength = count / (count - Math.max(Math.min(heldCount, count - 1), repeats)) || 1;
-  return { sizePu, scatterPu, deadbandPu, heldShare: heldCount / count || 0, holdLength, blips, flatlines };
+  const movePu = count < LEAST_READINGS ? median(movesOf(all)) : NaN;
+  return { sizePu, scatterPu, movePu, deadbandPu, heldShare: heldCount / count || 0, holdLength, blips, flatlines };
 }
 
 /**

@@ -46,8 +46,8 @@ export function completeSigmas(
 /** The meters that are pseudo-measurements though no `role` says so. */
 export function forecastsAmong({ measurements }: MeteredNetwork, givenPu: Float64Array, profiles: MeterProfile[]) {
   return indicesWhere(profiles.length, (meter) => {
-    const { sizePu, scatterPu } = profiles[meter];
-    const isSmooth = !(scatterPu > 0.1 * Math.min(sizePu, givenPu[meter]));
+    const { sizePu, scatterPu, movePu } = profiles[meter];
+    const isSmooth = !(scatterPu > 0.1 * Math.min(sizePu, givenPu[meter]) || movePu > 0.2 * givenPu[meter]);
     const { kind, isPseudo } = measurements[meter];
     return !isPseudo && isInjectionKind(kind) && sizePu > 0 && givenPu[meter] >= FORECAST_SHARE * sizePu && isSmooth;
   });

@@ -8,7 +8,7 @@ import { generateNetwork } from '../../src-workers/simulation/generate-network';
 import { DEFAULT_SCENARIO, type Scenario, timeOfSnapshot } from '../../src-workers/simulation/scenario';
 import { planSimulation, readingsOf } from '../../src-workers/simulation/simulator';
 import { trueSnapshots } from '../../src-workers/simulation/truth';
-import type { Window } from '../../src-workers/window';
+import { Quality, type Window } from '../../src-workers/window';
 
 /**
  * A simulated history in memory, on a network or on a generated one with that many buses. Matrices hold one snapshot
@@ -44,6 +44,8 @@ export function simulated(networkOrBuses: Network | number = 30, changes: Partia
       shared.set(values);
       return shared;
     };
+    const quality = allocate(arena, Uint8Array, readings.length);
+    readings.forEach((value, cell) => Number.isNaN(value) && (quality[cell] = Quality.missing));
     const toPu = (value, cell) => (value - meters[cell % meterCount].bias) * meters[cell % meterCount].puPerUnit;
     return {
       arena,
@@ -52,7 +54,7 @@ export function simulated(networkOrBuses: Network | number = 30, changes: Partia
       snapshotCount,
       timesMs: copy(timesMs),
       readingsPu: copy(readings.map(toPu)),
-      quality: allocate(arena, Uint8Array, readings.length),
+      quality,
       sigmaPu: copy(sigmaPu),
       outputFirst: snapshotCount - outputCount,
       outputCount,
