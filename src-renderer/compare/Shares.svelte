@@ -15,19 +15,18 @@
           <th class="number">{basis === 'truth' ? 'State error (p.u., rad)' : 'Score (plain WLS = 1)'}</th>
           <th class="number">Gain of the step (×)</th>
           <th class="number">Unsolved (snapshots)</th>
-          <th class="number">Share of the gain (%)</th>
-          <td></td>
+          <th class="number" colspan="2">Share of the gain (%)</th>
         </tr>
       </thead>
       <tbody>
         {#each shares as { step, label, score, gain, share, unsolved } (step)}
           <tr>
-            <th scope="row">{label}</th>
+            <th scope="row">{step === 'as-read' ? label : `+ ${label}`}</th>
             <td class="number">{basis === 'truth' ? significant(score) : fixed(score, 3)}</td>
             <td class="number">{fixed(gain, 2)}</td>
             <td class="number" class:bad={unsolved > 0}>{count(unsolved)}</td>
-            <td class="number">{fixed(share && 100 * share, 0)}</td>
             <td class="track"><div style:width="{100 * (share ?? 0)}%"></div></td>
+            <td class="number share">{fixed(share && 100 * share, 0)}</td>
           </tr>
         {/each}
       </tbody>
@@ -38,8 +37,13 @@
 <style>
   .track {
     width: 22%;
+    padding-left: 40px;
+  }
+  .share {
+    width: 4em;
   }
   .track div {
+    margin-left: auto;
     height: 8px;
     border-radius: 2px;
     background: var(--accent);

@@ -32,12 +32,17 @@ test('a bad file is named and replaced, and two runs and the methods are compare
   await expect(page.getByLabel('Run on show').locator(':checked')).toContainText('plain WLS');
 
   await app.show('Compare');
-  await page.getByRole('checkbox', { name: 'auto' }).uncheck();
   await app.button('Run the comparison').click();
   await expect(app.panel('Ranking')).toContainText(/on \d+ held-out meters/);
   runShownCommand(await app.panel('The command that repeats it').locator('code').innerText(), app.folder);
   const scores = readCsv(join(app.folder, 'comparison', 'compare.csv')).map((row) => onScreen(row.held_out_score, 3));
   await expect(app.panel('Ranking').locator('tbody td:first-of-type')).toHaveText(scores);
+  const { shares } = JSON.parse(readFileSync(join(app.folder, 'comparison', 'compare.json'), 'utf8'));
+  await expect(app.panel('Where the gain comes from').locator('tbody td:last-child')).toHaveText([
+    '–',
+    ...shares.slice(1).map(({ share }) => onScreen(100 * share, 0)),
+  ]);
+  await app.expectAccessible();
 
   await page.getByRole('radio', { name: 'Two runs' }).check();
   await expect(app.panel('Side by side').getByRole('row', { name: /^Cleaning/ })).toHaveText(/auto\s*none/);
