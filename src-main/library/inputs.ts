@@ -94,7 +94,9 @@ export function inputsOf(study: Study, pseudoLoads = false): StudyInputs {
 export function calibratedInputs(inputs: StudyInputs, values: readonly CalibratedValue[] | undefined): StudyInputs {
   const stray = (values ?? []).findIndex(
     ({ parameter, estimated }) =>
-      !CALIBRATED_PARAMETERS.includes(parameter) || !Number.isFinite(estimated) || (parameter === 'ratio' && !estimated),
+      !CALIBRATED_PARAMETERS.includes(parameter) ||
+      !Number.isFinite(estimated) ||
+      (parameter === 'ratio' && !estimated),
   );
   if (stray >= 0) {
     const remedy = "Give the rows of an earlier estimate's calibration.";

@@ -98,8 +98,7 @@ export async function diagnose(
     ? await calibrateWindow(job, state, surveyed, { noisePu, faults, carried: known.carried ?? [] }, surveyAgain)
     : undefined;
   const { givenPu, statedPu: ratedPu } = state.metering;
-  const sigmaPu =
-    fitted?.noisePu ?? ratedPu.map((pu, meter) => (isRated(givenPu[meter]) ? pu : noisePu[meter]));
+  const sigmaPu = fitted?.noisePu ?? ratedPu.map((pu, meter) => (isRated(givenPu[meter]) ? pu : noisePu[meter]));
   if (fitted) {
     advance(fitted.corrected);
     surveyed = fitted.surveyed;

@@ -114,8 +114,7 @@ test('calibration removes most of a bias in every meter', async () => {
     const biasPu = sigmaPu[meter] * random.normal();
     plant(meter, (value) => value + biasPu);
   }
-  const steadyError = () =>
-    rootMeanSquare(meters.map((meter) => mean(errors(meter))));
+  const steadyError = () => rootMeanSquare(meters.map((meter) => mean(errors(meter))));
   const before = steadyError();
   await screen({ calibrate: 'on' });
   expect(steadyError()).toBeLessThan(0.6 * before);

@@ -58,7 +58,10 @@ async function cleanFamily(job: Job, shared: Shared, noisePu: Float64Array, regi
   const workspace: Workspace = { ...shared, snapshots, model: shareValue(model), ...scratch };
   const keptShares = await runPasses(job, workspace);
   const moving = indicesWhere(snapshots.length, (row) => scratch.isStep[row] || scratch.isExcursion[row]);
-  const spans = stretchesOf(moving, EVENT_GAP_SNAPSHOTS).map((stretch) => ({ first: stretch.first, count: lengthOf(stretch) }));
+  const spans = stretchesOf(moving, EVENT_GAP_SNAPSHOTS).map((stretch) => ({
+    first: stretch.first,
+    count: lengthOf(stretch),
+  }));
   const findings = await job.run('autoFindings', { workspace, spans });
   const refused = snapshots.filter((_, row) => scratch.isRefused[row]);
   const followed = moving.map((row) => snapshots[row]);

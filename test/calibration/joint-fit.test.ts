@@ -1,0 +1,103 @@
+import { expect, test } from 'vitest';
+import { InputError } from '../../src-main/index';
+import { Random } from '../../src-workers/simulation/random';
+import { networkOf } from '../estimation/helpers';
+import { studyOf } from '../support/study';
+
+const network = networkOf('1-2 2-3 3-4 4-1 2-4 4-5 5-6 6-3 6-7 7-5', {
+  2: { chargingPu: 0.08 },
+  6: { kind: 'transformer', tapRatio: 0.98, chargingPu: 0 },
+});
+network.buses[5].shuntBPu = 0.1;
+const day = (options) =>
+  studyOf(network, {
+    snapshots: 240,
+    noise: 1,
+    describe: (tag) => ({ sigma: tag[0] === 'V' ? 7e-4 : 0.04 }),
+    ...options,
+  });
+const sound = await day().run();
+const valuesOf = ({ calibration }, subject, parameter) =>
+  calibration.filter((row) => row.subject === subject && row.parameter === parameter);
+
+test('sound meters and a right file are left alone', () => {
+  expect(sound.named).toEqual([]);
+  expect(sound.calibration).toEqual([]);
+});
+
+const onBay = (change) => (tag, value, _, other) =>
+  /^[PQ]f_1$/.test(tag) ? change(value, tag[0] === 'P' ? -other('Qf') : other('Pf'), tag) : value;
+
+test.each([
+  ['ratio', 'mis-scaled Pf_1', 'Pf_1', 1.12, 0.01, { read: onBay((value) => 1.12 * value) }],
+  ['phase', 'bias Pf_1', 'Qf_1', 2.86, 0.5, { read: onBay((value, cross) => value + 0.05 * cross) }],
+  ['offset', 'bias Pf_1', 'Pf_1', 1.5, 0.3, { read: onBay((value, _, tag) => value + (tag[0] === 'P' ? 1.5 : 0)) }],
+  ['ratio', 'Vm_3', 'Vm_3', 1.03, 0.002, { read: (tag, value) => value * (tag === 'Vm_3' ? 1.03 : 1) }],
+  ['x', 'impedance X_4', 'X_4', 0.112, 0.004, { actual: ({ branches }) => (branches[3].xPu = 0.112) }],
+  ['r', 'impedance R_4', 'R_4', 0.025, 0.002, { actual: ({ branches }) => (branches[3].rPu = 0.025) }],
+  ['b', 'impedance B_2', 'B_2', 0.03, 0.003, { actual: ({ branches }) => (branches[1].chargingPu = 0.03) }],
+  ['tap', 'tap Tap_6', 'Tap_6', 1.005, 0.002, { actual: ({ branches }) => (branches[5].tapRatio = 1.005) }],
+  ['shunt', 'shunt Shunt_6', 'Shunt_6', 0, 0.3, { actual: ({ buses }) => (buses[5].shuntBPu = 0) }],
+])(
+  'a wrong %s is named as %s, measured, and kept out of the state',
+  async (parameter, name, subject, actual, slack, plant) => {
+    const result = await day(plant).run();
+    expect(result.named.join()).toContain(name);
+    expect(result.named.filter((one) => !one.endsWith(subject.slice(-2)))).toEqual([]);
+    expect(Math.abs(valuesOf(result, subject, parameter)[0].estimated - actual)).toBeLessThan(slack);
+    expect(result.meanPu).toBeLessThan(3 * sound.meanPu + 1e-4);
+  },
+);
+
+test.each([
+  ['tap', 'Tap_6', 0.9925, ({ branches }) => (branches[5].tapRatio = 0.9925)],
+  ['shunt', 'Shunt_6', 0, ({ buses }) => (buses[5].shuntBPu = 0)],
+  ['status', 'Status_5', 0, ({ branches }) => (branches[4].inService = false)],
+])('a %s that moves with no tag is found, dated and followed', async (kind, subject, actual, move) => {
+  const result = await day({ actual: (own, at) => at >= 150 && move(own) }).run();
+  expect(result.named).toEqual([`${kind} ${subject}`]);
+  const moved = valuesOf(result, subject, kind).at(-1);
+  expect(moved.fromMs).toBe(150 * 60_000);
+  expect(Math.abs(moved.estimated - actual)).toBeLessThan(kind === 'shunt' ? 0.2 : 0.001);
+  expect(result.worstPu).toBeLessThan(2 * sound.worstPu + 2e-4);
+});
+
+test('ordinary errors are fitted and not named, lie within the error bars, and carry to a later run', async () => {
+  const random = new Random(2);
+  const [ratios, factors] = [0.005, 0.03].map((size) => Array.from({ length: 64 }, () => 1 + size * random.normal()));
+  const { run, truth } = day({
+    describe: (tag) => ({ sigma: tag[0] === 'V' ? 0.005 : 0.15 }),
+    noise: 0.2,
+    actual: ({ branches }) => branches.forEach((branch, at) => (branch.xPu *= factors[at])),
+    read: (tag, value) => value * ratios['ftbm'.indexOf(tag[1]) * 16 + Number(tag.slice(3))],
+  });
+  const fitted = await run();
+  expect(fitted.named).toEqual([]);
+  const isCovered = truth
+    .flatMap(({ buses }) => buses)
+    .map(({ vmPu }, cell) => Math.abs(fitted.vmPu[cell] - vmPu) < 2 * fitted.vmSigmaPu[cell]);
+  expect(isCovered.filter(Boolean).length / isCovered.length).toBeGreaterThan(0.85);
+
+  const flowError = ({ flowsPu }) =>
+    truth
+      .flatMap(({ branches }) => branches)
+      .reduce((sum, { pFromPu }, at) => sum + Math.abs(flowsPu[4 * at] - pFromPu), 0);
+  const [plain, carried] = [
+    await run({ method: 'none' }),
+    await run({ method: 'none', calibration: fitted.calibration }),
+  ];
+  expect(flowError(carried)).toBeLessThan(flowError(plain) / 2);
+  const broken = [{ ...fitted.calibration[0], estimated: NaN }];
+  await expect(run({ calibration: broken })).rejects.toThrow(InputError);
+});
+
+test('a file whose reactances are all in other units is not calibrated into an answer', async () => {
+  const { verdicts, calibration } = await day({
+    snapshots: 40,
+    actual: ({ branches }) => branches.forEach((branch) => (branch.xPu /= 30)),
+  }).run();
+  expect(calibration.filter(({ parameter }) => parameter === 'x')).toEqual([]);
+  expect(verdicts.every(({ status, chiSquareAccepted }) => status !== 'solved' || !chiSquareAccepted.passed)).toBe(
+    true,
+  );
+});
