@@ -120,6 +120,20 @@ describe('a saved study', () => {
   });
 });
 
+test('the settings that the first release stored are kept', async () => {
+  const folder = scratchFolder();
+  const recent = [{ path: join(folder, 'Old.gridsieve'), usedMs: 1, inputs: [] }];
+  const stored = { theme: 'dark', redisUrl: 'redis://queue.example', recent };
+  writeFileSync(join(folder, 'preferences-1.json'), JSON.stringify(stored));
+  const { view } = await desktopApp(folder, folder);
+  expect(await view()).toMatchObject({
+    theme: 'dark',
+    timeZone: 'UTC',
+    redis: { url: stored.redisUrl },
+    recent: [{ name: 'Old', usedMs: 1 }],
+  });
+});
+
 test('no route takes a path, and an upload stays in the app’s own folder', async () => {
   const { app, request, ask, study, files, folder } = await prepared();
   expect((await request('study/add-inputs', { ids: [files.network] })).status).toBe(404);
