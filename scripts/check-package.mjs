@@ -13,9 +13,15 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { delimiter, join, resolve } from 'node:path';
+import { delimiter, dirname, join, resolve } from 'node:path';
 import { createInterface } from 'node:readline';
 import { pathToFileURL } from 'node:url';
+
+// Node also looks in every folder above a project, where it could find a package that ours forgot to depend on.
+for (let folder = resolve(tmpdir()); folder !== dirname(folder); folder = dirname(folder)) {
+  const stray = join(folder, 'node_modules');
+  assert.ok(!existsSync(stray), `${stray} would hide a missing dependency. Set TMPDIR to a folder elsewhere.`);
+}
 
 const scratch = mkdtempSync(join(tmpdir(), 'gridsieve-package-'));
 const [traps, sprung] = [join(scratch, 'traps'), join(scratch, 'sprung')];
