@@ -68,7 +68,9 @@ function candidates({ network, meters, assessment }: RunRecord, critical: Set<st
 function advise(record: RunRecord, all: Candidate[]): Advice[] {
   const names = namesOf(record.network);
   const [advice, taken, checked] = [new Array<Advice>(), new Set<number>(), new Set<string>()];
-  const newChecks = ({ checks }: Candidate): string[] => checks.filter((tag) => !checked.has(tag));
+  // A meter that is needed to reach a bus is critical itself, and checks no other.
+  const newChecks = ({ checks, unobserved }: Candidate): string[] =>
+    unobserved.length > 0 ? [] : checks.filter((tag) => !checked.has(tag));
   while (advice.length < MOST_ADVICE) {
     const [best] = all
       .filter((one) => !one.buses.some((bus) => taken.has(bus)))
@@ -90,7 +92,7 @@ function advise(record: RunRecord, all: Candidate[]): Advice[] {
     const name = bus === null ? names.branches[branch as number] : names.buses[bus];
     advice.push({ meter: null, bus, branch, name, add, why: reasons.filter(Boolean).join(' ') });
     for (const one of best.buses) taken.add(one);
-    for (const tag of best.checks) checked.add(tag);
+    for (const tag of newChecks(best)) checked.add(tag);
   }
   return advice;
 }

@@ -6,6 +6,7 @@ import { controlSettings } from '../../src-main/results/control-settings';
 import { joinFindings } from '../../src-main/results/findings';
 import { namesOf } from '../../src-main/results/names';
 import { isCertain, joinViolations, passedLimits } from '../../src-main/results/violations';
+import { weakMetering } from '../../src-main/results/weak-metering';
 import { workList } from '../../src-main/results/work-list';
 import { shareValue } from '../../src-workers/shared/value';
 import { scanLimits } from '../../src-workers/units/limits';
@@ -74,6 +75,23 @@ describe('violations', () => {
     expect([only.limit, only.fromMs, isCertain(only), others]).toEqual(['rating', MINUTE, null, []]);
     expect(only.worstPu).toBeCloseTo((2 * Math.sin(0.03)) / 0.05, 12);
   });
+});
+
+test('one more meter goes first where it reaches a bus, and is not said to check another as well', () => {
+  // A chain of five buses, with no meter between the third and the fourth.
+  const network = { buses: [1, 2, 3, 4, 5].map((id) => bus(id)), branches: [0, 1, 2, 3].map((at) => line(at, at + 1)) };
+  const meters = [0, 1, 3].map((element) => ({ kind: 'Pf', element, tag: `Pf_${element + 1}` }));
+  const findings = [
+    { kind: 'unobservable', tag: '', busIds: [4, 5], fromMs: 0, toMs: 0 },
+    ...meters.map(({ tag }) => ({ kind: 'critical', tag, busIds: [] })),
+  ];
+  const { advice, unobservable } = weakMetering({ network, meters, findings, controlTags: [] });
+  expect(unobservable.map(({ name }) => name)).toEqual(['bus 4', 'bus 5']);
+  expect(advice[0]).toMatchObject({ name: 'branch 3-4', why: 'The readings do not determine bus 4.' });
+  expect(advice).toContainEqual(
+    expect.objectContaining({ name: 'bus 2', why: expect.stringMatching(/check 2.*Pf_1, Pf_2/) }),
+  );
+  for (const { why } of advice) expect(why).not.toMatch(/determine.*check/);
 });
 
 test('findings of one kind and tag are joined where windows meet, and only there', () => {
