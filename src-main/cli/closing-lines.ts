@@ -1,4 +1,5 @@
 import { isoTime } from '../formats/output/csv';
+import { grouped } from '../formats/text/limits';
 import { counted } from '../formats/wording';
 import type { Metering } from '../results/places';
 import type { Outcome } from '../results/result-folder';
@@ -29,13 +30,14 @@ function violationLines({ network }: Metering, { conclusions, outputs, tally }: 
 export function closingLines(metering: Metering, outcome: Outcome, folder: string): string {
   const { snapshots, unsolved, failedChiSquare, failedChiSquareAccepted, findings } = outcome.tally;
   const kinds = Object.entries(findings).map(([kind, count]) => `${count} ${kind}`);
-  const accepted = failedChiSquareAccepted === undefined ? '' : `, and χ² as accepted in ${failedChiSquareAccepted}`;
+  const accepted =
+    failedChiSquareAccepted === undefined ? '' : `, and χ² as accepted in ${grouped(failedChiSquareAccepted)}`;
   const work = workList(metering, outcome.conclusions.findings).map(
     ({ fault, tag, name, fromMs }) => `${fault}: ${[tag, name].filter(Boolean).join(' at ')}, from ${isoTime(fromMs)}`,
   );
   return [
-    `Solved ${(snapshots - unsolved).toLocaleString('en-US')} of ${counted(snapshots, 'snapshot')}.`,
-    (failedChiSquare > 0 || !!failedChiSquareAccepted) && `χ² as read fails in ${failedChiSquare}${accepted}.`,
+    `Solved ${grouped(snapshots - unsolved)} of ${counted(snapshots, 'snapshot')}.`,
+    (failedChiSquare > 0 || !!failedChiSquareAccepted) && `χ² as read fails in ${grouped(failedChiSquare)}${accepted}.`,
     kinds.length > 0 && `Findings: ${kinds.join(', ')}.`,
     ...violationLines(metering, outcome),
     ...(work.length > 0 ? listed(`${counted(work.length, 'item')} on the work list:`, work) : []),

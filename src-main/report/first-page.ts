@@ -19,14 +19,14 @@ export function limitsTable(limits: PassedLimit[], clock: Clock): Content {
     ['Violation', 'At', 'Worst', 'Limit', 'Worst at', 'Span', 'Beyond doubt'],
     limits.map(({ fault, name, words, worstMs, fromMs, toMs, times, certain }) => [
       ...[unbroken(fault), name, unbroken(words.worst), unbroken(words.bound), unbroken(clock.time(worstMs))],
-      `${times > 1 ? `${times}× in ` : ''}${clock.span(fromMs, toMs)}`,
+      `${times > 1 ? `${times}× in ` : ''}${clock.briefSpan(fromMs, toMs)}`,
       unbroken(certain === null ? 'not known' : `${certain ? 'yes' : 'no'}, ${words.margin}`),
     ]),
   );
 }
 
 export const effectText = ({ effectPu }: WorkItem): string =>
-  effectPu === null ? '–' : String(Number(effectPu.toPrecision(2)));
+  effectPu === null ? '–' : effectPu.toLocaleString('en-US', { maximumSignificantDigits: 2 });
 
 /** What a manager reads: the verdict, the violations, the work list, the losses and the diagram. */
 export function firstPage(

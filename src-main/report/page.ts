@@ -66,7 +66,11 @@ h3 { break-after: avoid; }
   table, code, pre { font-size: 9.5px; }
   th, td { padding: 2px 5px; }
   .card { padding: 6px 10px; }
-  .first { break-after: page; }
+  /* The diagram shrinks to what is left of the shorter sheet, US Letter. */
+  .first { display: flex; flex-direction: column; max-height: 240mm; break-after: page; }
+  .first > p, .first > table { margin: 4px 0; }
+  .first figure { display: flex; flex-direction: column; min-height: 50mm; }
+  .first svg { min-height: 0; }
   .columns { --least: 280px; gap: 6px; }
 }
 `;

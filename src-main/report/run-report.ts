@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { version } from '../../package.json';
 import { counted, someOf } from '../formats/wording';
 import type { Job } from '../pool/pool';
-import { isOff, latestValues } from '../results/calibration-view';
+import { correctionFinder, isOff, latestValues } from '../results/calibration-view';
 import { rankFindings } from '../results/findings';
 import { busNamer, elementName, namesOf } from '../results/names';
 import { placeFinder } from '../results/places';
@@ -50,10 +50,11 @@ async function limitsSection(run: Run, limits: PassedLimit[], clock: Clock): Pro
 
 async function workSection(run: Run, work: WorkItem[], clock: Clock): Promise<Content> {
   const values = latestValues(run.record.assessment?.calibration ?? []).filter(isOff);
+  const correctionsOf = correctionFinder(run.record);
   const rounded = (value: number, digits: number): number => Number(value.toPrecision(digits));
   const rows = work.slice(0, MOST.rows).map((item) => {
     const fitted = values
-      .filter(({ subject }) => subject === item.tag)
+      .filter(({ subject }) => correctionsOf(item).length > 0 && subject === item.tag)
       .map(
         ({ parameter, filed, estimated, sigma, unit }) =>
           `Fitted ${parameter}: ${rounded(estimated, 5)} ${unit === 'ratio' ? '' : unitName(unit)} (σ ${rounded(sigma, 2)}), against ${rounded(filed, 5)} on file.`,

@@ -24,6 +24,13 @@ export class Clock {
     return from === to ? from : `${from} to ${to.replace(from.slice(0, 11), '')}`;
   }
 
+  /** A span for a narrow column, with dates like 2 Mar. */
+  briefSpan(fromMs: number, toMs: number): string {
+    return this.span(fromMs, toMs).replace(/\d{4}-\d\d-\d\d/g, (date) =>
+      DateTime.fromISO(date, { locale: 'en-GB' }).toFormat('d\u00a0MMM'),
+    );
+  }
+
   /** A finding's words, with the UTC times in them put in the zone. */
   within(text: string): string {
     return text.replace(/\d{4}-\d\d-\d\dT[\d:.]+Z/g, (stamp) => this.time(Date.parse(stamp)));

@@ -1,10 +1,10 @@
+import { grouped } from '../formats/text/limits';
 import { counted } from '../formats/wording';
 import type { RunRecord } from './run';
 import { greatest, median } from './statistics';
 
 export const CHI_SQUARE_NAMES = { chiSquare: 'χ² as read', chiSquareAccepted: 'χ² as accepted' } as const;
 
-const whole = (value: number): string => value.toLocaleString('en-US');
 const rounded = (value: number): string => value.toLocaleString('en-US', { maximumSignificantDigits: 4 });
 
 /** How often each of the two tests was made and passed. One that was never made is left out. */
@@ -39,7 +39,7 @@ export function periodFacts(record: RunRecord): [string, string][] {
     ['Network', [...sizes, counted(meters.length, 'meter')].join(', ')],
     [
       'Readings',
-      `${whole(meters.length * timesMs.length)}${assessment ? `, ${missing > 0 ? `${Number(missing.toPrecision(2))}%` : 'none'} of them missing` : ''}`,
+      `${grouped(meters.length * timesMs.length)}${assessment ? `, ${missing > 0 ? `${Number(missing.toPrecision(2))}%` : 'none'} of them missing` : ''}`,
     ],
     ...lossFacts(record),
   ];

@@ -1,4 +1,5 @@
 import { MEASUREMENT_KINDS, type MeasurementKind } from '../../src-workers/network/measurements';
+import { grouped } from '../formats/text/limits';
 import { counted, someOf } from '../formats/wording';
 import { FINDING_KINDS, findingConcern } from './findings';
 import { chiSquareCounts } from './period';
@@ -29,8 +30,6 @@ export interface GroupFigures {
 const MOST_PLAUSIBLE_SHARE = 1.15;
 /** The test is at 99% or so: a few failures are chance. */
 const LEAST_PASSING_SHARE = 0.9;
-
-const whole = (value: number): string => value.toLocaleString('en-US');
 
 export function removedShare(meters: KeptMeter[]): number {
   const sum = (of: (meter: KeptMeter) => number): number => meters.reduce((total, meter) => total + of(meter), 0);
@@ -72,7 +71,7 @@ function limitsStatement({ network, assessment, totals }: RunRecord): Statement 
   }
   const [{ fault, name, words }] = limits;
   const certain = limits.filter((limit) => limit.certain).length;
-  const share = certain === limits.length ? '' : `${certain === 0 ? 'none' : whole(certain)} `;
+  const share = certain === limits.length ? '' : `${certain === 0 ? 'none' : grouped(certain)} `;
   return {
     tone: limits.every((limit) => limit.certain === false) ? 'warn' : 'bad',
     headline: `${counted(limits.length, 'limit')} violated${limits[0].certain === null ? '' : `, ${share}beyond doubt`}`,
@@ -98,18 +97,18 @@ function solvedStatement(record: RunRecord): Statement {
       headline:
         verdicts.length === 1
           ? 'The snapshot is not fully solved'
-          : `${whole(verdicts.length - solved)} of ${whole(verdicts.length)} snapshots not fully solved`,
-      detail: `${counts.map(([status, words]) => `${whole(withStatus(status))} ${words}`).join(', ')}. The findings say where.`,
+          : `${grouped(verdicts.length - solved)} of ${grouped(verdicts.length)} snapshots not fully solved`,
+      detail: `${counts.map(([status, words]) => `${grouped(withStatus(status))} ${words}`).join(', ')}. The findings say where.`,
     };
   }
   const tests = chiSquareCounts(record);
   const last = tests.at(-1);
   const advice = last && last.passed < LEAST_PASSING_SHARE * last.made ? '. A meter, the model or σ is wrong' : '';
-  const share = (passed: number): string => (passed === 0 ? 'none' : passed === solved ? 'all' : whole(passed));
+  const share = (passed: number): string => (passed === 0 ? 'none' : passed === solved ? 'all' : grouped(passed));
   const passes = tests.map(({ name, passed }) => `${share(passed)} ${name.replace('χ² ', '')}`);
   return {
     tone: advice ? 'warn' : 'good',
-    headline: solved === 1 ? 'The snapshot is solved' : `All ${whole(solved)} snapshots solved`,
+    headline: solved === 1 ? 'The snapshot is solved' : `All ${grouped(solved)} snapshots solved`,
     detail: last
       ? `Passing the χ² test: ${passes.join(', ')}${advice}.`
       : 'No meter is redundant, so the readings cannot be checked against each other.',
@@ -157,7 +156,7 @@ function attentionStatement(record: RunRecord): Statement {
     kind,
     count: findings.filter((finding) => finding.kind === kind).length,
   }));
-  const listed = kinds.filter(({ count }) => count > 0).map(({ kind, count }) => `${whole(count)} ${kind}`);
+  const listed = kinds.filter(({ count }) => count > 0).map(({ kind, count }) => `${grouped(count)} ${kind}`);
   const detail = `Findings: ${someOf(listed, 4)}.${warnings.length > 0 ? ` Also ${counted(warnings.length, 'warning')}.` : ''}`;
   const ofConcern = (level: number) => findings.filter((finding) => findingConcern(finding.kind) === level);
   const work = workList(record, findings);

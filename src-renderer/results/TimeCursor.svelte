@@ -152,7 +152,7 @@
   }
   .status {
     display: flex;
-    width: 322px;
+    width: 334px;
     flex: none;
     justify-content: end;
     font-size: 12px;

@@ -32,7 +32,7 @@
     },
     { title: 'Limit', width: 82, value: ({ bound }) => bound, text: ({ words }) => words.bound },
     {
-      ...{ title: 'Span', width: 146, grow: 1, value: ({ fromMs }) => fromMs },
+      ...{ title: 'Span', width: 146, grow: 6, value: ({ fromMs }) => fromMs },
       text: ({ fromMs, toMs, times }) => `${times > 1 ? `${times}× in ` : ''}${when(clock.span(fromMs, toMs))}`,
     },
     {

@@ -33,7 +33,9 @@
 
 <Panel
   title="Work list"
-  note={run.workList.length > 0 ? `${count(run.workList.length)}, by their effect on the state` : ''}
+  note={run.workList.some(({ effectPu }) => effectPu !== null)
+    ? `${count(run.workList.length)}, by their effect on the state`
+    : ''}
 >
   {#snippet actions()}
     <button
