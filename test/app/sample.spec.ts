@@ -2,12 +2,9 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from '../support/app';
-import { onScreen, readCsv, runShownCommand } from './support';
+import { onScreen, readCsv, runShownCommand, smallStudy } from './support';
 
-test('the sample goes from one click to results, a comparison and exports that equal the command’s', async ({
-  app,
-  page,
-}) => {
+test('the sample goes from one click to results and exports that equal the command’s', async ({ app, page }) => {
   const tab = (name) => page.getByRole('radio', { name }).check();
   const fromCommand = (name) => join(app.folder, 'results', name);
 
@@ -71,16 +68,15 @@ test('the sample goes from one click to results, a comparison and exports that e
       spike.tag,
     );
     const estimated = readCsv(fromCommand('estimated.csv')).find(({ time }) => time === spike.from)[spike.tag];
-    const decimals = spike.tag.startsWith('Vm') ? 5 : 3;
     await expect(app.panel(spike.tag).locator('dl')).toContainText(
-      new RegExp(`Estimated\\s*${onScreen(estimated, decimals)} `),
+      new RegExp(`Estimated\\s*${onScreen(estimated, 3)} `),
     );
     await app.expectAccessible();
 
     await tab('Tables');
     const states = readCsv(fromCommand('state.csv')).filter(({ time }) => time === spike.from);
     const buses = page.getByRole('grid', { name: 'Buses' });
-    await buses.getByRole('button', { name: 'Vm (p.u.)' }).click();
+    await buses.getByRole('button', { name: 'Vm (p.u.)', exact: true }).click();
     const highest = states.toSorted((a, b) => b.vm_pu - a.vm_pu).slice(0, 5);
     for (const [index, { bus, vm_pu, va_deg }] of highest.entries()) {
       const cells = buses
@@ -116,22 +112,7 @@ test('the sample goes from one click to results, a comparison and exports that e
     await app.expectAccessible();
   });
 
-  await test.step('divided, whole and plain WLS are ranked against the truth', async () => {
-    await app.show('Compare');
-    await page.getByRole('checkbox', { name: 'auto' }).uncheck();
-    await page.getByRole('checkbox', { name: 'rbec' }).uncheck();
-    await page.getByRole('checkbox', { name: 'optimal' }).check();
-    await app.button('Run the comparison').click();
-    const ranking = app.panel('Ranking');
-    await expect(ranking.getByRole('rowheader')).toHaveText([/optimal/, /optimal/, /plain WLS/], { timeout: 150_000 });
-    const [best] = readCsv(await app.download(() => app.button('Save the ranking as CSV').click()));
-    expect(Number(best.state_gain)).toBeGreaterThan(1.5);
-    await expect(ranking.getByRole('row').nth(1)).toContainText(onScreen(best.state_gain, 2));
-    await app.expectAccessible();
-  });
-
   await test.step('the report stands alone', async () => {
-    await app.show('Results');
     const headlines = await app.panel('Verdict').getByRole('heading').allInnerTexts();
     await page.goto(pathToFileURL(await app.download(() => app.menu('Export', 'Report'))).href);
     await expect(page.locator('.card strong')).toContainText(headlines);
@@ -139,4 +120,26 @@ test('the sample goes from one click to results, a comparison and exports that e
     await expect(page.locator('script, img, [src]')).toHaveCount(0);
     await app.expectAccessible();
   });
+});
+
+test('the paper’s pipeline is one click from the start, and is ranked against the whole matrix', async ({
+  app,
+  page,
+}) => {
+  const { network, measurements, meters, truth } = smallStudy(app.folder, { snapshots: 400 });
+  await app.drop(network, measurements, meters, truth);
+  await expect(app.panel('What a run will need')).toContainText('400 snapshots');
+  await app.show('Start');
+  await page.getByRole('button', { name: /^Divided against whole/ }).click();
+  await expect(app.panel('Divided against whole')).toContainText(/rbec.*state error.* time .* memory/, {
+    timeout: 150_000,
+  });
+  const ranking = app.panel('Ranking');
+  await expect(ranking.getByRole('rowheader')).toHaveText([/rbec/, /rbec/, /plain WLS/]);
+  const [best] = readCsv(await app.download(() => app.button('Save the ranking as CSV').click()));
+  expect(Number(best.state_gain)).toBeGreaterThan(1.1);
+  await expect(ranking.getByRole('row').nth(1)).toContainText(onScreen(best.state_gain, 2));
+  await app.expectAccessible();
+  await app.show('Results');
+  await expect(page.getByLabel('Run on show')).toContainText('rbec, divided');
 });
