@@ -4,7 +4,7 @@
   import { download } from '../lib/download';
   import type { Palette } from '../lib/palette';
   import { theme } from '../lib/theme.svelte';
-  import Icon from './Icon.svelte';
+  import IconButton from './IconButton.svelte';
   import Panel from './Panel.svelte';
 
   interface Props {
@@ -65,9 +65,7 @@
 <Panel {title} {note}>
   {#snippet actions()}
     {@render ownActions?.()}
-    <button class="quiet" aria-label="Save {title} as PNG" title="Save as PNG" disabled={!!empty} onclick={savePicture}>
-      <Icon name="download" />
-    </button>
+    <IconButton icon="download" label="Save {title} as PNG" disabled={!!empty} onclick={savePicture} />
   {/snippet}
   <div class="room" bind:clientWidth={width} bind:clientHeight={height}>
     <div class="canvas" role="img" aria-label="Chart: {title}" bind:this={element}></div>

@@ -1,6 +1,6 @@
 <script lang="ts">
   import { type Snippet, untrack } from 'svelte';
-  import Icon from '../components/Icon.svelte';
+  import IconButton from '../components/IconButton.svelte';
   import Panel from '../components/Panel.svelte';
   import { api, call } from '../lib/api';
   import { download } from '../lib/download';
@@ -107,26 +107,14 @@
 <Panel title="Diagram" note={geometry ? '' : (drawing.problem?.problem ?? 'Laying out the network…')}>
   {#snippet actions()}
     {@render ownActions?.()}
-    <button class="quiet" aria-label="Zoom in" title="Zoom in" onclick={() => zoom(1.8)}><Icon name="plus" /></button>
-    <button class="quiet" aria-label="Zoom out" title="Zoom out" onclick={() => zoom(1 / 1.8)}>
-      <Icon name="minus" />
-    </button>
-    <button
-      class="quiet"
-      aria-label="Show the whole network"
-      title="Show the whole network"
-      onclick={() => (moved = undefined)}
-    >
-      <Icon name="fit" />
-    </button>
-    <button
-      class="quiet"
-      aria-label="Save Diagram as PNG"
-      title="Save as PNG"
+    <IconButton icon="plus" label="Zoom in" onclick={() => zoom(1.8)} />
+    <IconButton icon="minus" label="Zoom out" onclick={() => zoom(1 / 1.8)} />
+    <IconButton icon="fit" label="Show the whole network" onclick={() => (moved = undefined)} />
+    <IconButton
+      icon="download"
+      label="Save Diagram as PNG"
       onclick={() => download(canvas.toDataURL(), 'Diagram.png')}
-    >
-      <Icon name="download" />
-    </button>
+    />
   {/snippet}
   <div class="room" bind:clientWidth={width} bind:clientHeight={height}>
     <canvas

@@ -1,7 +1,7 @@
 <script lang="ts">
   import type { TrendQuestion } from '../../src-main/results/trend';
   import Chart from '../components/Chart.svelte';
-  import Icon from '../components/Icon.svelte';
+  import IconButton from '../components/IconButton.svelte';
   import { api, call } from '../lib/api';
   import type { EChartsType } from '../lib/charts';
   import { unitName } from '../lib/format';
@@ -84,27 +84,9 @@
         {#each metersHere as one (one)}<option value={one}>{run.meters.tag[one]}</option>{/each}
       </optgroup>
     </select>
-    <button
-      class="quiet"
-      aria-label="Zoom in"
-      title="Zoom in"
-      disabled={run.timesMs.length < 6}
-      onclick={() => zoom(0.5)}
-    >
-      <Icon name="plus" />
-    </button>
-    <button class="quiet" aria-label="Zoom out" title="Zoom out" disabled={isWhole} onclick={() => zoom(2)}>
-      <Icon name="minus" />
-    </button>
-    <button
-      class="quiet"
-      aria-label="Show all times"
-      title="Show all times"
-      disabled={isWhole}
-      onclick={() => viewer.zoomTo(0, Infinity)}
-    >
-      <Icon name="fit" />
-    </button>
+    <IconButton icon="plus" label="Zoom in" disabled={run.timesMs.length < 6} onclick={() => zoom(0.5)} />
+    <IconButton icon="minus" label="Zoom out" disabled={isWhole} onclick={() => zoom(2)} />
+    <IconButton icon="fit" label="Show all times" disabled={isWhole} onclick={() => viewer.zoomTo(0, Infinity)} />
   {/snippet}
   {#snippet footer()}
     <dl class="row" aria-label="Values at the cursor">
