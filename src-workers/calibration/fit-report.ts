@@ -223,7 +223,7 @@ export class FitReport {
     if (off.length === 0) return undefined;
     const inUnit = (value: number): string =>
       parameter === 'tapRatio'
-        ? rounded(value, 4)
+        ? rounded(value, 5)
         : withUnit(Math.abs(value) < least / 2 ? 0 : value, parameter === 'shiftRad' ? 'Va' : 'Qs', network.baseMva);
     const isLogged = this.logged.some(
       (change) => change.parameter === parameter && change.element === element && change.first > 0,
