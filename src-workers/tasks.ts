@@ -40,7 +40,7 @@ export interface TaskRequest {
 
 /** An error loses its class on the way between threads, so the expected ones travel as data. */
 export type TaskReply =
-  | { outcome: 'done'; output: unknown; threadId: number }
+  | { outcome: 'done'; output: unknown; threadId: number; busyMs: number }
   | { outcome: 'stopped' }
   | { outcome: 'bad-input'; place: string; problem: string; remedy: string };
 
@@ -78,7 +78,9 @@ export default async function runTask(request: TaskRequest): Promise<TaskReply> 
   const context = supervise(request);
   try {
     context.progress(0);
-    return { outcome: 'done', output: withoutBlockViews(await task(request.input, context)), threadId };
+    const startMs = performance.now();
+    const output = withoutBlockViews(await task(request.input, context));
+    return { outcome: 'done', output, threadId, busyMs: performance.now() - startMs };
   } catch (error) {
     if (error instanceof CancelledError) return { outcome: 'stopped' };
     if (!(error instanceof InputError)) throw error;

@@ -66,7 +66,7 @@ export function accept(diagnosis: Diagnosis, { method, badData }: Settings): Acc
         snapshot <= fault.last,
     );
   const [timeline, { sigmaPu, limit }] = [timelineOf(window), survey];
-  const tolerancePu = calibration ? tolerancesOf(metering) : new Float64Array(meterCount);
+  const tolerancePu = calibration ? tolerancesOf(window, metering) : new Float64Array(meterCount);
   const context = { grid, networkAt: (at: number) => timeline.at(at), timesMs, sigmaPu, tolerancePu, limit, removes };
   // After calibration the weights are the measured noise, which nobody has vouched for.
   const tests = ofOutput(diagnosis, snapshots).map(({ withoutSuspects }) =>

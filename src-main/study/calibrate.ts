@@ -11,7 +11,7 @@ import { readShared, shareValue } from '../../src-workers/shared/value';
 import { changesOf, type Window } from '../../src-workers/window';
 import type { Job } from '../pool/pool';
 import { type Corrected, discard, repaired, withErrorsUndone } from './corrections';
-import { averagedNoise, type Metering } from './profile';
+import { averagedNoise, type Metering, tolerancesOf } from './profile';
 import { snapshotChunks, type Surveyed } from './survey';
 import { switchingSpans } from './topology';
 
@@ -120,8 +120,7 @@ export async function calibrateWindow(
   surveyAgain: (corrected: Corrected, sigmaPu: Float64Array) => Promise<Surveyed>,
 ): Promise<{ calibration: Calibration; noisePu: Float64Array; corrected: Corrected; surveyed: Surveyed } | undefined> {
   const noisePu = averagedNoise(whitePu, before.metering);
-  const { givenPu, defaultsPu } = before.metering;
-  const scalesPu = givenPu.map((sigmaPu, meter) => sigmaPu || defaultsPu[meter] / 2);
+  const scalesPu = tolerancesOf(before.window, before.metering);
   // A gross fault is kept out of the fit, and judged again after it, since a wrong model can feign one.
   const gross = faults.filter((fault) => isGross(fault) && !isExact(fault));
   const sound = await repaired(

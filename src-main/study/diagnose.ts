@@ -114,7 +114,7 @@ export async function diagnose(
   if (fits) {
     if (fitted || isStale) faults = await findFaults(job, surveyed, state.metering);
     const named = new Set([...state.faults, ...state.findings].map(({ meter }) => meter));
-    const tolerancePu = tolerancesOf(state.metering);
+    const tolerancePu = tolerancesOf(read, state.metering);
     const isBeyond = (fault: Fault): boolean =>
       !fitted || fault.kind === 'frozen' || fault.errorPu > 3 * tolerancePu[fault.meter];
     advance(

@@ -1,6 +1,8 @@
+import { noErrors } from '../../src-workers/calibration/corrections';
 import type { Blip } from '../../src-workers/estimation/sightings';
 import type { MeterProfile } from '../../src-workers/meters/profile';
 import { completeSigmas, defaultSigmas, forecastsAmong, isRated } from '../../src-workers/meters/sigma';
+import { isPowerKind } from '../../src-workers/network/measurements';
 import { median } from '../../src-workers/shared/statistics';
 import { piecesOf } from '../../src-workers/shared/stretches';
 import { readShared, shareValue } from '../../src-workers/shared/value';
@@ -97,6 +99,17 @@ export const averagedNoise = (noisePu: Float64Array, { profiles }: Metering): Fl
     return Math.sqrt(pu ** 2 + ((holdLength - 1) * (deadbandPu / 2) ** 2) / 3);
   });
 
-/** What a sound meter may be off by: its given σ, or else half of what is assumed of an unknown one. */
-export const tolerancesOf = ({ givenPu, statedPu, defaultsPu }: Metering): Float64Array =>
-  givenPu.map((sigmaPu, meter) => sigmaPu || Math.max(statedPu[meter], defaultsPu[meter] / 2));
+/**
+ * What a sound meter may be off by: its given σ, or else half of what is assumed of an unknown one. A transducer's error
+ * goes with its range, which its bay's other meter may show better, and which is seldom far below the usual one.
+ */
+export function tolerancesOf({ grid }: Window, { givenPu, statedPu, defaultsPu }: Metering): Float64Array {
+  const { measurements } = readShared(grid);
+  const { partners } = noErrors(measurements);
+  const isPower = (meter: number): boolean => isPowerKind(measurements[meter].kind);
+  const usualPu = median(defaultsPu.filter((_, meter) => measurements[meter].kind[0] === 'P')) || 0;
+  return givenPu.map((sigmaPu, meter) => {
+    const ofRangePu = isPower(meter) ? Math.max(defaultsPu[partners[meter]] ?? 0, usualPu / 2) : 0;
+    return sigmaPu || Math.max(statedPu[meter], defaultsPu[meter] / 2, ofRangePu / 2);
+  });
+}

@@ -175,6 +175,8 @@ export class FitReport {
       : [this.fitted[index], this.deviationOf([index])];
     const usual = scale * Math.max(PRIORS[family].usual, this.priors.usual[family]);
     if (Math.abs(size) < NAMED_SIGMAS * Math.max(sigma, usual)) return undefined;
+    // An offset that the meter's own σ allows is no fault.
+    if (family === 'offset' && Math.abs(size) < 2 * scale) return undefined;
     const done = isShared ? 'Corrected in part' : 'Corrected in this run';
     const { network, measurements } = this.grid;
     if (of) {

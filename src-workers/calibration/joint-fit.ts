@@ -169,7 +169,8 @@ export function calibrate(request: CalibrationRequest, context: TaskContext): Ca
   const timeline = timelineOf(window);
   const own = takeScans(request);
   const scans = [...request.carried.map((scan) => ({ ...scan, state: scan.state.slice() })), ...own];
-  const parameters = parametersOf(grid, request.scalesPu, controlsIn(window), steps, window.snapshotCount);
+  const sizesPu = noisePu.map((_, meter) => Math.max(...scans.map(({ valuesPu }) => Math.abs(valuesPu[meter]) || 0)));
+  const parameters = parametersOf(grid, { sigmaPu: request.scalesPu, sizesPu }, controlsIn(window), steps, window.snapshotCount);
   const linear = new LinearScans(grid, parameters, solversFor(window), context);
   const weights = new ScanWeights(
     judgingWeights(window, noisePu),

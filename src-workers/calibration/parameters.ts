@@ -33,6 +33,8 @@ export const PRIORS = {
 };
 export type Family = keyof typeof PRIORS;
 
+const LEAST_RATIO_SIGMAS = 5;
+
 /** An unknown that is added to what the file and the tags say. */
 export interface Parameter {
   family: Family;
@@ -50,11 +52,11 @@ export interface Parameter {
  * All that a window can calibrate. Parameters 2k and 2k + 1 share a node of the sparse factor, so those that appear in
  * the same rows stand together.
  *
- * @param sigmaPu what an offset is measured against
+ * An offset is measured against its meter's `sigmaPu`. `sizesPu` are the meters' largest readings.
  */
 export function parametersOf(
   grid: MeteredNetwork,
-  sigmaPu: Float64Array,
+  { sigmaPu, sizesPu }: Record<'sigmaPu' | 'sizesPu', Float64Array>,
   controls: Control[],
   steps: Step[],
   snapshotCount: number,
@@ -67,15 +69,18 @@ export function parametersOf(
   measurements.forEach(({ kind, isPseudo }, meter) => {
     const partner = partners[meter];
     if (isPseudo || (partner >= 0 && kind[0] === 'Q')) return;
+    const bay = partner < 0 ? [meter] : [meter, partner];
+    const [bayPu, sizePu] = [sigmaPu, sizesPu].map((all) => Math.hypot(...bay.map((own) => all[own])));
+    // A bay that carries next to nothing shows no ratio, and one fitted to it would be fitted to its noise.
+    const ofRatio = Number(sizePu > LEAST_RATIO_SIGMAS * bayPu);
     if (kind === 'Vm' || isAngleKind(kind)) node(ofMeters(kind === 'Vm' ? 'voltmeter' : 'angle', 1, meter));
     else if (partner < 0)
-      node(ofMeters('bayRatio', 1, meter), ofMeters('offset', isPowerKind(kind) ? sigmaPu[meter] : 0, meter));
+      node(ofMeters('bayRatio', ofRatio, meter), ofMeters('offset', isPowerKind(kind) ? sigmaPu[meter] : 0, meter));
     else {
-      const bayPu = Math.hypot(sigmaPu[meter], sigmaPu[partner]);
-      node(ofMeters('bayRatio', 1, meter, partner), ofMeters('phase', 1, meter, partner));
+      node(ofMeters('bayRatio', ofRatio, ...bay), ofMeters('phase', ofRatio, ...bay));
       // A transducer's offset goes with its bay's range, but a meter's own σ has to cover it.
-      node(...[meter, partner].map((own) => ofMeters('offset', Math.min(bayPu, 2 * sigmaPu[own]), own)));
-      node(ofMeters('ownRatio', 1, meter), ofMeters('ownRatio', 1, partner));
+      node(...bay.map((own) => ofMeters('offset', Math.min(bayPu, 2 * sigmaPu[own]), own)));
+      node(...bay.map((own) => ofMeters('ownRatio', ofRatio, own)));
     }
   });
 

@@ -71,23 +71,19 @@ export class Priors {
       .filter((index) => residuals.redundancy(index) > 0.1)
       .map((index) => Math.sqrt(residuals.squares[index]));
     const excess = sizes.length >= 20 ? Math.max(1, robustScale(Float64Array.from(sizes))) ** 2 : 1;
-    const chances = new Map(
-      [...this.families].map(([family, members]) => {
-        const count = members.filter((index) => released.has(index)).length;
-        const { grossChance } = PRIORS[family];
-        // The family's own record counts beside a prior that is worth one gross error.
-        return [family, Math.min(0.5, (1 + count) / (1 / grossChance + members.length * Number(count > 0)))];
-      }),
-    );
+    const releasedOf = groupBy(released.keys(), (index) => this.parameters[index].family);
+    // The record of the rest of its family counts beside a prior that is worth one gross error.
+    const chanceOf = (index: number): number => {
+      const { family } = this.parameters[index];
+      const others = (releasedOf.get(family)?.length ?? 0) - Number(released.has(index));
+      return Math.min(0.5, (1 + others) / (1 / PRIORS[family].grossChance + this.families.get(family)!.length));
+    };
     const oddsOf = (index: number): number => {
       const { size, information, square } = residuals.ofRow(index);
       if (square === 0) return -Infinity;
       const [usual, gross] = [excess * this.deviation(index, false) ** 2, this.deviation(index, true) ** 2];
       const ofData = Math.max(0, 1 / information - this.deviation(index, released.has(index)) ** 2);
-      const chance = Math.max(
-        chances.get(this.parameters[index].family)!,
-        PRIORS[this.parameters[index].family].grossChance,
-      );
+      const chance = chanceOf(index);
       const likelihood = (variance: number): number =>
         -(size * size) / (variance + ofData) - Math.log(variance + ofData);
       return 2 * Math.log(chance / (1 - chance)) + likelihood(gross) - likelihood(usual);

@@ -18,7 +18,7 @@ import { ColdStart, phasorsAsPowers, powersOfPhasors } from './start';
 export const DEAD_VM_PU = 0.1;
 /** A fit whose mean weighted squared residual is above this may be a false minimum. */
 const TRUSTED_MEAN_SQUARE = 100;
-/** A current within 3 σ of zero is left out: |I| has a corner there, on which Newton's method cannot settle. */
+/** A current within 3 σ of zero is fitted last, if at all: |I| has a corner there, on which Newton's method may not settle. */
 const LEAST_CURRENT_SIGMAS = 3;
 const MOST = { constraintRounds: 30, reweightings: 100, failingParts: 4 };
 
@@ -153,6 +153,7 @@ export class SnapshotSolver {
     }
     if (!hasAnswer(solution)) this.estimatedPu.fill(NaN);
     else {
+      if (precision === 'in full') this.fitSmallCurrents(solution, valuesPu, weights, context);
       if (this.loss !== 'wls') this.minimiseLoss(this.loss, solution, precision, context);
       this.phasors.matchReadings(this.estimatedPu, valuesPu);
       for (const row of this.analysed!.blank) this.estimatedPu[row] = NaN;
@@ -365,6 +366,26 @@ export class SnapshotSolver {
       iterations,
       lastStepPu,
     };
+  }
+
+  /** Goes on to the fit that includes the small currents which agree with the answer, if there is one. */
+  private fitSmallCurrents(solution: Solution, valuesPu: Float64Array, given: Float64Array, context: TaskContext) {
+    const { model, state, estimatedPu } = this;
+    const rows = model.currentRows.filter(
+      (row) =>
+        !this.isRead[row] &&
+        valuesPu[row] > 0 &&
+        Math.abs(valuesPu[row] - estimatedPu[row]) * Math.sqrt(given[row]) < LEAST_CURRENT_SIGMAS &&
+        this.observability.isDetermined(row, solution.coverage),
+    );
+    if (rows.length === 0) return;
+    const [before, fittedPu] = [state.slice(), estimatedPu.slice()];
+    for (const row of rows) model.weights[row] = given[row];
+    if (this.converge({ ...solution }, 'in full', context)) {
+      state.set(before);
+      estimatedPu.set(fittedPu);
+    }
+    for (const row of rows) model.weights[row] = 0;
   }
 
   /** From the least-squares answer to that of a robust loss, until a round gains less than a millionth of it. */
