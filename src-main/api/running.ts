@@ -63,9 +63,10 @@ function runOf(services: Services, study: Study, choices: Choices): Work {
     const recorder = await RunRecorder.start(job, inputs, settings);
     try {
       const estimator = await connect(services, job);
-      const totals = await runStudy(job, inputs, settings, (result) => recorder.add(result), { estimator }).finally(
-        () => estimator?.close(),
-      );
+      const totals = await runStudy(job, inputs, settings, (result) => recorder.add(result), {
+        estimator,
+        chartsSpectra: true,
+      }).finally(() => estimator?.close());
       totals.seconds.read += read.readS;
       const run = {
         ...recorder.finish(totals),

@@ -23,7 +23,7 @@ export interface Study extends Pick<StudyResult, 'name' | 'title' | 'claim'> {
 
 /** `auto` gets the snapshots of RBEC's longest matrix, as far as the size allows, and no more than `estimate` gives it. */
 const MOST_AUTO_SNAPSHOTS = 2880;
-/** Dividing changes only the spectra that `auto` reports. No study uses them, so they are made cheap. */
+/** Dividing does nothing to `auto`. These settings are part of the key under which its cells are stored. */
 const AUTO_SPECTRA = { partition: 'groups', maxRows: 32 } as const;
 const PAPER_RATIO = 1.2;
 

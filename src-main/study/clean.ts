@@ -93,12 +93,12 @@ export async function cleanWindow(
   window: Window,
   diagnosis: Diagnosis,
   settings: Settings,
-  meterCount: number,
+  { meterCount, chartsSpectra }: { meterCount: number; chartsSpectra: boolean },
 ): Promise<CleaningOutcome> {
   const { method } = settings;
   if (method === 'none') return { cleaned: null, spectra: [], findings: [] };
   const ranges = partitionMeters(readShared(window.grid).measurements.slice(0, meterCount), settings);
   return method === 'auto'
-    ? cleanAuto(job, window, diagnosis, ranges)
+    ? cleanAuto(job, window, diagnosis, chartsSpectra ? ranges : [])
     : cleanMatrices(job, window, settings, ranges, method);
 }

@@ -25,6 +25,8 @@ const FAR_OFF_LIMITS = 3;
 export interface Knowledge {
   errors?: MeterErrors;
   carried?: CalibrationScan[];
+  /** `auto` needs no eigenvalues, and computes them only for a caller that charts them. */
+  chartsSpectra?: boolean;
 }
 
 export interface Diagnosis extends Omit<Corrected, 'window'> {

@@ -58,13 +58,17 @@ export async function estimateWindow(
 ): Promise<WindowEstimate> {
   const seconds = noSeconds();
   const { method, estimator: loss = 'wls' } = settings;
+  const { chartsSpectra = false } = known;
   const { meterCount, outputFirst, outputCount } = read;
   const cleanShare = method === 'none' ? 0.5 : settings.at === 'all' ? 0.8 : 0.95;
   const { findings, diagnosis, acceptance, cleaning } = await timeStage(job, seconds, 'clean', async () => {
     const screened = await screenWindow(job, read, settings, known);
     job.emit({ type: 'overall', fraction: 0.4 * cleanShare });
     const [step, { window }] = [stepOf(job, 0.4 * cleanShare, cleanShare), screened.acceptance];
-    return { ...screened, cleaning: await cleanWindow(step, window, screened.diagnosis, settings, meterCount) };
+    return {
+      ...screened,
+      cleaning: await cleanWindow(step, window, screened.diagnosis, settings, { meterCount, chartsSpectra }),
+    };
   });
 
   const { window, asRead, asAccepted } = acceptance;

@@ -20,6 +20,7 @@ export interface RunOptions {
   estimator?: WindowEstimator;
   /** Windows that an earlier run has finished. The totals leave them out. */
   skipWindows?: number;
+  chartsSpectra?: boolean;
 }
 
 const LOCAL: WindowEstimator = { inFlight: 1, estimateWindow };
@@ -59,7 +60,7 @@ export async function runStudy(
   inputs: StudyInputs,
   settings: Settings,
   sink: (result: WindowResult) => void | Promise<void>,
-  { estimator = LOCAL, skipWindows = 0 }: RunOptions = {},
+  { estimator = LOCAL, skipWindows = 0, chartsSpectra }: RunOptions = {},
 ): Promise<RunTotals> {
   const plan = planStudy(inputs, settings, job.workers);
   const { windows, refusal } = plan;
@@ -82,7 +83,7 @@ export async function runStudy(
   };
 
   const [grid, changes] = [shareGrid(inputs), knownChanges(inputs, plan.changes)];
-  const known: Knowledge = { errors: knownErrors(inputs) };
+  const known: Knowledge = { errors: knownErrors(inputs), chartsSpectra };
   for (const [index, planned] of windows.entries()) {
     const donates = settings.calibrate === 'on' && isDonor(index) && Math.max(index + 1, skipWindows) < windows.length;
     if (index < skipWindows && !donates) continue;

@@ -26,6 +26,10 @@ export function isTransformer({ buses, branches }: Network, branch: number): boo
   return tapRatio !== 1 || shiftRad !== 0 || buses[fromBus].baseKv !== buses[toBus].baseKv;
 }
 
+/** A transformer's impedance is about a tenth on its own rating, and its core grows as that rating to the power ¾. */
+export const corePuOf = ({ branches, baseMva }: Network, branch: number): number =>
+  ((0.1 * baseMva) / Math.hypot(branches[branch].rPu, branches[branch].xPu)) ** 0.75 / baseMva;
+
 /** Every sum of one position of each of a bus's banks, or nothing if a bank has no table or the sums are too many. */
 function shuntPositions(banks: NonNullable<Network['shunts']>): number[] {
   if (!banks.some(({ steps }) => steps)) return [];

@@ -3,12 +3,14 @@ import { fittedIn, type Linearisation, lineariseIn, meanResiduals, overRows } fr
 import { solversFor } from '../estimation/solvers';
 import { judgingWeights, type Survey } from '../estimation/survey';
 import type { Flatline } from '../meters/profile';
-import { ParameterSlopes } from '../network/parameter-slopes';
+import { type ContinuousParameter, ParameterSlopes } from '../network/parameter-slopes';
 import { groupBy } from '../shared/collections';
 import { mean } from '../shared/statistics';
 import { piecesOf, type Stretch, stretchOf } from '../shared/stretches';
 import type { TaskContext } from '../task-context';
 import { isHole, type Window } from '../window';
+import { corePuOf, isTransformer } from './controls';
+import { PRIORS } from './parameters';
 import { noErrors } from './corrections';
 import { type Comparison, type Distortion, fitDistortion, MILD_RATIO } from './distortion';
 
@@ -97,7 +99,7 @@ function steadySuspects(request: FaultRequest, linear: Linearisation, known: num
   return suspects;
 }
 
-/** Whether a reactance, a tap or a shunt at the meter explains the mean residuals during its fault as well as it does. */
+/** Whether an impedance, a tap or a shunt at the meter explains the mean residuals during its fault as well as it does. */
 function mayBeOfNetwork(
   { window, survey }: FaultRequest,
   linear: Linearisation,
@@ -110,7 +112,7 @@ function mayBeOfNetwork(
   residuals.load(overRows(linear, meanResiduals(window, survey, snapshots).meansPu));
   const buses = new Set(rows.items.subarray(rows.start[fault.meter], rows.start[fault.meter] + 2));
   const own = residuals.squares[fault.meter];
-  const explains = (parameter: 'xPu' | 'tapRatio' | 'shuntBPu', element: number, mostPu: number): boolean => {
+  const explains = (parameter: ContinuousParameter, element: number, mostPu: number): boolean => {
     const { size, square } = residuals.test(slopes.of(parameter, element));
     return Math.abs(size) < mostPu && square > 0.98 * own;
   };
@@ -119,12 +121,15 @@ function mayBeOfNetwork(
       (bus) => network.buses[bus]?.shuntBPu && explains('shuntBPu', bus, 1.2 * Math.abs(network.buses[bus].shuntBPu)),
     ) ||
     network.branches.some(
-      ({ fromBus, toBus, xPu, tapRatio, kind }, branch) =>
+      ({ fromBus, toBus, xPu, chargingPu }, branch) =>
         solver.model.nodes.flowNodeOf[branch] < 0 &&
         xPu !== 0 &&
         (buses.has(fromBus) || buses.has(toBus)) &&
         (explains('xPu', branch, 2 * Math.abs(xPu)) ||
-          ((kind === 'transformer' || tapRatio !== 1) && explains('tapRatio', branch, 0.2))),
+          (isTransformer(network, branch)
+            ? explains('tapRatio', branch, 0.2) ||
+              explains('chargingPu', branch, PRIORS.noLoad.gross * corePuOf(network, branch))
+            : explains('chargingPu', branch, Math.abs(chargingPu) / 2))),
     )
   );
 }

@@ -21,7 +21,7 @@ import { snapControls } from './snapping';
 import { controlsIn, type Step } from './steps';
 
 /** About sixty scans keep what the load does in a day. A large network gets as many as hold this many readings. */
-const SCANS = { wanted: 60, least: 16, readings: 1e6, carried: 12 };
+const SCANS = { wanted: 60, least: 16, readings: 5e5, carried: 12 };
 const MOST_PASSES = 12;
 
 export interface CalibrationRequest {
@@ -170,7 +170,13 @@ export function calibrate(request: CalibrationRequest, context: TaskContext): Ca
   const own = takeScans(request);
   const scans = [...request.carried.map((scan) => ({ ...scan, state: scan.state.slice() })), ...own];
   const sizesPu = noisePu.map((_, meter) => Math.max(...scans.map(({ valuesPu }) => Math.abs(valuesPu[meter]) || 0)));
-  const parameters = parametersOf(grid, { sigmaPu: request.scalesPu, sizesPu }, controlsIn(window), steps, window.snapshotCount);
+  const parameters = parametersOf(
+    grid,
+    { sigmaPu: request.scalesPu, sizesPu },
+    controlsIn(window),
+    steps,
+    window.snapshotCount,
+  );
   const linear = new LinearScans(grid, parameters, solversFor(window), context);
   const weights = new ScanWeights(
     judgingWeights(window, noisePu),

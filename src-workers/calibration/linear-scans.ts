@@ -30,6 +30,33 @@ export interface LinearScan {
   slopes: Float64Array;
 }
 
+/** result += A·change, for an A stored by columns. */
+function addProduct(
+  start: Int32Array,
+  rows: Int32Array,
+  slopes: Float64Array,
+  change: Float64Array,
+  result: Float64Array,
+) {
+  for (let index = 0, entry = 0; index < change.length; index++)
+    for (const end = start[index + 1]; entry < end; entry++) result[rows[entry]] += slopes[entry] * change[index];
+}
+
+/** result += Aᵀ·pulls */
+function addTransposed(
+  start: Int32Array,
+  rows: Int32Array,
+  slopes: Float64Array,
+  pulls: Float64Array,
+  result: Float64Array,
+) {
+  for (let index = 0, entry = 0; index < result.length; index++) {
+    let sum = 0;
+    for (const end = start[index + 1]; entry < end; entry++) sum += slopes[entry] * pulls[rows[entry]];
+    result[index] += sum;
+  }
+}
+
 /** The scans, each with its state eliminated: what is left of one is AᵀP A and AᵀP r, with P = W − W H G⁻¹ HᵀW. */
 export class LinearScans {
   /** The rows that each parameter appears in. */
@@ -57,8 +84,15 @@ export class LinearScans {
     const errors = meterErrorsOf(grid, parameters, values);
     const knownPu = new Float64Array(grid.measurements.length);
     this.all = [];
+    // Most branches are the same in every scan, and are corrected once.
+    const filed = grid.network.branches;
+    const steady = correctedNetwork(grid.network, parameters, values, ({ control }) => !control).branches;
     for (const scan of scans) {
-      const network = correctedNetwork(networkAt(grid.network, scan.changes, 0), parameters, values, scan.range.first);
+      const logged = networkAt(grid.network, scan.changes, 0);
+      const branches = logged.branches.map((branch, at) => (branch === filed[at] ? steady[at] : branch));
+      const network = correctedNetwork({ ...logged, branches }, parameters, values, (one) =>
+        one.control ? appliesAt(one, scan.range.first) : branches[one.of!.element] !== steady[one.of!.element],
+      );
       const solver = this.solvers.at(network);
       const weights = weightsOf(scan).map((weight, meter) => weight * errors.ratios[meter] ** 2);
       solver.startFrom(scan.state);
@@ -81,14 +115,7 @@ export class LinearScans {
   project(change?: Float64Array): Float64Array {
     const { start, items } = this.columns;
     const result = new Float64Array(this.parameters.length);
-    for (const scan of this.all) {
-      const [{ slopes }, pulls] = [scan, this.pullsOf(scan, change)];
-      for (let index = 0, entry = 0; index < result.length; index++) {
-        let sum = 0;
-        for (const end = start[index + 1]; entry < end; entry++) sum += slopes[entry] * pulls[items[entry]];
-        result[index] += sum;
-      }
-    }
+    for (const scan of this.all) addTransposed(start, items, scan.slopes, this.pullsOf(scan, change), result);
     return result;
   }
 
@@ -119,8 +146,7 @@ export class LinearScans {
     this.context.checkpoint();
     const { start, items } = this.columns;
     const pulls = change ? new Float64Array(weights.length) : residualsPu.slice();
-    for (let index = 0, entry = 0; change && index < change.length; index++)
-      for (const end = start[index + 1]; entry < end; entry++) pulls[items[entry]] += slopes[entry] * change[index];
+    if (change) addProduct(start, items, slopes, change, pulls);
     for (let row = 0; row < pulls.length; row++) pulls[row] *= weights[row];
     solver.normal.restore(factor);
     project(solver.normal, weights, pulls, new Float64Array(held.length));
@@ -141,11 +167,9 @@ export class LinearScans {
     this.parameters.forEach((one, index) => {
       const { family, scale, meters, of } = one;
       if (scale === 0 || !appliesAt(one, snapshot)) return;
-      if (of)
-        return slopes.set(
-          ofNetwork.of(of.parameter, of.element).values.slice(0, start[index + 1] - start[index]),
-          start[index],
-        );
+      const values = of ? ofNetwork.of(of.parameter, of.element).values : [];
+      for (let at = 0; at < values.length && start[index] + at < start[index + 1]; at++)
+        slopes[start[index] + at] = values[at];
       for (let part = 0; part < meters.length; part++) {
         const meter = meters[part];
         if (family === 'phase') slopes[start[index] + part] = part ? fittedPu[meters[0]] : -fittedPu[meters[1]];

@@ -4,7 +4,7 @@ import type { Network } from '../network/model';
 import type { ContinuousParameter } from '../network/parameter-slopes';
 import { groupBy } from '../shared/collections';
 import type { Stretch } from '../shared/stretches';
-import { type Control, isTransformer } from './controls';
+import { type Control, corePuOf, isTransformer } from './controls';
 import { type MeterErrors, noErrors } from './corrections';
 import type { Step } from './steps';
 
@@ -94,8 +94,7 @@ export function parametersOf(
       of: { parameter, element },
     });
     node(ofBranch('rPu', 'rPu', Math.hypot(rPu, 0.01 * xPu)), ofBranch('xPu', 'xPu', xPu));
-    // A transformer's impedance is about a tenth on its own rating, and its core grows as that rating to the power ¾.
-    const corePu = ((0.1 * network.baseMva) / Math.hypot(rPu, xPu)) ** 0.75 / network.baseMva;
+    const corePu = corePuOf(network, element);
     if (isTransformer(network, element))
       node(ofBranch('noLoad', 'conductancePu', 0.15 * corePu), ofBranch('noLoad', 'chargingPu', corePu));
     else if (chargingPu !== 0) node(ofBranch('chargingPu', 'chargingPu', chargingPu));
@@ -137,19 +136,23 @@ export function meterErrorsOf(
 export const appliesAt = ({ position, control }: Parameter, snapshot: number): boolean =>
   position ? snapshot >= position.first && snapshot <= position.last : !control || snapshot >= 0;
 
+/** The network with the values of some of the parameters added. What they leave alone stays the same object. */
 export function correctedNetwork(
   network: Network,
   parameters: Parameter[],
   values: Float64Array,
-  snapshot: number,
+  applies: (parameter: Parameter) => boolean,
 ): Network {
-  const [buses, branches] = [network.buses.slice(), network.branches.map((branch) => ({ ...branch }))];
+  const [buses, branches] = [network.buses.slice(), network.branches.slice()];
   parameters.forEach((one, index) => {
-    if (!one.of || values[index] === 0 || !appliesAt(one, snapshot)) return;
+    if (!one.of || values[index] === 0 || !applies(one)) return;
     const { parameter, element } = one.of;
     if (parameter === 'shuntBPu' || parameter === 'shuntGPu')
       buses[element] = { ...buses[element], [parameter]: buses[element][parameter] + values[index] };
-    else branches[element][parameter] = (branches[element][parameter] ?? 0) + values[index];
+    else {
+      if (branches[element] === network.branches[element]) branches[element] = { ...branches[element] };
+      branches[element][parameter] = (branches[element][parameter] ?? 0) + values[index];
+    }
   });
   return { ...network, buses, branches };
 }

@@ -106,7 +106,8 @@ function profileOf(all: Series, isHeld: (at: number) => boolean, timesMs: Float6
   const runs = runsOf(all);
   const repeats = runs.reduce((sum, { readings }) => sum + readings - 1, 0);
   let [fresh, stepPu, deadbandPu] = [all, 0, 0];
-  if (heldCount + repeats > 0) {
+  // Even seven digits repeat now and then.
+  if (heldCount > 0 || repeats > count / 100) {
     stepPu = resolutionPu(movesOf(all));
     // A finely resolved meter does not repeat by chance, so its repeats are copies and say nothing of its noise.
     fresh = select(all, (at) => !isHeld(at) && (stepPu > 0 || all.valuesPu[at] !== all.valuesPu[at - 1]));

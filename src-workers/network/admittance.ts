@@ -7,7 +7,7 @@ import type { Branch, Network } from './model';
 const TIE_IMPEDANCE_PU = 1e-5;
 
 export function isTie({ rPu, xPu }: Branch, baseMva: number): boolean {
-  return Math.hypot(rPu, xPu) * 100 < TIE_IMPEDANCE_PU * baseMva;
+  return Math.sqrt(rPu * rPu + xPu * xPu) * 100 < TIE_IMPEDANCE_PU * baseMva;
 }
 
 /** The indices of the ties, open or closed. */
@@ -62,10 +62,11 @@ export function admittanceTable(
   { buses, branches, baseMva }: Network,
   table: Float64Array = new Float64Array(8 * branches.length),
 ): Float64Array {
+  const isCutOff = ({ openEnd }: Branch, end: 'from' | 'to', bus: number): boolean =>
+    openEnd !== end && buses[bus].type === 'isolated';
   branches.forEach((branch, index) => {
-    const isCutOff = (end: 'from' | 'to'): boolean =>
-      branch.openEnd !== end && buses[branch[`${end}Bus`]].type === 'isolated';
-    if (isCutOff('from') || isCutOff('to')) table.fill(0, 8 * index, 8 * index + 8);
+    if (isCutOff(branch, 'from', branch.fromBus) || isCutOff(branch, 'to', branch.toBus))
+      table.fill(0, 8 * index, 8 * index + 8);
     else writeAdmittances(branch, baseMva, table, 8 * index);
   });
   return table;

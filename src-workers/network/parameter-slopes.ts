@@ -1,5 +1,6 @@
 import { writeAdmittances } from './admittance';
 import type { MeasurementModel } from './measurement-model';
+import type { Branch } from './model';
 import type { NetworkParameter } from './schedule';
 
 export type ContinuousParameter = Exclude<NetworkParameter, 'closedFrom' | 'closedTo'>;
@@ -19,7 +20,8 @@ const RELATIVE_STEP = 1e-5;
 /** The derivatives of h(x) by a tap, a shift, a shunt or an impedance, at the state that a model last saw. */
 export class ParameterSlopes {
   private readonly readers: { row: number; factor: number }[][];
-  private readonly tables = new Float64Array(16);
+  /** The admittances' slopes, for as long as their branch is unchanged. */
+  private readonly kept = new WeakMap<Branch, Partial<Record<ContinuousParameter, Float64Array>>>();
 
   constructor(private readonly model: MeasurementModel) {
     this.readers = Array.from({ length: model.layout.count }, () => []);
@@ -33,7 +35,9 @@ export class ParameterSlopes {
     const { layout, voltages, quantitiesPu, topology } = this.model;
     const column: SparseColumn = { rows: [], values: [] };
     const add = (quantity: number, slope: number): void => {
-      for (const { row, factor } of this.readers[quantity]) {
+      const readers = this.readers[quantity];
+      for (let reader = 0; reader < readers.length; reader++) {
+        const { row, factor } = readers[reader];
         const at = column.rows.indexOf(row);
         if (at >= 0) column.values[at] += factor * slope;
         else column.values[column.rows.push(row) - 1] = factor * slope;
@@ -47,7 +51,9 @@ export class ParameterSlopes {
       return column;
     }
     // S = V² conj(yᵢᵢ) + Uᵢ conj(Uⱼ) conj(yᵢⱼ) is linear in the admittances, so their slopes give its own.
-    const y = this.admittanceSlopes(parameter, element);
+    const branch = this.model.network.branches[element];
+    if (!this.kept.has(branch)) this.kept.set(branch, {});
+    const y = (this.kept.get(branch)![parameter] ??= this.admittanceSlopes(parameter, element));
     for (let terminal = 2 * element, at = 0; at < 8; terminal++, at += 4) {
       const [own, far] = [2 * topology.terminalBus[terminal], 2 * topology.terminalBus[terminal ^ 1]];
       const [vmPu, acrossRad] = [voltages[own + 1], voltages[own] - voltages[far]];
@@ -68,7 +74,7 @@ export class ParameterSlopes {
   }
 
   private admittanceSlopes(parameter: Exclude<ContinuousParameter, 'shuntBPu' | 'shuntGPu'>, element: number) {
-    const { tables } = this;
+    const tables = new Float64Array(16);
     const { branches, baseMva } = this.model.network;
     const branch = { ...branches[element] };
     const value = branch[parameter] ?? 0;

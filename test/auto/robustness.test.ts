@@ -49,7 +49,7 @@ it('gives one result for any partition and number of workers, with a spectrum a 
   const sample = history({ snapshots: 200, faults: true });
   const single = new WorkerPool(1);
   const groups = await estimate(sample.window(), { partition: 'groups' }, single).finally(() => single.close());
-  const whole = await estimate(sample.window());
+  const whole = await estimate(sample.window(), { partition: 'whole' });
   expect(meanError(groups.vaRad, whole.vaRad)).toBe(0);
   expect(whole.spectra.map(({ label }) => label)).toEqual(['whole']);
   expect(groups.spectra.map(({ label }) => label)).toEqual(['Pt', 'Pf', 'Pb', 'Qt', 'Qf', 'Qb', 'Vm']);

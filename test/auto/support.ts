@@ -36,7 +36,9 @@ export const largestLoads = ({ buses }) =>
     .sort((one, other) => buses[other].loadPPu - buses[one].loadPPu);
 
 export const estimate = (window, settings = {}, workers = pool) =>
-  workers.withJob({}, (job) => estimateWindow(job, window, resolveSettings({ at: 'all', ...settings })));
+  workers.withJob({}, (job) =>
+    estimateWindow(job, window, resolveSettings({ at: 'all', ...settings }), { chartsSpectra: !!settings.partition }),
+  );
 
 /** Runs auto and plain WLS. `gain` is plain WLS's error in h(x̂) over auto's, across the cells that `isScored` picks. */
 export async function contest(

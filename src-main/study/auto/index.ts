@@ -119,6 +119,7 @@ export async function cleanAuto(
     keptShares: highest(cleanings, ({ count }) => count)?.keptShares,
     isUncleaned: isUncleaned.slice(...output),
   };
+  const spectra = matrices.length > 0 ? await spectraOf(job, window, matrices) : [];
   const findings = cleanings.flatMap((cleaning) => cleaning.findings);
-  return { cleaned, isRefused: isRefused.slice(...output), spectra: await spectraOf(job, window, matrices), findings };
+  return { cleaned, isRefused: isRefused.slice(...output), spectra, findings };
 }

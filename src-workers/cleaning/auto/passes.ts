@@ -4,10 +4,10 @@ import { timelineOf } from '../../estimation/solvers';
 import { surveyRow } from '../../estimation/survey';
 import { addScaled, dot, rowOf } from '../../linalg/vectors';
 import { wrapAngle } from '../../network/topology';
-import { quantileInPlace } from '../../shared/statistics';
+import { mean, quantileInPlace } from '../../shared/statistics';
 import type { Range } from '../../shared/stretches';
 import type { TaskContext } from '../../task-context';
-import { isHole, Quality, readingsAt } from '../../window';
+import { hasHoles, isHole, Quality, readingsAt } from '../../window';
 import { algebraOf } from './linear-model';
 import { coordinateChanges, fitsFor, inverseOf } from './translation';
 import type { Workspace } from './workspace';
@@ -31,6 +31,9 @@ export function fitSnapshots(workspace: Workspace, range: Range, round: 'first' 
   weights.set(all.subarray(0, meterCount));
   weights.set(all.subarray(firstCoordinate), meterCount);
   const displacement = new Float64Array(width);
+  // The survey's fit then serves, as weights that differ by a tenth cost a hundredth of the variance.
+  const isWeightedAlike =
+    mean(Array.from(survey.sigmaPu, (pu, meter) => Math.log(all[meter] * pu * pu || 1) ** 2)) < 0.01;
   const angleWeight = angleRows.reduce((sum, row) => sum + all[row], 0);
   for (let row = range.first; row < range.first + range.count; row++) {
     context.progress((row - range.first) / range.count);
@@ -39,7 +42,7 @@ export function fitSnapshots(workspace: Workspace, range: Range, round: 'first' 
       rowOf(window.quality, meterCount, snapshot),
       rowOf(workspace.valuesPu, meterCount, snapshot),
     ];
-    const isWhole = quality.every((mark) => mark === Quality.measured);
+    const isWhole = !hasHoles(quality) && !quality.includes(Quality.held);
     if (round === 'later' && isWhole) continue;
     targetsPu.set(rowOf(window.readingsPu, meterCount, snapshot));
     for (let meter = 0; !isWhole && meter < meterCount; meter++) {
@@ -50,13 +53,15 @@ export function fitSnapshots(workspace: Workspace, range: Range, round: 'first' 
     }
     const { solver } = fits.at(timeline.at(snapshot));
     const surveyed = surveyRow(survey, survey.states, snapshot);
-    const isUnobserved = surveyRow(survey, survey.estimatedPu, snapshot).some(Number.isNaN);
+    const isUnobserved = surveyRow(survey, survey.estimatedPu, snapshot).includes(NaN);
+    const isFitted =
+      isWeightedAlike && isWhole && !isUnobserved && !surveyRow(survey, survey.isLeftOut, snapshot).includes(1);
     if (!isUnobserved || row === range.first) solver.startFrom(isUnobserved ? origin.state : surveyed);
-    const fit = solver.solve(targetsPu, weights, 'for testing', context);
-    workspace.isRefused[row] = Number(!hasAnswer(fit) || fit.failures.length > 0);
+    const fit = isFitted ? undefined : solver.solve(targetsPu, weights, 'for testing', context);
+    workspace.isRefused[row] = Number(fit && (!hasAnswer(fit) || fit.failures.length > 0)) || 0;
     // A snapshot with no fit repeats the one before, which disturbs its neighbours least.
     if (!workspace.isRefused[row]) {
-      const { estimatedPu } = solver;
+      const estimatedPu = fit ? solver.estimatedPu : solver.model.evaluate(surveyed);
       for (let at = 0; at < width; at++)
         displacement[at] =
           origin.isSlack[at] || weights[meterCount + at] === 0

@@ -63,13 +63,14 @@ export class Sentinels {
     const { missing, kept } = this.isGiven ? { missing: this.seen, kept: [] } : await this.judge(revise);
     const found = new Set<string>();
     let count = 0;
-    await revise((_, value) => {
+    const mark = (_: number, value: number): number => {
       if (!missing.has(value) && !(this.seenHuge && Math.abs(value) >= HUGE)) return Cause.none;
       const text = Math.abs(value) >= HUGE ? value.toExponential(1) : String(value);
       count++;
       found.add(text);
       return causes.named(text);
-    });
+    };
+    if (missing.size > 0 || this.seenHuge) await revise(mark);
     if (count > 0 && !this.isGiven)
       warn(
         `${someOf([...found], 3)} was taken to mean no reading, in ${counted(count, 'cell')}. If it is one, give --missing-value none.`,
