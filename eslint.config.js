@@ -23,7 +23,7 @@ const LAYERS = {
     ['formats'],
     ['pool'],
   ],
-  // Below them all are shared/ and the loose files.
+  // Below them all are shared/ and the other loose files.
   'src-workers': [
     ['tasks.ts'],
     ['simulation'],
@@ -31,8 +31,9 @@ const LAYERS = {
     ['calibration'],
     ['meters'],
     ['estimation'],
-    ['network'],
     ['parsing', 'units'],
+    ['window.ts'],
+    ['network'],
     ['linalg'],
     ['kernels'],
   ],

@@ -1,16 +1,18 @@
+import { replay } from './replay.mjs';
+
 const PEGASE = 'case1354pegase';
 const SIZES = ['case118', 'case300', PEGASE, 'case3120sp', 'case6468rte', 'case9241pegase'];
 
-const words = (text) => text.split(' ');
+const words = (text) => text.split(' ').filter(Boolean);
 const total = (run) => run.total;
 const time = (seconds) => (seconds < 0.1 ? `${(1000 * seconds).toFixed(2)} ms` : `${seconds.toFixed(2)} s`);
 const cost = (run, seconds) => `${time(seconds(run))}, ${(run.peakBytes / 1e9).toFixed(2)} GB`;
 
-function besidePeer(title, history, flags, { seconds = total, threads, rounds } = {}) {
+function besidePeer(title, history, flags, { seconds = total, threads, rounds, own = '' } = {}) {
   return (runner) => {
     const all = [...runner.history(...history), ...words(flags)];
     const contenders = [
-      () => runner.product(all, threads),
+      () => runner.product([...all, ...words(own)], threads),
       ...(runner.hasPeer ? [() => runner.peer(all, threads)] : []),
     ];
     const [ours, theirs] = runner.race(contenders, seconds, rounds);
@@ -23,6 +25,9 @@ function besidePeer(title, history, flags, { seconds = total, threads, rounds } 
 
 const STEADY = [PEGASE, 'steady', 2389];
 const GROUPS = '--method rbec --partition groups --at newest';
+const DAY = [PEGASE, 'moving', 1440];
+/** The tables that the peer writes too. */
+const TABLES = '--outputs state,cleaned,estimated,findings';
 
 export const JOBS = {
   groups: besidePeer('rbec, groups, newest, 2,389 snapshots, file to file', STEADY, GROUPS),
@@ -39,23 +44,41 @@ export const JOBS = {
   wls: besidePeer('WLS a snapshot along 300, one worker', [PEGASE, 'moving', 300], '--method none --at all', {
     seconds: (run) => run.solve / 300,
     threads: 1,
+    own: TABLES,
   }),
 
-  auto(runner) {
-    for (const name of ['case118', PEGASE]) {
-      besidePeer(`auto, all of a day on ${name}, file to file`, [name, 'moving', 1440], '--at all', { rounds: 1 })(
-        runner,
-      );
-    }
+  uncalibrated: besidePeer('auto --calibrate off, a day, four tables', DAY, '--at all', {
+    rounds: 1,
+    own: `--calibrate off ${TABLES}`,
+  }),
+  auto: besidePeer('auto with its defaults, a day', DAY, '--at all', { rounds: 1 }),
+
+  start(runner) {
+    const flags = runner.history('case14', 'moving', 60);
+    const [ours, bare] = runner.race([() => runner.product(flags), runner.bareNode], total, 9);
+    const ratio = (ours.total / bare.total).toFixed(1);
+    console.log(
+      `14 buses, 60 snapshots\n  gridsieve ${time(ours.total)}; node -e 0 ${time(bare.total)}; ratio ${ratio}`,
+    );
   },
 
   workers(runner) {
-    const flags = [...runner.history(...STEADY), ...words(GROUPS)];
-    const [one, all] = runner.race([() => runner.product(flags, 1), () => runner.product(flags)], total);
-    const speedUp = (one.total / all.total).toFixed(2);
-    console.log(
-      `rbec, groups\n  one worker ${cost(one, total)}; ${runner.workers} workers ${cost(all, total)}; speed-up ${speedUp}`,
-    );
+    for (const [title, history, own] of [
+      ['auto, a day', DAY, '--at all'],
+      ['rbec, groups', STEADY, GROUPS],
+    ]) {
+      const flags = [...runner.history(...history), ...words(own)];
+      console.log(title);
+      let alone;
+      for (const count of [1, 2, 4, 16, 64]) {
+        const seconds = replay(runner.trace(flags, count), count);
+        alone ??= seconds;
+        const measured = count <= runner.workers ? `; measured ${time(runner.product(flags, count).total)}` : '';
+        console.log(
+          `  ${count} workers: modelled ${time(seconds)}, speed-up ${(alone / seconds).toFixed(1)}${measured}`,
+        );
+      }
+    }
   },
 
   month(runner) {

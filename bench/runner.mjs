@@ -67,6 +67,17 @@ export function createRunner({ peer, cases, workers, repeats, keep, scratch }) {
       return { ...seconds, total, peakBytes: peakMemoryBytes };
     },
 
+    /** The events of a run whose tasks take turns, for `replay`. */
+    trace(flags, threads) {
+      const env = { ...process.env, GRIDSIEVE_TRACE: join(scratch, 'trace.json') };
+      const words = ['--import', './bench/trace.mjs', CLI, 'estimate', ...flags, '--workers', threads, '--out', out];
+      timed(process.execPath, words, env);
+      takeSummary();
+      return JSON.parse(readFileSync(env.GRIDSIEVE_TRACE, 'utf8'));
+    },
+
+    bareNode: () => timed(process.execPath, ['-e', '0']),
+
     peer(flags, threads = workers) {
       const env = {
         ...process.env,

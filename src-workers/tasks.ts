@@ -38,7 +38,7 @@ export interface TaskRequest {
   stopFlag: Int32Array;
 }
 
-/** An error loses its class on the way between threads, so the expected ones travel as data. */
+/** An error loses its class on the way between threads, so the expected ones travel as data. The benchmark reads `busyMs`. */
 export type TaskReply =
   | { outcome: 'done'; output: unknown; threadId: number; busyMs: number }
   | { outcome: 'stopped' }

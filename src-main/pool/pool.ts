@@ -1,4 +1,3 @@
-import { channel } from 'node:diagnostics_channel';
 import { existsSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -53,9 +52,6 @@ function workerFile(): string {
   );
   return existsSync(built) ? built : fromSource;
 }
-
-/** Each task's queueing and end, for the benchmark's model of many cores. */
-const trace = channel('gridsieve:task');
 
 const isWorkerExit = (error: unknown): error is Error =>
   error instanceof Error && /^worker exited|^Terminating worker|^Worker terminated/i.test(error.message);
@@ -174,13 +170,11 @@ export class WorkerPool {
       });
     }
     try {
-      trace.publish({ id, name: request.name });
       const reply = await this.piscina.run(request);
       if (reply.outcome === 'stopped') throw new CancelledError();
       if (reply.outcome === 'bad-input') throw new InputError(reply.place, reply.problem, reply.remedy);
       // Reports travel apart from replies, and a short task's reply can overtake them.
       if (!lane) this.listeners.get(id)?.({ id, threadId: reply.threadId, fraction: 0 });
-      trace.publish({ id, busyMs: reply.busyMs });
       return reply.output;
     } catch (error) {
       throw isWorkerExit(error) ? new WorkerLostError(label ?? request.name, error) : error;
