@@ -31,16 +31,16 @@ function meteringOf(window: Window, profiles: MeterProfile[], givenPu: Float64Ar
     .flatMap((profile, meter) => profile.blips.map((blip) => ({ ...blip, meter })))
     .sort((one, other) => one.snapshot - other.snapshot);
   const statedPu = completeSigmas(givenPu, profiles, defaultsPu);
-  // A meter that stands still cannot show its deadband, so it is taken to have that of the meters that move.
+  // A meter that hardly moves cannot show its deadband, so it is taken to have that of most meters that do.
   const moving = profiles.flatMap(({ deadbandPu, flatlines, heldShare }, meter) =>
     deadbandPu === 0 && flatlines.length + heldShare > 0 ? [] : deadbandPu / statedPu[meter],
   );
   const deadbandSigmas = median(moving) || 0;
-  const completed = profiles.map((own, meter) =>
-    own.flatlines.length + own.heldShare > 0
-      ? { ...own, deadbandPu: own.deadbandPu || deadbandSigmas * statedPu[meter] }
-      : own,
-  );
+  const completed = profiles.map((own, meter) => ({
+    ...own,
+    deadbandPu:
+      own.deadbandPu > (deadbandSigmas * statedPu[meter]) / 4 ? own.deadbandPu : deadbandSigmas * statedPu[meter],
+  }));
   return { profiles: completed, givenPu, defaultsPu, statedPu, blips };
 }
 

@@ -1,3 +1,4 @@
+import { LASTING_SNAPSHOTS } from '../estimation/sightings';
 import { mean } from '../shared/statistics';
 import { bestStretch, type Stretch } from '../shared/stretches';
 
@@ -9,6 +10,7 @@ export interface Comparison {
   variance: number;
   /** The meter's own share of that variance. */
   redundancy: number;
+  isVoltage: boolean;
 }
 
 /** reading = ratio · truth + offset, over a stretch of snapshots. */
@@ -25,8 +27,10 @@ export interface Distortion extends Stretch {
   explains: boolean;
 }
 
-/** The sign, √3 for a phase voltage, per unit for MW, and kW or W for MW. A factor near ten too often comes by chance. */
-const EXACT_FACTORS = [1, Math.sqrt(3), 1e2, 1e3, 1e6].flatMap((factor) => [factor, 1 / factor]);
+/** The sign, per unit for MW, and kW or W for MW. A factor near ten too often comes by chance. */
+const EXACT_FACTORS = [1, 1e2, 1e3, 1e6].flatMap((factor) => [factor, 1 / factor]);
+/** For a voltmeter alone: a wrong reactance can put a flow out by as much. */
+const PHASE_FACTORS = [Math.sqrt(3), 1 / Math.sqrt(3)];
 /** A log-likelihood ratio of 4.5, the same as 3 σ, decides between two forms. */
 const DECISIVE = 9;
 /** Ordinary calibration reaches this far from a ratio of 1. On a steady load a nearer ratio looks like an offset. */
@@ -82,7 +86,9 @@ export function fitDistortion(comparison: Comparison, start: Stretch, limit: num
     1,
     meanOf(inside, (at) => readingsPu[at] - impliedPu[at]),
   ]);
-  if (!(Math.max(scaled.gained, shifted.gained) > limit ** 2)) return undefined;
+  const best = scaled.gained > shifted.gained ? scaled : shifted;
+  // Any few stray readings, such as those at a switching, fit some ratio.
+  if (!(best.gained > limit ** 2) || best.inside.length < LASTING_SNAPSHOTS) return undefined;
 
   const { inside, ratio } = scaled;
   const sizePu = Math.sqrt(meanOf(inside, (at) => impliedPu[at] ** 2));
@@ -90,7 +96,7 @@ export function fitDistortion(comparison: Comparison, start: Stretch, limit: num
   const scatter = Math.sqrt(meanOf(inside, (at) => (readingsPu[at] / ratio - impliedPu[at]) ** 2)) / sizePu;
   const doubt = scatter / Math.sqrt(inside.length);
   const isRatioLikelier = scaled.gained - shifted.gained;
-  const factor = EXACT_FACTORS.find(
+  const factor = [...EXACT_FACTORS, ...(comparison.isVoltage ? PHASE_FACTORS : [])].find(
     (one) =>
       (one !== 1 || ratio < 0) &&
       Math.abs(Math.abs(ratio) / one - 1) < (one < 2 && one > 0.5 && one !== 1 ? 0.02 : 0.05) + 3 * doubt,

@@ -1,7 +1,6 @@
 import type { WindowFinding } from '../findings';
 import { type MeteredNetwork, plainTag } from '../network/measurements';
-import { counted, rounded, withUnit } from '../network/wording';
-import { lengthOf } from '../shared/stretches';
+import { rounded, withUnit } from '../network/wording';
 import type { Repair } from './corrections';
 import type { Fault } from './faults';
 
@@ -21,7 +20,7 @@ export function repairOf(fault: Fault): Repair | undefined {
 function wordsFor(fault: Fault, inUnit: (pu: number) => string): [WindowFinding['kind'], string, string, string] {
   if (fault.kind === 'frozen') {
     const { valuePu, impliedPu } = fault;
-    const seen = `Stuck at ${inUnit(valuePu)} for ${counted(lengthOf(fault), 'snapshot')}, while the other meters give up to ${inUnit(Math.abs(impliedPu - valuePu))} ${impliedPu > valuePu ? 'more' : 'less'}`;
+    const seen = `Stuck at ${inUnit(valuePu)}, while the other meters give up to ${inUnit(Math.abs(impliedPu - valuePu))} ${impliedPu > valuePu ? 'more' : 'less'}`;
     return ['frozen', seen, 'Left out for that time', 'Check its transducer and its link'];
   }
   const { ratio, offsetPu, isExact } = fault;

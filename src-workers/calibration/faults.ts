@@ -35,11 +35,17 @@ export interface FaultRequest {
 export const LEAST_STEADY_SIGMAS = 0.08;
 
 /** Where the meter was in the fit, only the share ρ of its error shows in its residual. */
-function compare({ window, survey }: FaultRequest, { residuals }: Linearisation, meter: number, skipped: Set<number>) {
+function compare(
+  { window, survey }: FaultRequest,
+  { residuals, solver }: Linearisation,
+  meter: number,
+  skipped: Set<number>,
+) {
   const { meterCount, readingsPu, quality } = window;
   const redundancy = residuals.redundancy(meter);
   const variance = survey.sigmaPu[meter] ** 2 / redundancy;
-  const comparison: Comparison = { snapshots: [], readingsPu: [], impliedPu: [], variance, redundancy };
+  const isVoltage = solver.model.measurements[meter].kind === 'Vm';
+  const comparison: Comparison = { snapshots: [], readingsPu: [], impliedPu: [], variance, redundancy, isVoltage };
   for (let row = 0; redundancy > residuals.leastRedundancy && row < survey.range.count; row++) {
     const [snapshot, own] = [survey.range.first + row, row * meterCount + meter];
     const cell = snapshot * meterCount + meter;

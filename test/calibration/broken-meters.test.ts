@@ -228,3 +228,13 @@ test.each([
 ])('sound meters raise no finding on %s', async (_, options) => {
   expect(await movingField(options).screen()).toEqual([]);
 });
+
+test('a few stray readings, far apart, are no wrong ratio', async () => {
+  const { largest, sigmaPu, plant, screen } = movingField({ precision: 10 });
+  const [meter] = largest('Pt');
+  for (const at of [40, 110, 190, 260, 330])
+    plant(meter, (value) => value + (at === 190 ? 9 : -7) * sigmaPu[meter], at, at + 1);
+  const kinds = (await screen()).map(({ kind }) => kind);
+  expect(kinds.length).toBeGreaterThan(0);
+  expect(kinds.filter((kind) => kind === 'mis-scaled' || kind === 'bias')).toEqual([]);
+});

@@ -101,3 +101,12 @@ test('a file whose reactances are all in other units is not calibrated into an a
     true,
   );
 });
+
+test('an idle bay is given no ratio', async () => {
+  const idle = structuredClone(network);
+  Object.assign(idle.buses[3], { loadPPu: 0, loadQPu: 0 });
+  const read = (tag, value) => value * (tag === 'Pf_1' ? 1.1 : 1);
+  const result = await studyOf(idle, { snapshots: 60, noise: 1, read }).run();
+  expect(valuesOf(result, 'Pb_3', 'ratio')).toHaveLength(1);
+  expect(valuesOf(result, 'Pb_4', 'ratio')).toEqual([]);
+});

@@ -121,3 +121,16 @@ test('logged taps and shunts change the network at their snapshot', () => {
   };
   return expectRight(studyOf(network, { ...HISTORY, actual, logs }));
 });
+
+test('a small current is fitted like any other', async () => {
+  const estimatedWith = async (errorA) => {
+    const { run } = studyOf(networkOf('1-2'), {
+      tags: 'Vm_1 Pf_1 Qf_1 If_1'.split(' '),
+      describe: (tag) => tag[0] !== 'V' && { sigma: tag[0] === 'I' ? 40 : 8 },
+      read: (tag, value) => value + (tag === 'If_1' ? errorA : 0),
+    });
+    return (await run({ method: 'none' })).estimated[3];
+  };
+  // 40 A are 7.9 MVA here, so the ammeter has half of the say.
+  expect((await estimatedWith(20)) - (await estimatedWith(0))).toBeCloseTo(10, -0.5);
+});
