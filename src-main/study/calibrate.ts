@@ -110,7 +110,7 @@ function asFound(window: Window, found: Window): Window {
 
 /**
  * The joint fit, unless the meters and the file agree within the noise. The corrected window is then surveyed. That can
- * show steps which the steady errors hid, such as one at a switching, and then the fit is made once more.
+ * show steps which the steady errors hid, such as one at a switching, or other statuses, and then the fit is made once more.
  */
 export async function calibrateWindow(
   job: Job,
@@ -160,7 +160,8 @@ export async function calibrateWindow(
   const isNew = (step: Step): boolean =>
     !steps.some(({ control, snapshot }) => control === step.control && Math.abs(snapshot - step.snapshot) <= 1);
   const hidden = fitted ? (await findSteps(job, fitted.surveyed, noisePu, 'calibrated')).filter(isNew) : [];
-  if (fitted && hidden.length > 0) {
+  const statusesOf = ({ window }: Surveyed): string => JSON.stringify(changesOf(window).filter(isStatusChange));
+  if (fitted && (hidden.length > 0 || statusesOf(fitted.surveyed) !== statusesOf(first))) {
     const { corrected, surveyed } = fitted;
     const again = await fit(
       surveyed,

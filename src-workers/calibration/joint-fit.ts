@@ -5,7 +5,7 @@ import { judgingWeights, type Survey } from '../estimation/survey';
 import type { WindowFinding } from '../findings';
 import { changesWithin, type NetworkChange } from '../network/schedule';
 import { indicesWhere } from '../shared/collections';
-import { robustScale } from '../shared/statistics';
+import { quantileInPlace, robustScale } from '../shared/statistics';
 import { piecesOf } from '../shared/stretches';
 import { readShared } from '../shared/value';
 import type { TaskContext } from '../task-context';
@@ -92,7 +92,7 @@ function takeScans({ window, survey, surveyedChanges, steps }: CalibrationReques
     .sort((one, other) => one.first - other.first)
     .flatMap(({ first, count }) => {
       // Next to a change, some meters were scanned before it and some after.
-      const [lead, tail] = [first, first + count].map((edge) => Number(edge > 0 && firsts.includes(edge)));
+      const [lead, tail] = [first, first + count].map((edge) => Number(count > 2 && edge > 0 && firsts.includes(edge)));
       const range = { first: first + lead, count: Math.max(0, count - lead - tail) };
       const scan = scanOf(window, survey, range, solvers.at(timeline.at(range.first)));
       return scan ? [{ ...scan, changes: changesWithin(changes, range.first, 1) }] : [];
@@ -169,7 +169,12 @@ export function calibrate(request: CalibrationRequest, context: TaskContext): Ca
   const timeline = timelineOf(window);
   const own = takeScans(request);
   const scans = [...request.carried.map((scan) => ({ ...scan, state: scan.state.slice() })), ...own];
-  const sizesPu = noisePu.map((_, meter) => Math.max(...scans.map(({ valuesPu }) => Math.abs(valuesPu[meter]) || 0)));
+  const sizesPu = noisePu.map((_, meter) =>
+    quantileInPlace(
+      Float64Array.from(scans, ({ valuesPu }) => Math.abs(valuesPu[meter]) || 0),
+      0.8,
+    ),
+  );
   const parameters = parametersOf(
     grid,
     { sigmaPu: request.scalesPu, sizesPu },

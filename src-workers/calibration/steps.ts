@@ -4,7 +4,7 @@ import { solversFor } from '../estimation/solvers';
 import { judgingWeights, type Survey } from '../estimation/survey';
 import { ParameterSlopes } from '../network/parameter-slopes';
 import { highest } from '../shared/collections';
-import { quantileInPlace, robustScale } from '../shared/statistics';
+import { median, quantileInPlace, robustScale } from '../shared/statistics';
 import type { Range } from '../shared/stretches';
 import { readShared } from '../shared/value';
 import type { TaskContext } from '../task-context';
@@ -15,6 +15,8 @@ import { type Control, controlsOf, STEP_SHARES } from './controls';
 const SIDES = [4, 16, 64];
 /** A meter that jumps is rarer than a control that steps, so it must explain this much more of J to be blamed instead. */
 const METER_HANDICAP = 10;
+
+const CLEAR_JUMP = 5;
 
 /** A control moved between the snapshot before and this one. */
 export interface Step {
@@ -155,6 +157,16 @@ function confirm(
   return confirmed;
 }
 
+/** Means misplace the ends of a position that is shorter than they are. A jump nearby that is far the largest dates it. */
+function redated(step: Step, scoreAt: (snapshot: number) => number, spans: Range[]): Step {
+  const { first, count } = spans.findLast((span) => span.first <= step.snapshot)!;
+  const jumpAt = (at: number): number =>
+    at > first && at < first + count ? Math.abs(scoreAt(at) - scoreAt(at - 1)) : 0;
+  const usual = median(Array.from({ length: 17 }, (_, at) => jumpAt(step.snapshot + at - 8)));
+  const isClear = (at: number): boolean => jumpAt(at) > CLEAR_JUMP * Math.max(usual, jumpAt(step.snapshot));
+  return { ...step, snapshot: [-1, 1, -2, 2].map((shift) => step.snapshot + shift).find(isClear) ?? step.snapshot };
+}
+
 /** Finds and dates the steps of taps and shunts that no tag logged. The joint fit then gives their sizes. */
 export function findSteps(request: StepRequest & { scores: Float64Array }, context: TaskContext): Step[] {
   const { window, survey, spans, scores } = request;
@@ -191,5 +203,10 @@ export function findSteps(request: StepRequest & { scores: Float64Array }, conte
     ];
     steps.push(...confirm(request, linear, slopes.slopes, controls, among, sides));
   }
-  return steps.sort((one, other) => one.snapshot - other.snapshot);
+  return steps
+    .map((step) => redated(step, (at) => scores[at * controls.length + step.control], spans))
+    .filter(
+      (step, at, all) => all.findIndex((one) => one.control === step.control && one.snapshot === step.snapshot) === at,
+    )
+    .sort((one, other) => one.snapshot - other.snapshot);
 }

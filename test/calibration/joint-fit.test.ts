@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { InputError } from '../../src-main/index';
 import { Random } from '../../src-workers/simulation/random';
 import { networkOf } from '../estimation/helpers';
-import { studyOf } from '../support/study';
+import { allTags, studyOf } from '../support/study';
 
 const network = networkOf('1-2 2-3 3-4 4-1 2-4 4-5 5-6 6-3 6-7 7-5', {
   2: { chargingPu: 0.08 },
@@ -60,6 +60,24 @@ test.each([
   expect(moved.fromMs).toBe(150 * 60_000);
   expect(Math.abs(moved.estimated - actual)).toBeLessThan(kind === 'shunt' ? 0.2 : 0.001);
   expect(result.worstPu).toBeLessThan(2 * sound.worstPu + 2e-4);
+});
+
+test('a tap position that lasts two snapshots is dated, and blames no meter', async () => {
+  const actual = ({ branches }, at) => (at === 100 || at === 101) && (branches[5].tapRatio = 0.9925);
+  const result = await day({ actual }).run();
+  expect(result.named).toEqual(['tap Tap_6']);
+  expect(valuesOf(result, 'Tap_6', 'tap').map(({ fromMs }) => fromMs / 60_000)).toEqual([0, 100, 102]);
+});
+
+test('a line whose flow passes through zero is not taken for open while the reactances are off', async () => {
+  const charged = structuredClone(network);
+  charged.branches[4].chargingPu = 0.3;
+  const tags = allTags(charged).filter((tag) => !/^([PQ]t_5|[PQ]b_4|Vm_4)$/.test(tag));
+  const actual = ({ branches }) => branches.forEach((branch, at) => (branch.xPu *= at % 3 ? 1.04 : 0.7));
+  const options = { tags, actual, snapshots: 240, noise: 0.2, swing: 1 };
+  const { calibration, findings } = await studyOf(charged, options).run();
+  expect(findings.filter(({ kind }) => kind === 'status')).toEqual([]);
+  expect(valuesOf({ calibration }, 'B_5', 'b')[0].estimated).toBeCloseTo(0.3, 1);
 });
 
 test('ordinary errors are fitted and not named, lie within the error bars, and carry to a later run', async () => {
