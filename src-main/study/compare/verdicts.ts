@@ -13,7 +13,9 @@ function cleaning(rows: ComparisonRow[], basis: Comparison['basis']): string[] {
   const plain = rows.find(({ method }) => method === 'none');
   const best = rows.find(({ method }) => method !== 'none');
   if (!plain?.score || !best?.score) return [];
-  if (best.tiedWith.includes(plain.label)) return ['Cleaning makes no difference that this history can show.'];
+  const isTiedAtTop = rows[0] === plain && rows.slice(1).some(({ tiedWithBest }) => tiedWithBest);
+  if (isTiedAtTop || best.tiedWith.includes(plain.label))
+    return ['Cleaning makes no difference that this history can show.'];
   if (best.score > plain.score) return ['Cleaning does not help: plain WLS does better than every method tried.'];
   return [
     basis === 'truth'
