@@ -52,6 +52,8 @@ export class StatusFollower {
     private readonly grid: MeteredNetwork,
     private readonly sigmaPu: Float64Array,
     private readonly limit: number,
+    /** Above 1 where the model is in doubt. */
+    private readonly leniency: number,
   ) {
     const { measurements } = grid;
     const flows = indicesWhere(measurements.length, (meter) => {
@@ -86,8 +88,14 @@ export class StatusFollower {
       ({ meter }) => measurements[meter]?.kind === 'Vm' && trial.valuesPu[meter] < DEAD_VM_PU,
     );
     const squares = spoken.length > 0 && !isDark ? trial.squares(network) : undefined;
+    // A wrong impedance can feign any status but that of a branch whose meters all read zero.
+    const isZero = (meter: number): boolean =>
+      !(this.leniency * Math.abs(trial.valuesPu[meter]) > ZERO_SIGMAS * this.sigmaPu[meter]);
+    const strictnessOf = ([branch, status]: [number, Status]): number =>
+      status === OPEN && this.metersOf.get(branch)?.every(isZero) ? 1 : this.leniency ** 2;
     let together = spoken.filter(
-      ([branch]) => !squares || this.metersOf.get(branch)!.some((meter) => squares[meter] > this.limit ** 2),
+      (one) =>
+        !squares || this.metersOf.get(one[0])!.some((meter) => squares[meter] > strictnessOf(one) * this.limit ** 2),
     );
     for (const [branch, status] of [...spoken, ...unmetered]) {
       const rest = this.rests.get(branch);
@@ -100,7 +108,8 @@ export class StatusFollower {
     const price = this.limit ** 2 / 2;
     const costOf = (changes: [number, Status][]): number => {
       const { fit, suspects, lostBuses } = trial.screen(this.networkFor(logged, changed(changes)));
-      const cost = fit.objective + 2 * price * (suspects.length + lostBuses) + price * changes.length;
+      const left = fit.objective + 2 * price * (suspects.length + lostBuses);
+      const cost = changes.reduce((sum, change) => sum + price * strictnessOf(change), left);
       return Number.isNaN(cost) ? Infinity : cost;
     };
     const unchanged = costOf([]);

@@ -50,7 +50,7 @@ export interface SurveyRequest {
   followsStatuses?: boolean;
   /** Whether a zero injection may be named, as a meter is. */
   doubtsConstraints?: boolean;
-  /** Where the model is in doubt, the limit for leaving a reading out or changing a status is this many times as wide. */
+  /** Where the model is in doubt, the limit for leaving a reading out is this many times as wide. */
   leniency?: number;
   /** The σ for χ² as read, if it is wanted. */
   statedSigmaPu?: Float64Array;
@@ -88,14 +88,14 @@ export function surveyChunk(request: SurveyRequest, context: TaskContext): Surve
   const weights = judgingWeights(window, survey.sigmaPu);
   const statedWeights = statedSigmaPu?.map((sigmaPu) => 1 / sigmaPu ** 2);
   const isStated = weights.every((weight, meter) => weight === statedWeights?.[meter]);
-  const limit = (request.leniency ?? 1) * survey.limit;
-  const follower = new StatusFollower(grid, survey.sigmaPu, limit);
+  const { leniency = 1 } = request;
+  const follower = new StatusFollower(grid, survey.sigmaPu, survey.limit, leniency);
   const test = chiSquareTest(survey.range.count);
   const valuesPu = new Float64Array(meterCount);
   const searches = new Map<SnapshotSolver, BadDataSearch>();
   const newSearch = (solver: SnapshotSolver): BadDataSearch => {
     const testedRows = meterCount + (request.doubtsConstraints ? 2 * zeroBuses.length : 0);
-    const search = new BadDataSearch(solver, testedRows, limit, context);
+    const search = new BadDataSearch(solver, testedRows, leniency * survey.limit, context);
     forJudging(search.residuals, window);
     return search;
   };
