@@ -1,5 +1,6 @@
 import { along, columnOfRow } from '../estimation/residuals';
 import { fittedIn, type Linearisation, lineariseIn, overRows, residualsAt } from '../estimation/scans';
+import { LASTING_SNAPSHOTS } from '../estimation/sightings';
 import { solversFor } from '../estimation/solvers';
 import { judgingWeights, type Survey } from '../estimation/survey';
 import { ParameterSlopes } from '../network/parameter-slopes';
@@ -22,6 +23,8 @@ const CLEAR_JUMP = 5;
 export interface Step {
   control: number;
   snapshot: number;
+  /** A jump of one meter would explain it about as well. */
+  hasRival?: boolean;
 }
 
 export interface StepRequest {
@@ -149,9 +152,10 @@ function confirm(
     const meter = residuals.largest(request.window.meterCount);
     if (residuals.squares[meter] > 1.02 * best.square + METER_HANDICAP) residuals.accept(columnOfRow(meter), limit);
     else {
+      const hasRival = residuals.squares[meter] > 0.98 * best.square - METER_HANDICAP;
       residuals.accept(columns.get(best.control)!, limit);
       columns.delete(best.control);
-      confirmed.push({ control: best.control, snapshot: sides[1].first });
+      confirmed.push({ control: best.control, snapshot: sides[1].first, hasRival });
     }
   }
   return confirmed;
@@ -203,10 +207,18 @@ export function findSteps(request: StepRequest & { scores: Float64Array }, conte
     ];
     steps.push(...confirm(request, linear, slopes.slopes, controls, among, sides));
   }
-  return steps
+  const dated = steps
     .map((step) => redated(step, (at) => scores[at * controls.length + step.control], spans))
     .filter(
       (step, at, all) => all.findIndex((one) => one.control === step.control && one.snapshot === step.snapshot) === at,
     )
     .sort((one, other) => one.snapshot - other.snapshot);
+  // What one meter could feign, and does not last, is a spike.
+  const isSpike = ({ control, snapshot, hasRival }: Step): boolean => {
+    const isNear = (other: number): boolean => other !== snapshot && Math.abs(other - snapshot) < LASTING_SNAPSHOTS;
+    const returns = dated.filter((other) => other.control === control && isNear(other.snapshot));
+    const isBrief = returns.length > 0 || isNear(0) || isNear(window.snapshotCount);
+    return isBrief && (!!hasRival || returns.some((other) => other.hasRival));
+  };
+  return dated.filter((step) => !isSpike(step));
 }

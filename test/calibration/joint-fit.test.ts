@@ -69,6 +69,14 @@ test('a tap position that lasts two snapshots is dated, and blames no meter', as
   expect(valuesOf(result, 'Tap_6', 'tap').map(({ fromMs }) => fromMs / 60_000)).toEqual([0, 100, 102]);
 });
 
+test.each([
+  [239, 239],
+  [100, 101],
+])('a spike from snapshot %i to %i on the meter at a shunt is no switching of it', async (first, last) => {
+  const read = (tag, value, at) => value + (tag === 'Qb_6' && at >= first && at <= last ? 8 : 0);
+  expect(new Set((await day({ read }).run()).named)).toEqual(new Set(['spike Qb_6']));
+});
+
 test('a line whose flow passes through zero is not taken for open while the reactances are off', async () => {
   const charged = structuredClone(network);
   charged.branches[4].chargingPu = 0.3;
