@@ -42,7 +42,7 @@ export const JOBS = {
     },
   ),
   wls: besidePeer('WLS a snapshot along 300, one worker', [PEGASE, 'moving', 300], '--method none --at all', {
-    seconds: (run) => run.solve / 300,
+    seconds: (run) => (run.clean + run.solve) / 300,
     threads: 1,
     own: TABLES,
   }),
