@@ -42,8 +42,11 @@ export interface Window {
 }
 
 export const isHole = (mark: number): boolean => mark === Quality.missing || mark === Quality.rejected;
+/** A Buffer searches by `memchr`, several times as fast as a typed array does. */
+export const hasMark = (marks: Uint8Array, mark: number): boolean =>
+  Buffer.from(marks.buffer, marks.byteOffset, marks.length).includes(mark);
 export const hasHoles = (marks: Uint8Array): boolean =>
-  marks.includes(Quality.missing) || marks.includes(Quality.rejected);
+  hasMark(marks, Quality.missing) || hasMark(marks, Quality.rejected);
 
 /** Writes a snapshot's readings, with NaN in its holes. */
 export function readingsAt({ readingsPu, quality, meterCount }: Window, snapshot: number, valuesPu: Float64Array) {
@@ -75,6 +78,8 @@ export function forEachHole(
 export interface Cleaned {
   /** NaN leaves the meter out. */
   valuesPu: Float64Array;
+  /** States that nearly fit the values, if the method has them, but for the uncleaned snapshots. */
+  states?: Float64Array;
   /** Multiplies 1/σ², cell by cell. Absent when every factor is 1. */
   weightFactors?: Float32Array;
   /** The share of the noise's variance that is left, laid out as `ErrorVariances`. Absent if the method cannot say. */

@@ -1,6 +1,6 @@
 import { InputError } from '../../src-workers/errors';
 import { shareValue } from '../../src-workers/shared/value';
-import { flowsByRow } from '../../src-workers/units/flow-series';
+import { flowsOfRow } from '../../src-workers/units/flow-series';
 import type { SnapshotVerdict } from '../../src-workers/window';
 import { candidatesFor, compareMethods, type Comparison } from '../study/compare';
 import { planStudy } from '../study/plan';
@@ -54,8 +54,9 @@ export async function estimate(study: Study, options: EstimateOptions = {}): Pro
       for (const name of Object.keys(copied) as (keyof typeof copied)[])
         copied[name].set(result[name], (done * copied[name].length) / snapshots);
       const solved = shareValue({ network, changes: result.changes });
-      for (const [row, ownPu] of flowsByRow({ ...result, solved, first: 0, count: result.timesMs.length }))
-        flowsPu.set(ownPu, (done + row) * ownPu.length);
+      const rows = { ...result, solved, first: 0, count: result.timesMs.length };
+      for (let row = 0; row < rows.count; row++)
+        flowsPu.set(flowsOfRow(rows, row), (done + row) * 4 * inputs.network.branches.length);
       for (let row = 0; row < result.timesMs.length; row++, done++) {
         meters.forEach(({ tagIndex, puPerUnit }, meter) => {
           cleaned[done * tagCount + tagIndex] = result.cleanedPu[row * meters.length + meter] / puPerUnit;

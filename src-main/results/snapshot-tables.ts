@@ -1,5 +1,5 @@
-import { NUMBER_BYTES } from '../../src-workers/units/digits';
-import type { RowsRequest } from '../../src-workers/units/rows';
+import { shareValue } from '../../src-workers/shared/value';
+import { type Lines, NUMBER_BYTES, type RowsRequest } from '../../src-workers/units/digits';
 import { csvRow, isoTime } from '../formats/output/csv';
 import { evenRanges } from '../../src-workers/shared/stretches';
 import type { Job } from '../pool/pool';
@@ -17,55 +17,61 @@ const ROW_START_BYTES = 56;
 
 interface Layout {
   header: string;
-  snapshotBytes: number;
-  formatter(result: WindowResult): (rows: RowsRequest, range: RowRange) => Promise<number>;
+  lines: Lines;
+  /** Where a snapshot's values lie. Without it they are its flows. */
+  matricesOf?(result: WindowResult): (Float64Array | Float32Array)[];
 }
 
-function busLayout(job: Job, { network }: Metering, isSigma: boolean): Layout {
-  const busIds = Float64Array.from(network.buses, ({ id }) => id);
+/** Lines of `width` numbers each. */
+function linesOf(
+  labels: string[],
+  width: number,
+  numberAt: (line: number, column: number) => [pick: number, divisor: number],
+): Lines {
+  const [picks, divisors] = [new Int32Array(labels.length * width), new Float64Array(labels.length * width)];
+  for (let cell = 0; cell < picks.length; cell++)
+    [picks[cell], divisors[cell]] = numberAt(Math.floor(cell / width), cell % width);
+  return { labels, picks, divisors };
+}
+
+function busLayout({ network: { buses } }: Metering, isSigma: boolean): Layout {
+  const labels = buses.map(({ id }) => `,${id}`);
   return {
     header: isSigma ? 'time,bus,vm_sigma_pu,va_sigma_deg\n' : 'time,bus,vm_pu,va_deg\n',
-    snapshotBytes: busIds.length * (ROW_START_BYTES + 2 * NUMBER_BYTES),
-    formatter: (result) => (rows, range) => {
-      const matrices = isSigma ? [result.vmSigmaPu, result.vaSigmaRad] : [result.vmPu, result.vaRad];
-      const [vmPu, vaRad] = matrices.map((matrix) => rowsOf(result, matrix, range));
-      return job.run('formatBusRows', { ...rows, busIds, vmPu, vaRad }, 'write');
-    },
+    lines: linesOf(labels, 2, (bus, column) => (column === 0 ? [bus, 1] : [buses.length + bus, Math.PI / 180])),
+    matricesOf: (result) => (isSigma ? [result.vmSigmaPu, result.vaSigmaRad] : [result.vmPu, result.vaRad]),
   };
 }
 
-/** Meters and control tags, in the export's order. */
-function tagLayout(job: Job, metering: Metering, matrix: 'cleanedPu' | 'estimatedPu'): Layout {
-  const columns = [
-    ...metering.meters.map(({ tag, tagIndex, puPerUnit }, meter) => ({ tag, tagIndex, meter, puPerUnit })),
-    ...metering.controlTags.map(({ tag, tagIndex }, control) => ({ tag, tagIndex, meter: -1 - control, puPerUnit: 1 })),
-  ].sort((one, other) => one.tagIndex - other.tagIndex);
-  const columnMeters = Int32Array.from(columns, ({ meter }) => meter);
-  const columnFactors = Float64Array.from(columns, ({ puPerUnit }) => puPerUnit);
+/** Meters and control tags, in the export's order and its units. */
+function tagLayout(metering: Metering, matrix: 'cleanedPu' | 'estimatedPu'): Layout {
+  const columns = [...metering.meters, ...metering.controlTags.map((control) => ({ ...control, puPerUnit: 1 }))];
+  const order = [...columns.keys()].sort((one, other) => columns[one].tagIndex - columns[other].tagIndex);
   return {
-    header: csvRow(['time', ...columns.map(({ tag }) => tag)]),
-    snapshotBytes: ROW_START_BYTES + columns.length * (NUMBER_BYTES + 1),
-    formatter(result) {
-      const matrices = [result[matrix], controlSettings(metering, result)];
-      return (rows, range) => {
-        const [valuesPu, settings] = matrices.map((all) => rowsOf(result, all, range));
-        return job.run('formatMeterRows', { ...rows, valuesPu, settings, columnMeters, columnFactors }, 'write');
-      };
-    },
+    header: csvRow(['time', ...order.map((at) => columns[at].tag)]),
+    lines: linesOf([''], order.length, (_, column) => [order[column], columns[order[column]].puPerUnit]),
+    matricesOf: (result) => [result[matrix], controlSettings(metering, result)],
   };
 }
 
-const LAYOUTS: Record<SnapshotOutput, (job: Job, metering: Metering) => Layout> = {
-  state: (job, metering) => busLayout(job, metering, false),
-  uncertainty: (job, metering) => busLayout(job, metering, true),
-  cleaned: (job, metering) => tagLayout(job, metering, 'cleanedPu'),
-  estimated: (job, metering) => tagLayout(job, metering, 'estimatedPu'),
-  flows: (job, { network }) => ({
+function flowLayout({ network: { branches, baseMva } }: Metering): Layout {
+  const labels = branches.map((_, branch) => `,${branch + 1}`);
+  return {
     header: 'time,branch,pf_mw,qf_mvar,pt_mw,qt_mvar,loading_pct\n',
-    snapshotBytes: Math.max(1, network.branches.length) * (ROW_START_BYTES + 5 * NUMBER_BYTES),
-    formatter: (result) => (rows, range) =>
-      job.run('formatFlowRows', { ...rows, ...stateRows(network, result, range) }, 'write'),
-  }),
+    lines: linesOf(labels, 5, (branch, column) =>
+      column < 4
+        ? [4 * branch + column, 1 / baseMva]
+        : [4 * branches.length + branch, (branches[branch].ratingPu || NaN) / 100],
+    ),
+  };
+}
+
+const LAYOUTS: Record<SnapshotOutput, (metering: Metering) => Layout> = {
+  state: (metering) => busLayout(metering, false),
+  uncertainty: (metering) => busLayout(metering, true),
+  cleaned: (metering) => tagLayout(metering, 'cleanedPu'),
+  estimated: (metering) => tagLayout(metering, 'estimatedPu'),
+  flows: flowLayout,
 };
 
 /** The tables that have rows for every snapshot. Workers format the numbers, into a few buffers that are used in turn. */
@@ -83,10 +89,22 @@ export class SnapshotTables {
   }
 
   async writeRows(table: SnapshotOutput, result: WindowResult, append: Append): Promise<void> {
+    const { job, metering } = this;
     const layout = this.layout(table);
-    const [format, stamps] = [layout.formatter(result), Array.from(result.timesMs, isoTime)];
-    const capacity = Math.max(CHUNK_BYTES, layout.snapshotBytes);
-    const chunks = evenRanges(stamps.length, Math.ceil(stamps.length / Math.floor(capacity / layout.snapshotBytes)));
+    const [lines, matrices] = [shareValue(layout.lines), layout.matricesOf?.(result)];
+    const format = (rows: RowsRequest, range: RowRange): Promise<number> =>
+      matrices
+        ? job.run(
+            'formatRows',
+            { ...rows, lines, matrices: matrices.map((all) => rowsOf(result, all, range)) },
+            'write',
+          )
+        : job.run('formatFlowRows', { ...rows, lines, ...stateRows(metering.network, result, range) }, 'write');
+    const stamps = Array.from(result.timesMs, isoTime);
+    const snapshotBytes =
+      Math.max(1, layout.lines.labels.length) * ROW_START_BYTES + layout.lines.picks.length * (NUMBER_BYTES + 1);
+    const capacity = Math.max(CHUNK_BYTES, snapshotBytes);
+    const chunks = evenRanges(stamps.length, Math.ceil(stamps.length / Math.floor(capacity / snapshotBytes)));
     const queue: { bytes: Uint8Array; length: Promise<number> }[] = [];
     for (let next = 0; next < chunks.length || queue.length > 0;) {
       for (; next < chunks.length && queue.length <= this.job.workers; next++) {
@@ -102,6 +120,6 @@ export class SnapshotTables {
   }
 
   private layout(table: SnapshotOutput): Layout {
-    return (this.layouts[table] ??= LAYOUTS[table](this.job, this.metering));
+    return (this.layouts[table] ??= LAYOUTS[table](this.metering));
   }
 }

@@ -28,8 +28,8 @@ export async function repaired(job: Job, source: Window, repairs: Repair[], erro
   const { arena, meterCount, snapshotCount } = source;
   const cellCount = meterCount * snapshotCount;
   const target = {
-    readingsPu: allocate(arena, Float64Array, cellCount),
-    quality: allocate(arena, Uint8Array, cellCount),
+    readingsPu: allocate(arena, Float64Array, cellCount, 'anything'),
+    quality: allocate(arena, Uint8Array, cellCount, 'anything'),
   };
   const chunks = snapshotChunks({ first: 0, count: snapshotCount }, meterCount);
   await Promise.all(chunks.map((range) => job.run('correctReadings', { source, target, range, repairs, errors })));

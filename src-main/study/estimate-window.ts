@@ -4,6 +4,7 @@ import type { Spectrum } from '../../src-workers/cleaning/cleaner';
 import { mergeRemarks, solveFindings } from '../../src-workers/estimation/solve-findings';
 import type { WindowFinding } from '../../src-workers/findings';
 import type { NetworkChange } from '../../src-workers/network/schedule';
+import { release } from '../../src-workers/shared/arena';
 import { readShared } from '../../src-workers/shared/value';
 import { changesOf, type SnapshotVerdict, type States, type Window } from '../../src-workers/window';
 import type { Job } from '../pool/pool';
@@ -73,6 +74,7 @@ export async function estimateWindow(
 
   const { window, asRead, asAccepted } = acceptance;
   const { survey, window: unscreened } = diagnosis.surveyed;
+  release(window.arena, survey.estimatedPu, survey.isLeftOut);
   const request = { window, cleaned: cleaning.cleaned, loss, survey, doubt: doubtOf(diagnosis, acceptance) };
   const [{ states, solved, givenPu }, critical] = await timeStage(job, seconds, 'solve', () =>
     Promise.all([

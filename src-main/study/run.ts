@@ -100,8 +100,15 @@ export async function runStudy(
       return loadWindow(job, inputs, place);
     });
     const cells = window.outputCount * window.meterCount;
-    const rawPu = estimator === LOCAL ? allocate(arena, Float64Array, cells) : new Float64Array(cells);
-    rawPu.set(window.readingsPu.subarray(window.outputFirst * window.meterCount).subarray(0, cells));
+    const readPu = window.readingsPu.subarray(window.outputFirst * window.meterCount).subarray(0, cells);
+    // A matrix method fills the holes in place, and a cluster's next window overwrites this one.
+    const isKept = estimator === LOCAL && (settings.method === 'auto' || settings.method === 'none');
+    const rawPu = isKept
+      ? readPu
+      : estimator === LOCAL
+        ? allocate(arena, Float64Array, cells)
+        : new Float64Array(cells);
+    if (!isKept) rawPu.set(readPu);
 
     const step = estimator === LOCAL ? stepOf(job, index / windows.length, (index + 0.9) / windows.length) : job;
     const result = estimator

@@ -21,8 +21,9 @@ export async function solveWindow(
   const { window, cleaned, doubt } = request;
   const { arena, meterCount, outputFirst, outputCount } = window;
   const { network } = readShared(window.grid);
-  const matrix = (width: number): Float64Array => allocate(arena, Float64Array, outputCount * width);
-  const sigmas = (width: number): Float32Array => allocate(arena, Float32Array, doubt ? outputCount * width : 0);
+  const matrix = (width: number): Float64Array => allocate(arena, Float64Array, outputCount * width, 'anything');
+  const sigmas = (width: number): Float32Array =>
+    allocate(arena, Float32Array, doubt ? outputCount * width : 0, 'anything');
   const [busCount, branchCount] = [network.buses.length, network.branches.length];
   const states: States = {
     ...{ vmPu: matrix(busCount), vaRad: matrix(busCount), estimatedPu: matrix(meterCount) },

@@ -43,6 +43,7 @@ export function emptySurvey({ arena, grid, meterCount }: Window, range: Range, s
     states: allocate(arena, Float64Array, 2 * nodeCount * range.count),
     estimatedPu: allocate(arena, Float64Array, meterCount * range.count),
     isLeftOut: allocate(arena, Uint8Array, meterCount * range.count),
+    isComplete: allocate(arena, Uint8Array, range.count),
   };
 }
 

@@ -1,9 +1,9 @@
-import { project } from '../estimation/residuals';
 import type { Scan } from '../estimation/scans';
 import { hasAnswer, type SnapshotSolver } from '../estimation/snapshot-solver';
 import type { Solvers } from '../estimation/solvers';
 import type { Factor } from '../linalg/sparse/normal-equations';
 import { type Lists, listsOf } from '../linalg/sparse/pattern';
+import { multiplyEach } from '../linalg/vectors';
 import type { MeteredNetwork } from '../network/measurements';
 import { ParameterSlopes } from '../network/parameter-slopes';
 import { networkAt, type NetworkChange } from '../network/schedule';
@@ -139,17 +139,14 @@ export class LinearScans {
   }
 
   /** P (A·change), or with no change P r. */
-  private pullsOf(
-    { solver, factor, weights, residualsPu, slopes, held }: LinearScan,
-    change?: Float64Array,
-  ): Float64Array {
+  private pullsOf({ solver, factor, weights, residualsPu, slopes }: LinearScan, change?: Float64Array): Float64Array {
     this.context.checkpoint();
     const { start, items } = this.columns;
     const pulls = change ? new Float64Array(weights.length) : residualsPu.slice();
     if (change) addProduct(start, items, slopes, change, pulls);
-    for (let row = 0; row < pulls.length; row++) pulls[row] *= weights[row];
+    multiplyEach(pulls, weights, pulls);
     solver.normal.restore(factor);
-    project(solver.normal, weights, pulls, new Float64Array(held.length));
+    solver.normal.project(weights, pulls);
     return pulls;
   }
 

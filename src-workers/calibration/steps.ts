@@ -3,6 +3,7 @@ import { fittedIn, type Linearisation, lineariseIn, overRows, residualsAt } from
 import { LASTING_SNAPSHOTS } from '../estimation/sightings';
 import { solversFor } from '../estimation/solvers';
 import { judgingWeights, type Survey } from '../estimation/survey';
+import { multiplyEach, setKnown, zeroRows } from '../linalg/vectors';
 import { ParameterSlopes } from '../network/parameter-slopes';
 import { highest } from '../shared/collections';
 import { median, quantileInPlace, robustScale } from '../shared/statistics';
@@ -58,15 +59,13 @@ export function scoreControls(
   const { weights } = linear.solver.model;
   const slopes = new ParameterSlopes(linear.solver.model);
   const columns = controls.map(({ parameter, element }) => slopes.of(parameter, element));
-  const [residualsPu, lastPu] = [new Float64Array(window.meterCount), new Float64Array(weights.length)];
+  const residualsPu = new Float64Array(window.meterCount);
+  const [lastPu, pulls] = zeroRows(2, weights.length);
   for (let snapshot = Math.max(span.first, range.first - SIDES[0]); snapshot < range.first + range.count; snapshot++) {
     context.checkpoint();
-    residualsAt(window, survey, snapshot, residualsPu);
-    for (let meter = 0; meter < residualsPu.length; meter++)
-      if (!Number.isNaN(residualsPu[meter])) lastPu[meter] = residualsPu[meter];
+    setKnown(lastPu, residualsAt(window, survey, snapshot, residualsPu));
     if (snapshot < range.first) continue;
-    const pulls = lastPu.map((residualPu, row) => weights[row] * residualPu);
-    linear.residuals.project(pulls);
+    linear.residuals.project(multiplyEach(pulls, weights, lastPu));
     columns.forEach((column, control) => (scores[snapshot * controls.length + control] = along(column, pulls)));
   }
 }

@@ -128,10 +128,7 @@ export class BadDataSearch {
       residuals.loadVariances(model.weights);
       this.variancesOf = { coverage, network: model.network };
     }
-    for (let row = 0; row < model.weights.length; row++)
-      model.residualsPu[row] = model.targetsPu[row] - (row < solver.meterCount ? solver.estimatedPu[row] : 0);
-    residuals.load(model.residualsPu, true);
-    return residuals.squares[residuals.largest(this.testedRows)] > (SCREENING_SHARE * this.limit) ** 2;
+    return residuals.isAnyBeyond(model.residualsPu, this.testedRows, SCREENING_SHARE * this.limit);
   }
 
   /** The solver leaves out currents that read about zero, so those are tested apart, against what the rest imply. */

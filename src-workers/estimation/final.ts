@@ -1,4 +1,4 @@
-import { rowOf } from '../linalg/vectors';
+import { multiplyEach, rowOf, subtract } from '../linalg/vectors';
 import { tiesOf } from '../network/admittance';
 import type { Range } from '../shared/stretches';
 import { readShared } from '../shared/value';
@@ -39,7 +39,7 @@ export interface FinalRequest {
   survey?: Survey;
   /** Without it there are no error bars. */
   doubt?: Doubt;
-  /** Where the results go, one row an output snapshot. */
+  /** Where the results go, one row an output snapshot. With cleaned values, `givenPu` is those. */
   states: States;
   givenPu: Float64Array;
 }
@@ -69,10 +69,19 @@ function describe(solver: SnapshotSolver, fit: Solution): SolvedSnapshot {
 const solvedBuses = (fit: Solution, { status }: SolvedSnapshot): number =>
   hasAnswer({ status }) ? fit.coverage.isSolved.length - fit.coverage.unsolved.length - fit.coverage.apart.length : 0;
 
+const probes = new WeakMap<SnapshotSolver, ErrorVariances>();
+
+/** Tells apart the sets of cells that were filled in. */
+function sumOfFilled(factors: Float32Array): number {
+  let sum = 0;
+  for (let at = 0; at < factors.length; at++) if (factors[at] < 1) sum += at + 1;
+  return sum;
+}
+
 /** Writes the error bars of one snapshot after another. */
 class ErrorBars {
-  private readonly probes = new Map<SnapshotSolver, ErrorVariances>();
   private kept: { of: unknown[]; until: number; variances: Float64Array } | undefined;
+  private latest: { of: unknown[]; sigmas: Float32Array[] } | undefined;
 
   constructor(
     private readonly request: FinalRequest,
@@ -81,33 +90,42 @@ class ErrorBars {
 
   write(row: number, solver: SnapshotSolver, { coverage }: Solution, isCleaned: boolean): void {
     const { cleaned, states, window } = this.request;
-    const { noiseShare, varianceFactors, steadyVariances } = this.doubt;
     const factors = cleaned?.weightFactors && rowOf(cleaned.weightFactors, window.meterCount, row);
-    const of = [
-      coverage,
-      solver.model.network,
-      factors?.reduce((sum, factor, at) => sum + (factor < 1 ? at + 1 : 0), 0),
-    ];
+    const of = [coverage, solver.model.network, factors && sumOfFilled(factors)];
     if (!this.kept || row >= this.kept.until || this.kept.of.some((part, at) => part !== of[at])) {
-      if (!this.probes.has(solver)) this.probes.set(solver, new ErrorVariances(solver.model));
+      if (!probes.has(solver)) probes.set(solver, new ErrorVariances(solver.model));
       solver.linearise();
-      const variances = this.probes.get(solver)!.lineariseAt(solver.state).of(solver.normal);
+      const variances = probes.get(solver)!.lineariseAt(solver.state).of(solver.normal);
       this.kept = { of, until: row + KEPT_COVARIANCE_SNAPSHOTS, variances };
     }
-    const { variances } = this.kept;
     const shares = isCleaned && !cleaned?.isUncleaned?.[row] ? cleaned?.keptShares : undefined;
-    const sigmaOf = (at: number): number => {
+    const scaling = [this.kept.variances, this.doubt.varianceFactors[row], shares] as const;
+    if (!this.latest || this.latest.of.some((part, at) => part !== scaling[at]))
+      this.latest = { of: [...scaling], sigmas: this.sigmasOf(solver, coverage.isSolved, ...scaling) };
+    const { sigmas } = this.latest;
+    [states.vaSigmaRad, states.vmSigmaPu, states.flowSigmaPu].forEach((matrix, at) =>
+      matrix.set(sigmas[at], row * sigmas[at].length),
+    );
+  }
+
+  /** Of the angles, the magnitudes and the flows. */
+  private sigmasOf(
+    solver: SnapshotSolver,
+    isSolved: Uint8Array,
+    variances: Float64Array,
+    factor: number,
+    shares?: Float64Array,
+  ) {
+    const { noiseShare, steadyVariances } = this.doubt;
+    const sigmaOf = (at: number, bus: number): number => {
       const removed = shares ? noiseShare * (1 - shares[at]) : 0;
-      return Math.sqrt(variances[at] * (varianceFactors[row] - removed) + (steadyVariances?.[at] ?? 0));
+      return isSolved[bus] ? Math.sqrt(variances[at] * (factor - removed) + (steadyVariances?.[at] ?? 0)) : NaN;
     };
-    const { isSolved } = coverage;
-    for (let bus = 0, cell = row * isSolved.length; bus < isSolved.length; bus++, cell++) {
-      states.vaSigmaRad[cell] = isSolved[bus] ? sigmaOf(2 * bus) : NaN;
-      states.vmSigmaPu[cell] = isSolved[bus] ? sigmaOf(2 * bus + 1) : NaN;
-    }
     const { terminalBus } = solver.model.topology;
-    for (let at = 0, cell = row * terminalBus.length; at < terminalBus.length; at++, cell++)
-      states.flowSigmaPu[cell] = isSolved[terminalBus[at & ~1]] ? sigmaOf(2 * isSolved.length + at) : NaN;
+    return [
+      ...[0, 1].map((part) => new Float32Array(isSolved.length).map((_, bus) => sigmaOf(2 * bus + part, bus))),
+      new Float32Array(terminalBus.length).map((_, at) => sigmaOf(2 * isSolved.length + at, terminalBus[at & ~1])),
+    ];
   }
 }
 
@@ -123,17 +141,20 @@ export function solveChunk(request: FinalRequest, context: TaskContext): SolvedS
   const rowIn = <Row extends Float64Array | Float32Array>(matrix: Row, row: number): Row =>
     rowOf(matrix, matrix.length / outputCount, row);
 
+  let miss: { solver: SnapshotSolver; ofState: Float64Array } | undefined;
   return Array.from({ length: range.count }, (_, index) => {
     context.progress(index / range.count);
     const [row, snapshot] = [range.first + index, outputFirst + range.first + index];
     const solver = solvers.at(timeline.at(snapshot));
     const givenPu = rowIn(request.givenPu, row);
-    if (cleaned) givenPu.set(rowIn(cleaned.valuesPu, row));
-    else readingsAt(window, snapshot, givenPu);
+    if (!cleaned) readingsAt(window, snapshot, givenPu);
     const factors = cleaned?.weightFactors && rowIn(cleaned.weightFactors, row);
-    for (let meter = 0; factors && meter < meterCount; meter++) weights[meter] = stated[meter] * factors[meter];
+    if (factors) multiplyEach(weights, stated, factors);
+    const near = cleaned?.states && !cleaned.isUncleaned?.[row] ? rowIn(cleaned.states, row) : undefined;
     const start = !cleaned && survey ? surveyRow(survey, survey.states, snapshot) : undefined;
     if (start && !Number.isNaN(start[0])) solver.startFrom(start);
+    // The offsets that cleaning leaves move every state of the trajectory by nearly the same.
+    if (near && miss?.solver === solver) solver.startFrom(subtract(miss.ofState, near, miss.ofState));
     solver.loss = request.loss;
     let fit = solver.solve(givenPu, weights, 'in full', context);
     let solved = describe(solver, fit);
@@ -148,8 +169,12 @@ export function solveChunk(request: FinalRequest, context: TaskContext): SolvedS
     }
     solver.loss = 'wls';
 
-    for (const matrix of Object.values(states) as Float64Array[]) rowIn(matrix, row).fill(NaN);
-    if (!hasAnswer(solved)) return solved;
+    const isWhole = near && solved.status === 'solved' && !solved.hasFallenBack;
+    miss = isWhole ? { solver, ofState: subtract(near.slice(), near, solver.state) } : undefined;
+    if (!hasAnswer(solved)) {
+      for (const matrix of Object.values(states) as Float64Array[]) rowIn(matrix, row).fill(NaN);
+      return solved;
+    }
     solver.writeVoltages(rowIn(states.vmPu, row), rowIn(states.vaRad, row));
     rowIn(states.estimatedPu, row).set(solver.estimatedPu);
     ties.forEach((tie, at) => {

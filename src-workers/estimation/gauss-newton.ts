@@ -1,7 +1,7 @@
 import type { NormalEquations } from '../linalg/sparse/normal-equations';
+import { StateVectors } from '../linalg/state-vectors';
 import type { MeasurementModel } from '../network/measurement-model';
 import type { TaskContext } from '../task-context';
-import { StateVectors } from './state-vectors';
 
 const MAX_ITERATIONS = 80;
 const MAX_HALVINGS = 12;

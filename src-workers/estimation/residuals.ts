@@ -1,5 +1,5 @@
 import type { NormalEquations } from '../linalg/sparse/normal-equations';
-import { addScaled } from '../linalg/vectors';
+import { addScaled, multiplyEach } from '../linalg/vectors';
 import type { SparseColumn } from '../network/parameter-slopes';
 import { robustScale } from '../shared/statistics';
 
@@ -46,25 +46,32 @@ export class Residuals {
 
   /** Takes the variances from the present factor, which was made with these weights. */
   loadVariances(weights: Float64Array): void {
-    const { diagonal, fittedVariances } = this;
-    this.normal.fittedVariances(fittedVariances);
+    this.normal.fittedVariances(this.fittedVariances);
     this.weights.set(weights);
-    for (let row = 0; row < weights.length; row++)
-      diagonal[row] = weights[row] * (1 - weights[row] * fittedVariances[row]);
     this.accepted = [];
+    this.fillDiagonal();
+  }
+
+  /** Whether, among the first rows, any residual of a minimum is beyond a limit. It changes nothing. */
+  isAnyBeyond(residualsPu: Float64Array, rowCount: number, limit: number): boolean {
+    const { weights, diagonal, leastRedundancy } = this;
+    for (let row = 0; row < rowCount; row++) {
+      const pull = weights[row] * residualsPu[row];
+      if (pull * pull > limit * limit * diagonal[row] && diagonal[row] > leastRedundancy * weights[row]) return true;
+    }
+    return false;
   }
 
   /** Takes residuals. Unless they are those of a minimum already, the part that one more step would fit is left out. */
   load(residualsPu: Float64Array, areAtMinimum = false): void {
-    const { pulls, weights } = this;
-    for (let row = 0; row < pulls.length; row++) pulls[row] = weights[row] && weights[row] * residualsPu[row];
+    const pulls = multiplyEach(this.pulls, this.weights, residualsPu);
     if (!areAtMinimum) this.project(pulls);
     this.score();
   }
 
   /** Replaces W v by P v, as P was before anything was accepted. */
   project(weighted: Float64Array): void {
-    project(this.normal, this.weights, weighted, this.step);
+    this.step.set(this.normal.project(this.weights, weighted));
   }
 
   /** The share of a row's own error that shows in its residual. */
@@ -90,20 +97,17 @@ export class Residuals {
     return Math.abs(size) * this.step.subarray(0, variableCount).reduce((most, pu) => Math.max(most, Math.abs(pu)), 0);
   }
 
-  /** The row with the largest square, among the first `rowCount`, with a bonus added to each that has one. */
-  largest(rowCount = this.squares.length, bonusOf?: (row: number) => number): number {
+  /** The row with the largest square, among the first `rowCount`. */
+  largest(rowCount = this.squares.length): number {
     const { squares } = this;
-    let [worst, most] = [0, -Infinity];
-    for (let row = 0; row < rowCount; row++) {
-      const score = bonusOf && squares[row] > 0 ? squares[row] + bonusOf(row) : squares[row];
-      if (score > most) [worst, most] = [row, score];
-    }
+    let worst = 0;
+    for (let row = 1; row < rowCount; row++) if (squares[row] > squares[worst]) worst = row;
     return worst;
   }
 
   /** The robust scale of the normalised residuals where it is clearly above 1, and otherwise 1. */
   excessScale(degreesOfFreedom: number): number {
-    const scale = robustScale(this.squares.filter((square) => square > 0).map(Math.sqrt));
+    const scale = robustScale(rootsOfPositive(this.squares));
     // Four standard errors, and at least ten residuals, since fewer say too little about their own scale.
     return degreesOfFreedom >= 10 && scale > 1 + 4 / Math.sqrt(degreesOfFreedom) ? scale : 1;
   }
@@ -119,17 +123,29 @@ export class Residuals {
     const square = (pull * pull) / information;
     const asLikely = Math.max(0, square - Math.max(margin, 1e-3 * square));
     const isOwn = (row: number): boolean => column.rows.length === 1 && row === column.rows[0];
-    const candidates: number[] = [];
-    for (let row = 0; row < pulls.length; row++) {
-      if (squares[row] > asLikely && !isOwn(row)) candidates.push(row);
-      pulls[row] -= (image[row] * pull) / information;
-      diagonal[row] -= (image[row] * image[row]) / information;
-      image[row] /= Math.sqrt(information);
-    }
+    const candidates = this.rowsAbove(asLikely).filter((row) => !isOwn(row));
+    this.deflate(image, pull, information);
     if (column.rows.length === 1) diagonal[column.rows[0]] = 0;
     this.accepted.push(image);
     this.score();
     return candidates.filter((row) => squares[row] < Math.max(limit ** 2 / 2, 2e-3 * asLikely));
+  }
+
+  rowsAbove(square: number): number[] {
+    const { squares } = this;
+    const rows: number[] = [];
+    for (let row = 0; row < squares.length; row++) if (squares[row] > square) rows.push(row);
+    return rows;
+  }
+
+  private deflate(image: Float64Array, pull: number, information: number): void {
+    const { pulls, diagonal } = this;
+    const scale = 1 / Math.sqrt(information);
+    for (let row = 0; row < pulls.length; row++) {
+      const unit = (image[row] *= scale);
+      pulls[row] -= unit * scale * pull;
+      diagonal[row] -= unit * unit;
+    }
   }
 
   /** P a */
@@ -141,6 +157,12 @@ export class Residuals {
     return image;
   }
 
+  private fillDiagonal(): void {
+    const { diagonal, weights, fittedVariances } = this;
+    for (let row = 0; row < weights.length; row++)
+      diagonal[row] = weights[row] * (1 - weights[row] * fittedVariances[row]);
+  }
+
   private score(): void {
     const { pulls, diagonal, weights, squares, leastRedundancy } = this;
     for (let row = 0; row < squares.length; row++)
@@ -148,18 +170,15 @@ export class Residuals {
   }
 }
 
-/** Replaces W v by P v, and leaves in `step` the change of state that fits v. */
-export function project(
-  normal: NormalEquations,
-  weights: Float64Array,
-  weighted: Float64Array,
-  step: Float64Array,
-): void {
-  const fittedPu = new Float64Array(weighted.length);
-  normal.multiplyTransposed(weighted, step);
-  normal.solve(step);
-  normal.multiply(step, fittedPu);
-  for (let row = 0; row < weighted.length; row++) weighted[row] -= weights[row] * fittedPu[row];
+export function rootsOfPositive(squares: Float64Array): Float64Array {
+  const roots = new Float64Array(squares.length);
+  return roots.subarray(0, writeRoots(squares, roots));
+}
+
+function writeRoots(squares: Float64Array, roots: Float64Array): number {
+  let count = 0;
+  for (let row = 0; row < squares.length; row++) if (squares[row] > 0) roots[count++] = Math.sqrt(squares[row]);
+  return count;
 }
 
 export function along({ rows, values }: SparseColumn, vector: Float64Array): number {

@@ -1,9 +1,9 @@
-import { addScaled, rowOf } from '../linalg/vectors';
+import { addScaled, rowOf, setKnown, subtract, tally } from '../linalg/vectors';
 import { wrapAngle } from '../network/topology';
 import { highest, indicesWhere } from '../shared/collections';
 import { median } from '../shared/statistics';
 import type { Range } from '../shared/stretches';
-import { isHole, type Window } from '../window';
+import { isHole, readingsAt, type Window } from '../window';
 import { Residuals } from './residuals';
 import { hasAnswer, type SnapshotSolver } from './snapshot-solver';
 import { type Solvers, timelineOf } from './solvers';
@@ -21,11 +21,11 @@ export interface Scan {
 
 /** Writes reading minus fit at a snapshot: NaN where there is no reading or no fit. */
 export function residualsAt(window: Window, survey: Survey, snapshot: number, residualsPu: Float64Array): Float64Array {
-  const { meterCount, readingsPu, quality } = window;
-  const estimatedPu = surveyRow(survey, survey.estimatedPu, snapshot);
-  for (let meter = 0, cell = snapshot * meterCount; meter < meterCount; meter++, cell++)
-    residualsPu[meter] = isHole(quality[cell]) ? NaN : readingsPu[cell] - estimatedPu[meter];
-  return residualsPu;
+  return subtract(
+    residualsPu,
+    readingsAt(window, snapshot, residualsPu),
+    surveyRow(survey, survey.estimatedPu, snapshot),
+  );
 }
 
 export const fittedIn = (survey: Survey, { first, count }: Range): number[] =>
@@ -40,12 +40,7 @@ export function meanResiduals(window: Window, survey: Survey, snapshots: number[
   const [sumsPu, counts, residualsPu] = [0, 1, 2].map(() => new Float64Array(meterCount));
   const doubted = new Set<number>();
   for (const snapshot of snapshots) {
-    residualsAt(window, survey, snapshot, residualsPu);
-    for (let meter = 0; meter < meterCount; meter++) {
-      if (Number.isNaN(residualsPu[meter])) continue;
-      sumsPu[meter] += residualsPu[meter];
-      counts[meter]++;
-    }
+    tally(sumsPu, counts, residualsAt(window, survey, snapshot, residualsPu));
     const marks = surveyRow(survey, survey.isLeftOut, snapshot);
     for (let meter = marks.indexOf(1); meter >= 0; meter = marks.indexOf(1, meter + 1)) doubted.add(meter);
   }
@@ -121,5 +116,5 @@ export function lineariseIn(
 
 /** Values for the meters, as a vector over all the solver's rows with zero for NaN. */
 export function overRows({ solver }: Linearisation, valuesPu: Float64Array): Float64Array {
-  return new Float64Array(solver.model.weights.length).map((_, row) => valuesPu[row] || 0);
+  return setKnown(new Float64Array(solver.model.weights.length), valuesPu);
 }

@@ -67,7 +67,8 @@ export class SnapshotSolver {
   private readonly start: ColdStart;
   private readonly voltmeters: number[];
   private readonly isRead: Uint8Array;
-  private analysed: { isRead: Uint8Array; leftOut: string; coverage: Coverage; blank: number[] } | undefined;
+  private analysed:
+    { isRead: Uint8Array; leftOut: string; coverage: Coverage; blank: number[]; unused: number[] } | undefined;
   private solution: Solution | undefined;
   private starter: SnapshotSolver | undefined;
   /** What the state was last solved under, if it is a start for the next snapshot. */
@@ -89,13 +90,18 @@ export class SnapshotSolver {
     this.state = this.newton.state;
     this.state.set(model.stateOf(flatState(network, model.topology)));
     this.estimatedPu = new Float64Array(this.meterCount);
-    this.isRead = new Uint8Array(rows.length);
+    this.isRead = model.isRead;
     this.voltmeters = indicesWhere(this.meterCount, (row) => rows[row].kind === 'Vm');
   }
 
   /** How many times the gain matrix has been factored. */
   get factorisations(): number {
     return this.newton.factorisations;
+  }
+
+  /** Whether the last solve gave every meter a value. */
+  get isComplete(): boolean {
+    return hasAnswer(this.solution!) && this.analysed!.blank.length === 0;
   }
 
   /** Forgets the last solution and factorisation, so that what follows does not depend on what came before. */
@@ -215,12 +221,7 @@ export class SnapshotSolver {
   private load(valuesPu: Float64Array, given: Float64Array, failures: Failure[]) {
     const { targetsPu, weights } = this.model;
     const { isRead, meterCount } = this;
-    for (let row = 0; row < meterCount; row++) {
-      const isUsable = Number.isFinite(valuesPu[row]) && given[row] > 0;
-      isRead[row] = isUsable ? 1 : 0;
-      targetsPu[row] = isUsable ? valuesPu[row] : 0;
-      weights[row] = isUsable ? given[row] : 0;
-    }
+    this.model.read(valuesPu, given, meterCount);
     if (this.mostStiffness < Infinity)
       this.stiffnesses().forEach((own, row) => (weights[row] = Math.min(weights[row], this.mostStiffness / own)));
     this.constraints.prepare();
@@ -237,11 +238,11 @@ export class SnapshotSolver {
       if (before && areEqual(before.coverage.held, coverage.held)) coverage.held = before.coverage.held;
       const isOpen = coverage.apart.length > 0 || coverage.isKnown.includes(0);
       const blank = isOpen ? indicesWhere(meterCount, (row) => !this.observability.isDetermined(row, coverage)) : [];
-      this.analysed = { isRead: isRead.slice(), leftOut: leftOut.join(), coverage, blank };
+      const unused = indicesWhere(isRead.length, (row) => !coverage.isUsed[row]);
+      this.analysed = { isRead: isRead.slice(), leftOut: leftOut.join(), coverage, blank, unused };
     }
     const { coverage } = this.analysed!;
-    const { isUsed } = coverage;
-    for (let row = isUsed.indexOf(0); row >= 0; row = isUsed.indexOf(0, row + 1)) weights[row] = 0;
+    for (const row of this.analysed!.unused) weights[row] = 0;
     return { coverage, deEnergised };
   }
 
@@ -324,7 +325,8 @@ export class SnapshotSolver {
       minimum = this.newton.minimise(coverage.held, precision, context);
       solution.iterations += minimum.iterations;
       if (minimum.outcome !== 'converged') break;
-      const fittedPu = model.evaluate(state);
+      model.objective(state);
+      const fittedPu = model.evaluate();
       this.estimatedPu.set(fittedPu.subarray(0, meterCount));
       isMet = this.constraints.enforce(fittedPu, precision);
     } while (!isMet && ++round < MOST.constraintRounds);
@@ -336,9 +338,7 @@ export class SnapshotSolver {
     }
     const isWhole = coverage.apart.length === 0 && coverage.unsolved.every((bus) => this.isIdle(bus));
     solution.status = isWhole ? 'solved' : 'partial';
-    let objective = 0;
-    for (let row = 0; row < meterCount; row++)
-      objective += model.weights[row] * (model.targetsPu[row] - this.estimatedPu[row]) ** 2;
+    const objective = model.objectiveOf(meterCount);
     this.start.unwind(state, coverage);
     solution.objective = objective;
     solution.isTrusted = objective < TRUSTED_MEAN_SQUARE * (coverage.degreesOfFreedom + 1);

@@ -33,6 +33,8 @@ export interface Survey {
   estimatedPu: Float64Array;
   /** Laid out alike: 1 where the meter was left out of the fit. */
   isLeftOut: Uint8Array;
+  /** 1 for each snapshot whose fit gives every meter a value. */
+  isComplete: Uint8Array;
   /** What the readings were judged by. */
   sigmaPu: Float64Array;
   limit: number;
@@ -156,6 +158,7 @@ export function surveyChunk(request: SurveyRequest, context: TaskContext): Surve
     const state = surveyRow(survey, survey.states, snapshot).fill(NaN);
     if (hasAnswer(fit)) state.set(solver.state);
     surveyRow(survey, survey.estimatedPu, snapshot).set(solver.estimatedPu);
+    survey.isComplete[snapshot - survey.range.first] = Number(solver.isComplete);
     const isLeftOut = surveyRow(survey, survey.isLeftOut, snapshot).fill(0);
     for (const { meter, isCritical } of suspects) if (!isCritical && meter < meterCount) isLeftOut[meter] = 1;
     const ofMeters = suspects

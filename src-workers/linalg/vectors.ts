@@ -27,6 +27,40 @@ export function addScaled(target: Float64Array, factor: number, source: Float64A
   for (let index = 0; index < target.length; index++) target[index] += factor * source[index];
 }
 
+// V8 compiles a long loop while it runs, and can then fail at the code after it on every call. So the loops that are run
+// for each snapshot stand in functions of their own.
+
+/** target = one · other, entry by entry, with 0 wherever `one` is. */
+export function multiplyEach(
+  target: Float64Array,
+  one: Float64Array,
+  other: Float64Array | Float32Array,
+): Float64Array {
+  for (let index = 0; index < target.length; index++) target[index] = one[index] === 0 ? 0 : one[index] * other[index];
+  return target;
+}
+
+/** target = one − other */
+export function subtract(target: Float64Array, one: Float64Array, other: Float64Array): Float64Array {
+  for (let index = 0; index < target.length; index++) target[index] = one[index] - other[index];
+  return target;
+}
+
+/** Adds each value that is a number to its sum, and counts it. */
+export function tally(sums: Float64Array, counts: Float64Array, values: Float64Array): void {
+  for (let index = 0; index < values.length; index++) {
+    if (Number.isNaN(values[index])) continue;
+    sums[index] += values[index];
+    counts[index]++;
+  }
+}
+
+/** Copies the values that are numbers. */
+export function setKnown(target: Float64Array, values: Float64Array): Float64Array {
+  for (let index = 0; index < values.length; index++) if (!Number.isNaN(values[index])) target[index] = values[index];
+  return target;
+}
+
 /** Σ weights[i] · rows[i] */
 export function combination(weights: Float64Array, rows: Rows): Float64Array {
   const sum = new Float64Array(rows[0].length);

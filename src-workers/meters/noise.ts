@@ -1,3 +1,4 @@
+import type { Residuals } from '../estimation/residuals';
 import { lineariseIn, overRows, residualsAt } from '../estimation/scans';
 import { solversFor } from '../estimation/solvers';
 import { judgingWeights, type Survey, surveyRow } from '../estimation/survey';
@@ -29,6 +30,32 @@ interface Change {
   missingOdds: number;
 }
 
+/** Replaces the residuals by their changes, where a meter was in both fits or in neither. Counts the others. */
+function toChanges(residualsPu: Float64Array, beforePu: Float64Array, isOut: Uint8Array, wasOut: Uint8Array): number {
+  let missing = 0;
+  for (let meter = 0; meter < residualsPu.length; meter++) {
+    residualsPu[meter] = isOut[meter] === wasOut[meter] ? (residualsPu[meter] - beforePu[meter]) * Math.SQRT1_2 : NaN;
+    if (Number.isNaN(residualsPu[meter])) missing++;
+  }
+  return missing;
+}
+
+/** Adds a change, which `residuals` has loaded, to each meter's sum of squares, its count, and the noise that can show. */
+function addChange(window: Window, residuals: Residuals, change: Change, [sums, counts, shown]: Float64Array[]): void {
+  const { snapshot, changesPu, missingOdds } = change;
+  const { squares } = residuals;
+  const [nowPu, thenPu] = [0, CHANGES.lag].map((lag) => rowOf(window.readingsPu, sums.length, snapshot - lag));
+  for (let meter = 0; meter < sums.length; meter++) {
+    if (Number.isNaN(changesPu[meter]) || squares[meter] === 0) continue;
+    // Capped at 4 σ, which bounds what an event can add, and still lets a variance grow tenfold a round.
+    sums[meter] += Math.min(squares[meter], 16);
+    counts[meter]++;
+    // A repeated reading repeats its noise, and with fewer neighbours less of the noise shows in the residual.
+    if (nowPu[meter] !== thenPu[meter])
+      shown[meter] += missingOdds === 0 ? 1 : 1 / (1 + (1 - residuals.redundancy(meter)) * missingOdds);
+  }
+}
+
 function sampleChanges({ window, survey }: NoiseRequest): Change[] {
   const { first, count } = survey.range;
   const changes: Change[] = [];
@@ -37,10 +64,8 @@ function sampleChanges({ window, survey }: NoiseRequest): Change[] {
   for (let snapshot = first + CHANGES.lag; snapshot < first + count; snapshot += stride) {
     residualsAt(window, survey, snapshot - CHANGES.lag, beforePu);
     const [out, wasOut] = [snapshot, snapshot - CHANGES.lag].map((at) => surveyRow(survey, survey.isLeftOut, at));
-    const changesPu = residualsAt(window, survey, snapshot, new Float64Array(window.meterCount)).map((pu, meter) =>
-      out[meter] === wasOut[meter] ? (pu - beforePu[meter]) * Math.SQRT1_2 : NaN,
-    );
-    const missing = changesPu.reduce((sum, pu) => sum + Number(Number.isNaN(pu)), 0);
+    const changesPu = residualsAt(window, survey, snapshot, new Float64Array(window.meterCount));
+    const missing = toChanges(changesPu, beforePu, out, wasOut);
     changes.push({ snapshot, changesPu, missingOdds: missing / (changesPu.length - missing) });
   }
   return changes;
@@ -62,18 +87,10 @@ export function measureNoise(request: NoiseRequest, context: TaskContext): Float
     if (!linear) break;
     const { residuals } = linear;
     const [sums, counts, shown] = [0, 1, 2].map(() => new Float64Array(window.meterCount));
-    for (const { snapshot, changesPu, missingOdds } of changes) {
+    for (const change of changes) {
       context.checkpoint();
-      residuals.load(overRows(linear, changesPu));
-      const [nowPu, thenPu] = [0, CHANGES.lag].map((lag) => rowOf(window.readingsPu, sums.length, snapshot - lag));
-      for (let meter = 0; meter < sums.length; meter++) {
-        if (Number.isNaN(changesPu[meter]) || residuals.squares[meter] === 0) continue;
-        // Capped at 4 σ, which bounds what an event can add, and still lets a variance grow tenfold a round.
-        sums[meter] += Math.min(residuals.squares[meter], 16);
-        counts[meter]++;
-        // A repeated reading repeats its noise, and with fewer neighbours less of the noise shows in the residual.
-        if (nowPu[meter] !== thenPu[meter]) shown[meter] += 1 / (1 + (1 - residuals.redundancy(meter)) * missingOdds);
-      }
+      residuals.load(overRows(linear, change.changesPu));
+      addChange(window, residuals, change, [sums, counts, shown]);
     }
     hasMoved = false;
     for (const meters of kinds) {

@@ -1,9 +1,11 @@
+import { rowOf } from '../linalg/vectors';
 import { isAngleKind } from '../network/measurements';
+import { indicesWhere } from '../shared/collections';
 import { median, quantileInPlace, robustScale } from '../shared/statistics';
 import type { Range, Stretch } from '../shared/stretches';
 import { readShared } from '../shared/value';
 import type { TaskContext } from '../task-context';
-import { isHole, Quality, type Window } from '../window';
+import { hasHoles, hasMark, isHole, Quality, type Window } from '../window';
 import { filledIn } from './held';
 
 /** Twelve readings give σ to about 30%, and a value that lasts twelve times as long as the others is out of the way. */
@@ -42,11 +44,33 @@ interface Series {
 }
 
 function select({ snapshots, valuesPu }: Series, keeps: (at: number) => boolean): Series {
-  return { snapshots: snapshots.filter((_, at) => keeps(at)), valuesPu: valuesPu.filter((_, at) => keeps(at)) };
+  const kept = indicesWhere(snapshots.length, keeps);
+  const series = { snapshots: new Int32Array(kept.length), valuesPu: new Float64Array(kept.length) };
+  kept.forEach((from, at) => {
+    series.snapshots[at] = snapshots[from];
+    series.valuesPu[at] = valuesPu[from];
+  });
+  return series;
 }
 
-const movesOf = ({ valuesPu }: Series): Float64Array =>
-  valuesPu.map((valuePu, at) => Math.abs(valuePu - valuesPu[at - 1])).filter((pu) => pu > 0);
+function movesOf({ valuesPu }: Series): Float64Array {
+  const moving = indicesWhere(valuesPu.length, (at) => at > 0 && valuesPu[at] !== valuesPu[at - 1]);
+  return new Float64Array(moving.map((at) => Math.abs(valuesPu[at] - valuesPu[at - 1])));
+}
+
+/** Writes columns of a matrix as rows of `target`, from the cell `first` on. */
+function transposeInto<Cells extends Float64Array | Uint8Array>(
+  target: Cells,
+  matrix: Cells,
+  first: number,
+  width: number,
+  stride: number,
+): void {
+  const length = target.length / SWEEP_METERS;
+  for (let at = 0; at < length; at++)
+    for (let lane = 0, cell = first + at * stride; lane < width; lane++)
+      target[lane * length + at] = matrix[cell + lane];
+}
 
 /** The step of a meter that moves in coarse steps, and otherwise 0. */
 function resolutionPu(stepsPu: Float64Array): number {
@@ -59,15 +83,20 @@ function resolutionPu(stepsPu: Float64Array): number {
  * A reading's distance from the line through its two neighbours, a·z₋ + (1 − a)·z₊ − z, has variance
  * σ²(1 + a² + (1 − a)²) whatever the level and slope of the load (Gasser, Sroka and Jennen-Steinmetz).
  */
-function scatterOf({ snapshots, valuesPu }: Series, timesMs: Float64Array, scratch: Float64Array): number {
-  if (valuesPu.length < LEAST_READINGS) return NaN;
-  for (let at = 1; at + 1 < valuesPu.length; at++) {
+function writeDistances({ snapshots, valuesPu }: Series, timesMs: Float64Array, distancesPu: Float64Array): void {
+  for (let at = 1, last = NaN, scale = NaN; at + 1 < valuesPu.length; at++) {
     const afterMs = timesMs[snapshots[at + 1]];
     const a = (afterMs - timesMs[snapshots[at]]) / (afterMs - timesMs[snapshots[at - 1]]);
-    const distancePu = a * valuesPu[at - 1] + (1 - a) * valuesPu[at + 1] - valuesPu[at];
-    scratch[at - 1] = Math.abs(distancePu) / Math.sqrt(1 + a * a + (1 - a) * (1 - a));
+    if (a !== last) scale = 1 / Math.sqrt(1 + a * a + (1 - a) * (1 - a));
+    distancesPu[at - 1] = scale * Math.abs(a * valuesPu[at - 1] + (1 - a) * valuesPu[at + 1] - valuesPu[at]);
+    last = a;
   }
-  return robustScale(scratch.subarray(0, valuesPu.length - 2));
+}
+
+function scatterOf(series: Series, timesMs: Float64Array, scratch: Float64Array): number {
+  if (series.valuesPu.length < LEAST_READINGS) return NaN;
+  writeDistances(series, timesMs, scratch);
+  return robustScale(scratch.subarray(0, series.valuesPu.length - 2));
 }
 
 function blipsOf({ snapshots, valuesPu }: Series, scatterPu: number): MeterProfile['blips'] {
@@ -75,9 +104,14 @@ function blipsOf({ snapshots, valuesPu }: Series, scatterPu: number): MeterProfi
   const [limitPu, last] = [BLIP_SCATTERS * scatterPu, valuesPu.length - 1];
   for (let at = 0; at <= last; at++) {
     // A blip of up to three readings is far from the reading three before it or the one three after.
-    const [beforePu, afterPu] = [valuesPu[at >= 3 ? at - 3 : at + 4], valuesPu[at + 3 <= last ? at + 3 : at - 4]];
+    const beforePu = valuesPu[at >= 3 ? at - 3 : at + 4];
+    const afterPu = valuesPu[at + 3 <= last ? at + 3 : at - 4];
     if (!(Math.abs(2 * valuesPu[at] - beforePu - afterPu) > limitPu)) continue;
     const first = Math.max(0, Math.min(at - 3, last - 6));
+    let farCount = 0;
+    for (let other = first; other < first + 7; other++)
+      if (Math.abs(valuesPu[other] - valuesPu[at]) > limitPu) farCount++;
+    if (farCount < 4) continue;
     const sizePu = valuesPu[at] - median(valuesPu.subarray(first, first + 7));
     if (Math.abs(sizePu) > limitPu) blips.push({ snapshot: snapshots[at], sizePu });
   }
@@ -88,7 +122,7 @@ function blipsOf({ snapshots, valuesPu }: Series, scatterPu: number): MeterProfi
 function runsOf({ snapshots, valuesPu }: Series): (Flatline & { readings: number })[] {
   const runs: ReturnType<typeof runsOf> = [];
   for (let at = 1, first = 0; at <= valuesPu.length; at++) {
-    if (valuesPu[at] === valuesPu[first]) continue;
+    if (at < valuesPu.length && valuesPu[at] === valuesPu[first]) continue;
     if (at - first > 1)
       runs.push({ first: snapshots[first], last: snapshots[at - 1], valuePu: valuesPu[first], readings: at - first });
     first = at;
@@ -96,13 +130,14 @@ function runsOf({ snapshots, valuesPu }: Series): (Flatline & { readings: number
   return runs;
 }
 
-function profileOf(all: Series, isHeld: (at: number) => boolean, timesMs: Float64Array, scratch: Float64Array) {
+/** @param marks the quality of each reading */
+function profileOf(all: Series, marks: Uint8Array, timesMs: Float64Array, scratch: Float64Array) {
   const count = all.valuesPu.length;
   let sampled = 0;
   for (let at = 0; at < count; at += Math.ceil(count / 15)) scratch[sampled++] = Math.abs(all.valuesPu[at]);
   const sizePu = quantileInPlace(scratch.subarray(0, sampled), 0.5);
-  let heldCount = 0;
-  for (let at = 0; at < count; at++) heldCount += Number(isHeld(at));
+  const isHeld = (at: number): boolean => marks[at] === Quality.held;
+  const heldCount = hasMark(marks, Quality.held) ? indicesWhere(count, isHeld).length : 0;
   const runs = runsOf(all);
   const repeats = runs.reduce((sum, { readings }) => sum + readings - 1, 0);
   let [fresh, stepPu, deadbandPu] = [all, 0, 0];
@@ -141,37 +176,36 @@ export function profileMeters(
   const { measurements } = readShared(window.grid);
   const length = snapshotCount - first;
   const [columns, marks] = [new Float64Array(SWEEP_METERS * length), new Uint8Array(SWEEP_METERS * length)];
-  const [snapshots, valuesPu, scratch] = [new Int32Array(length), new Float64Array(length), new Float64Array(length)];
+  const [snapshots, scratch] = [new Int32Array(length).map((_, at) => first + at), new Float64Array(length)];
+  const unmarked = new Uint8Array(meters.count);
+  const isMarked = snapshots.some((at) =>
+    Buffer.compare(unmarked, quality.subarray(at * meterCount + meters.first).subarray(0, meters.count)),
+  );
   return Array.from({ length: meters.count }, (_, index): MeterProfile => {
     const [meter, lane] = [meters.first + index, index % SWEEP_METERS];
     if (lane === 0) {
       context.progress(index / meters.count);
       const width = Math.min(SWEEP_METERS, meters.count - index);
-      for (let at = 0; at < length; at++)
-        for (
-          let to = at, cell = (first + at) * meterCount + meter, end = cell + width;
-          cell < end;
-          cell++, to += length
-        ) {
-          marks[to] = quality[cell];
-          columns[to] = readingsPu[cell];
-        }
+      transposeInto(columns, readingsPu, first * meterCount + meter, width, meterCount);
+      if (isMarked) transposeInto(marks, quality, first * meterCount + meter, width, meterCount);
+      else marks.fill(Quality.measured);
     }
-    const [column, own] = [columns, marks].map((all) => all.subarray(lane * length, (lane + 1) * length));
+    const [column, own] = [rowOf(columns, length, lane), rowOf(marks, length, lane)];
     const isAngle = isAngleKind(measurements[meter].kind);
-    const fresh = own.includes(Quality.held) ? column.map((pu, at) => (own[at] ? NaN : pu)) : column;
+    const fresh = hasMark(own, Quality.held) ? column.map((pu, at) => (own[at] ? NaN : pu)) : column;
     if (!isAngle && !measurements[meter].isPseudo)
-      filledIn(fresh as Float64Array)?.forEach((isFilled, at) => {
+      filledIn(fresh)?.forEach((isFilled, at) => {
         if (isFilled) own[at] = quality[(first + at) * meterCount + meter] = Quality.held;
       });
-    let count = 0;
-    for (let at = 0; at < length; at++) {
-      if (isHole(own[at])) continue;
-      snapshots[count] = first + at;
-      valuesPu[count++] = column[at];
-    }
-    const series = { snapshots: snapshots.subarray(0, count), valuesPu: valuesPu.subarray(0, count) };
-    const profile = profileOf(series, (at) => own[snapshots[at] - first] === Quality.held, timesMs, scratch);
+    const whole = { snapshots, valuesPu: column };
+    const profile = hasHoles(own)
+      ? profileOf(
+          select(whole, (at) => !isHole(own[at])),
+          own.filter((mark) => !isHole(mark)),
+          timesMs,
+          scratch,
+        )
+      : profileOf(whole, own, timesMs, scratch);
     // An angle turns with its frame, so time alone says nothing of it.
     if (isAngle) return { ...profile, scatterPu: NaN, deadbandPu: 0, blips: [], flatlines: [] };
     return measurements[meter].isPseudo ? { ...profile, blips: [], flatlines: [] } : profile;

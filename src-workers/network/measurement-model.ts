@@ -19,6 +19,8 @@ interface NetworkKernel {
   turnCurrents(): void;
   gatherJacobian(): void;
   objective(): number;
+  weightedSquares(rowCount: number): number;
+  admit(rowCount: number): void;
   descend(): void;
 }
 
@@ -49,6 +51,8 @@ export class MeasurementModel {
   /** The inputs of `objective`, one a row. A row of zero weight still needs a finite target. */
   readonly targetsPu: Float64Array;
   readonly weights: Float64Array;
+  /** 1 for each row that has a reading. */
+  readonly isRead: Uint8Array;
   /** Target minus h(x), as of the last `objective`. */
   readonly residualsPu: Float64Array;
   /** All of `layout` at the state last seen, and the part of it that holds each bus's angle and magnitude. */
@@ -103,13 +107,14 @@ export class MeasurementModel {
       weights: [Float64Array, rowCount],
       residuals: [Float64Array, rowCount],
       gradient: [Float64Array, 2 * layout.nodeCount],
+      isRead: [Uint8Array, rowCount],
     });
     for (let variable = 0; variable < 2 * layout.nodeCount; variable++)
       arrays.slopes[4 * (layout.variables + variable) + (variable & 1)] = 1;
     nodes.flowNodeOf.forEach((node, branch) => node >= 0 && arrays.seriesSigns.set([1, -1], 2 * branch));
     [this.kernel, this.arrays] = [kernel as NetworkKernel, arrays];
     [this.targetsPu, this.weights, this.residualsPu] = [arrays.targets, arrays.weights, arrays.residuals];
-    this.quantitiesPu = arrays.quantities;
+    [this.quantitiesPu, this.isRead] = [arrays.quantities, arrays.isRead];
     this.voltages = arrays.quantities.subarray(layout.variables, layout.variables + 2 * busCount);
     this.retune(network);
   }
@@ -137,9 +142,16 @@ export class MeasurementModel {
     return state;
   }
 
-  /** h(state). */
-  evaluate(state: Float64Array): Float64Array {
-    this.moveTo(state);
+  /** Takes the targets and weights of the first rows. A row with no finite value or no positive weight is not read. */
+  read(valuesPu: Float64Array, weights: Float64Array, rowCount: number): void {
+    this.targetsPu.set(valuesPu.subarray(0, rowCount));
+    this.weights.set(weights.subarray(0, rowCount));
+    this.kernel.admit(rowCount);
+  }
+
+  /** h(state), or with none h at the state last seen. */
+  evaluate(state?: Float64Array): Float64Array {
+    if (state) this.moveTo(state);
     this.kernel.gatherValues();
     return this.arrays.values;
   }
@@ -171,6 +183,11 @@ export class MeasurementModel {
     const leastVmPu = this.moveTo(state);
     const objective = this.kernel.objective();
     return leastVmPu > 0 ? objective : Infinity;
+  }
+
+  /** The part of the last `objective` that its first rows make. */
+  objectiveOf(rowCount: number): number {
+    return this.kernel.weightedSquares(rowCount);
   }
 
   /** HᵀW r as of the last `objective`: minus half its gradient. */

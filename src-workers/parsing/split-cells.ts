@@ -1,5 +1,5 @@
 import kernelBytes from '../kernels/assembly/csv.ts?wasm';
-import { type KernelBlock, takeBlock } from '../shared/thread-memory';
+import { scratchFor } from '../shared/thread-memory';
 import { setLabel, wordsOf } from './labelled-nan';
 
 export interface SplitRequest {
@@ -28,21 +28,10 @@ export interface SplitRows {
 }
 
 interface Kernel extends Record<'cellCount' | 'rowCount' | 'spanCount' | 'lineCount', { value: number }> {
-  prepare(): void;
   split(...addressesAndMarks: number[]): number;
 }
 
 const [LINE_FEED, QUOTE, NO_BYTE] = [10, 34, 256];
-
-let kept: (KernelBlock & { bytes: number }) | undefined;
-
-/** The block is kept from chunk to chunk, with room for the next to be a little longer. */
-function blockFor(bytes: number): KernelBlock {
-  if (kept && kept.bytes >= bytes) return kept;
-  kept = { ...takeBlock(kernelBytes, 1.125 * bytes), bytes: 1.125 * bytes };
-  (kept.exports as unknown as Kernel).prepare();
-  return kept;
-}
 
 function labelTexts(bytes: Buffer, spans: Int32Array, cells: Float64Array): Pick<SplitRows, 'textCells' | 'texts'> {
   const textCells = new Int32Array(spans.length / 3);
@@ -69,11 +58,15 @@ export function splitCells(request: SplitRequest): SplitRows | { wrongQuoteLine:
   // There is room for the worst case, a cell a byte. Pages that are never written cost nothing.
   const most = text.length + 1;
   const maskLength = textColumns.reduce((length, column) => Math.max(length, column + 1), 0);
-  const sizes = [maskLength, most + 32, 8 * most, 8 * most, 12 * most].map((bytes) => 64 * Math.ceil(bytes / 64));
-  const { exports, buffer, address } = blockFor(sizes.reduce((sum, bytes) => sum + bytes));
+  const { exports, buffer, addresses } = scratchFor(kernelBytes, [
+    maskLength,
+    most + 32,
+    8 * most,
+    8 * most,
+    12 * most,
+  ]);
   const kernel = exports as unknown as Kernel;
-  let end = address;
-  const [maskAt, textAt, cellsAt, rowsAt, spansAt] = sizes.map((bytes) => (end += bytes) - bytes);
+  const [maskAt, textAt, cellsAt, rowsAt, spansAt] = addresses;
 
   const bytes = Buffer.from(buffer).fill(0, maskAt, textAt);
   for (const column of textColumns) bytes[maskAt + column] = 1;

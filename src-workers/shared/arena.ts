@@ -52,8 +52,17 @@ function outOfMemory(bytes: number): InputError {
   );
 }
 
-/** A zeroed array. It lasts until it is released or the arena is cleared. */
-export function allocate<Result extends NumberArray>(arena: Arena, kind: ArrayKind<Result>, length: number): Result {
+/**
+ * An array that lasts until it is released or the arena is cleared.
+ *
+ * @param content one that workers will fill need not be zeroed first, which this thread would do alone
+ */
+export function allocate<Result extends NumberArray>(
+  arena: Arena,
+  kind: ArrayKind<Result>,
+  length: number,
+  content: 'zeros' | 'anything' = 'zeros',
+): Result {
   const units = Math.max(1, Math.ceil((length * kind.BYTES_PER_ELEMENT) / UNIT_BYTES));
   const [start, usedUnits] = withTable(arena, (table) => {
     const tableEnd = TABLE + 2 * table[BLOCK_COUNT];
@@ -75,7 +84,7 @@ export function allocate<Result extends NumberArray>(arena: Arena, kind: ArrayKi
     return [free, Math.min(units, Math.max(0, highWater - free))];
   });
   // Pages never used are zero already, and cost no RAM until they are written.
-  new Float64Array(arena.memory.buffer, start * UNIT_BYTES, (usedUnits * UNIT_BYTES) / 8).fill(0);
+  if (content === 'zeros') Buffer.from(arena.memory.buffer, start * UNIT_BYTES, usedUnits * UNIT_BYTES).fill(0);
   return new kind(arena.memory.buffer, start * UNIT_BYTES, length);
 }
 

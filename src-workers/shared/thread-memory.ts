@@ -80,6 +80,25 @@ export function takeBlock(kernelBytes: Uint8Array<ArrayBuffer>, bytes: number): 
   return { exports, buffer, address: span.start };
 }
 
+const scratches = new Map<Uint8Array, KernelBlock & { bytes: number }>();
+
+/**
+ * Room for arrays of these sizes, for a kernel that is called often. Each call overwrites the kernel's last, and nothing
+ * is zeroed. A kernel that has `prepare` gets to fill its tables first.
+ */
+export function scratchFor(kernelBytes: Uint8Array<ArrayBuffer>, sizesBytes: number[]) {
+  const aligned = sizesBytes.map((bytes) => ALIGNMENT_BYTES * Math.ceil(bytes / ALIGNMENT_BYTES));
+  const needed = aligned.reduce((sum, bytes) => sum + bytes, 0);
+  let block = scratches.get(kernelBytes);
+  if (!block || block.bytes < needed) {
+    // The next call may want a little more.
+    scratches.set(kernelBytes, (block = { ...takeBlock(kernelBytes, 1.125 * needed), bytes: 1.125 * needed }));
+    (block.exports.prepare as (() => void) | undefined)?.();
+  }
+  let end = block.address;
+  return { ...block, addresses: aligned.map((bytes) => (end += bytes) - bytes) };
+}
+
 /** A task's output with copies in place of views of blocks, which would cross by reference and then be reused. */
 export function withoutBlockViews(value: unknown): unknown {
   if (typeof value !== 'object' || value === null) return value;

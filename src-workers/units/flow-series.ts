@@ -1,3 +1,4 @@
+import { rowOf } from '../linalg/vectors';
 import { BranchFlows } from '../network/flows';
 import type { Network } from '../network/model';
 import { type NetworkChange, networkAt } from '../network/schedule';
@@ -38,10 +39,13 @@ export class FlowSeries {
   }
 }
 
+const squareAt = (pairs: ArrayLike<number>, at: number): number =>
+  pairs[at] * pairs[at] + pairs[at + 1] * pairs[at + 1];
+
 /** The greater apparent power of a branch's two ends, which is what its rating limits. */
 export function apparentPowerPu(flowsPu: ArrayLike<number>, branch: number): number {
   const at = 4 * branch;
-  return Math.sqrt(Math.max(flowsPu[at] ** 2 + flowsPu[at + 1] ** 2, flowsPu[at + 2] ** 2 + flowsPu[at + 3] ** 2));
+  return Math.sqrt(Math.max(squareAt(flowsPu, at), squareAt(flowsPu, at + 2)));
 }
 
 /** σ of |S|, to first order, with the errors of P and Q taken as independent. */
@@ -62,15 +66,13 @@ export interface StateRows {
 
 const seriesOf = new WeakMap<SolvedNetwork, FlowSeries>();
 
-export function* flowsByRow(rows: StateRows): Generator<[row: number, flowsPu: Float64Array]> {
+/** As `FlowSeries.at`, for one of the rows. */
+export function flowsOfRow(rows: StateRows, row: number): Float64Array {
   const solved = readShared(rows.solved);
   const series = seriesOf.get(solved) ?? new FlowSeries(solved);
   seriesOf.set(solved, series);
-  for (let row = 0; row < rows.count; row++) {
-    const [vmPu, vaRad, tiesPu] = [rows.vmPu, rows.vaRad, rows.tieFlowsPu].map((matrix) => {
-      const width = matrix.length / rows.count;
-      return matrix.subarray(row * width, (row + 1) * width);
-    });
-    yield [row, series.at(rows.first + row, vmPu, vaRad, tiesPu)];
-  }
+  const [vmPu, vaRad, tiesPu] = [rows.vmPu, rows.vaRad, rows.tieFlowsPu].map((matrix) =>
+    rowOf(matrix, matrix.length / rows.count, row),
+  );
+  return series.at(rows.first + row, vmPu, vaRad, tiesPu);
 }

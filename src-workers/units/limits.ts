@@ -1,5 +1,5 @@
 import { readShared } from '../shared/value';
-import { apparentPowerPu, apparentSigmaPu, flowsByRow, type StateRows } from './flow-series';
+import { apparentPowerPu, apparentSigmaPu, flowsOfRow, type StateRows } from './flow-series';
 
 export const LIMITS = ['rating', 'vmin', 'vmax'] as const;
 
@@ -50,8 +50,8 @@ export function scanLimits(
   const { timesMs, vmPu, vmSigmaPu, flowSigmaPu } = rows;
   const { buses, branches } = readShared(rows.solved).network;
   const [list, lossesPu] = [new ViolationList(), new Array<number>()];
-  for (const [row, flowsPu] of flowsByRow(rows)) {
-    const timeMs = timesMs[row];
+  for (let row = 0; row < rows.count; row++) {
+    const [timeMs, flowsPu] = [timesMs[row], flowsOfRow(rows, row)];
     const note = (limit: Violation['limit'], element: number, worstPu: number, boundPu: number, sigmaPu: number) =>
       list.add(
         { limit, element, fromMs: timeMs, toMs: timeMs, worstMs: timeMs, worstPu, boundPu, sigmaPu },

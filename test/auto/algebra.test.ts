@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { readNetwork } from '../../src-main/formats/network';
 import { emptySurvey, surveyWindow } from '../../src-main/study/survey';
 import { frequencyBands } from '../../src-workers/cleaning/auto/band';
-import { CosineTransform } from '../../src-workers/cleaning/auto/cosine-transform';
+import { CosineTransform } from '../../src-workers/linalg/cosine-transform';
 import { ModelAlgebra } from '../../src-workers/cleaning/auto/linear-model';
 import { networkModel } from '../../src-workers/cleaning/auto/network-model';
 import {
@@ -34,9 +34,9 @@ describe('the cosine transform', () => {
       return sum * Math.sqrt((order === 0 ? 1 : 2) / length);
     });
     const [matrix, transform] = [original.slice(), new CosineTransform(length)];
-    transform.forward(matrix, 4, 2);
+    transform.forward(matrix, matrix, { first: 2, count: 2 });
     expect(meanError(matrix, expected)).toBeLessThan(1e-12);
-    transform.inverse(matrix, 4, 2);
+    transform.inverse(matrix, matrix, { first: 2, count: 2 });
     expect(meanError(matrix, original)).toBeLessThan(1e-12);
   });
 });

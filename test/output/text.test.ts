@@ -1,11 +1,12 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { csvRow } from '../../src-main/formats/output/csv';
-import { NUMBER_BYTES, writeNumber } from '../../src-workers/units/digits';
+import { NUMBER_BYTES, writeRows } from '../../src-workers/units/digits';
 
 function written(value) {
   const bytes = new Uint8Array(40);
-  return Buffer.from(bytes.subarray(0, writeNumber(bytes, 0, value))).toString();
+  const lines = { labels: [''], picks: Int32Array.of(0), divisors: Float64Array.of(1) };
+  return Buffer.from(bytes.subarray(1, writeRows({ bytes, stamps: [''] }, lines, () => [[value]]) - 1)).toString();
 }
 
 test.each([
@@ -19,6 +20,10 @@ test.each([
   [1200, '1200'],
   [0.0000123456789, '0.0000123456789'],
   [-1.5e-9, '-1.5e-9'],
+  [9.9999999996e-6, '1e-5'],
+  [123456789012, '1.23456789e+11'],
+  [5e-324, '4.94065646e-324'],
+  [-Infinity, '-Infinity'],
 ])('%d is written as "%s"', (value, text) => expect(written(value)).toBe(text));
 
 test('any number keeps nine digits within its room', () => {

@@ -95,7 +95,7 @@ export async function readFile(
   }
   guard.finish();
   stamps.finish();
-  await values.sentinels.settle((visit) => store.revise(visit, pacer));
+  await values.sentinels.settle((least, visit) => store.revise(least, visit, pacer));
   const found = store.finish();
   const columnsLeftOut = [...layout.leftOut, ...found.columnsLeftOut];
   if (columnsLeftOut.length > 0 && layout.kind !== 'long' && !shared.options.valueColumn?.length) {

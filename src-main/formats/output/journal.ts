@@ -85,7 +85,12 @@ export class Journal<State> {
   }
 
   async append(name: string, content: string | Uint8Array): Promise<void> {
-    await (this.files.get(name) as FileHandle).appendFile(content);
+    const [file, bytes] = [
+      this.files.get(name) as FileHandle,
+      typeof content === 'string' ? Buffer.from(content) : content,
+    ];
+    // `appendFile` would come back to this thread for every half megabyte.
+    for (let done = 0; done < bytes.length;) done += (await file.write(bytes, done)).bytesWritten;
   }
 
   /** Marks all that has been appended as finished. */

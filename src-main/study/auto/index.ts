@@ -41,7 +41,7 @@ async function spectraOf(job: Job, window: Window, matrices: MeterRange[]): Prom
   return spectra;
 }
 
-type Shared = Pick<Workspace, 'window' | 'survey' | 'valuesPu' | 'deadbandsPu'>;
+type Shared = Pick<Workspace, 'window' | 'survey' | 'valuesPu' | 'states' | 'deadbandsPu'>;
 
 /** Cleans the snapshots of some regimes together. Gives nothing if no state fits their mean readings. */
 async function cleanFamily(job: Job, shared: Shared, noisePu: Float64Array, regimes: Range[], snapshots: Int32Array) {
@@ -85,6 +85,7 @@ export async function cleanAuto(
   } = diagnosis;
   const noisePu = calibration ? window.sigmaPu : diagnosis.noisePu;
   const valuesPu = allocate(arena, Float64Array, snapshotCount * meterCount);
+  const states = allocate(arena, Float64Array, survey.states.length);
   const deadbandsPu = Float64Array.from(metering.profiles, ({ deadbandPu }) => deadbandPu);
   const parts = hasHoles(window.quality) ? piecesOf({ first: 0, count: meterCount }, BRIDGED_METERS_A_TASK) : [];
   const [families] = await Promise.all([
@@ -103,7 +104,7 @@ export async function cleanAuto(
       snapshots.length > 1 && snapshots.some((at) => at >= outputFirst && at < outputFirst + outputCount);
     const step = stepOf(job, done / snapshotCount, (done += snapshots.length) / snapshotCount);
     const cleaning = isWanted
-      ? await cleanFamily(step, { window, survey, valuesPu, deadbandsPu }, noisePu, regimes, snapshots)
+      ? await cleanFamily(step, { window, survey, valuesPu, states, deadbandsPu }, noisePu, regimes, snapshots)
       : undefined;
     for (const snapshot of cleaning?.refused ?? snapshots)
       [isUncleaned[snapshot], isRefused[snapshot]] = [1, Number(isWanted)];
@@ -115,6 +116,7 @@ export async function cleanAuto(
   const output = [outputFirst, outputFirst + outputCount];
   const cleaned = {
     valuesPu: valuesPu.subarray(output[0] * meterCount, output[1] * meterCount),
+    states: states.subarray(...output.map((row) => (row * states.length) / snapshotCount)),
     weightFactors: await job.run('filledCellWeights', { window }),
     keptShares: highest(cleanings, ({ count }) => count)?.keptShares,
     isUncleaned: isUncleaned.slice(...output),

@@ -1,14 +1,15 @@
 import { frequencyBands } from '../../../src-workers/cleaning/auto/band';
 import type { Movement } from '../../../src-workers/cleaning/auto/learning';
 import type { Workspace } from '../../../src-workers/cleaning/auto/workspace';
+import { COSINE_COLUMNS } from '../../../src-workers/linalg/cosine-transform';
 import { addScaled, type Rows } from '../../../src-workers/linalg/vectors';
 import { indicesWhere } from '../../../src-workers/shared/collections';
 import { lengthOf, piecesOf, type Range, stretchesOf } from '../../../src-workers/shared/stretches';
-import { Quality } from '../../../src-workers/window';
+import { hasMark, Quality } from '../../../src-workers/window';
 import type { Job } from '../../pool/pool';
 import { snapshotChunks } from '../survey';
 
-const CHUNK = { columnPairs: 30, events: 4 };
+const CHUNK = { columnSweeps: 4, events: 4 };
 /** A long excursion is fitted a few snapshots at a time, since what moves may change as it goes on. */
 const EXCURSION_PIECE_SNAPSHOTS = 8;
 
@@ -24,6 +25,8 @@ class Stages {
   private readonly chunks: Range[];
   private readonly width: number;
   private movement: Movement | null = null;
+  /** Whether `spectrum` is still that of the gradients less the steps. */
+  private isSpectrumKept = false;
 
   constructor(
     private readonly job: Job,
@@ -44,6 +47,7 @@ class Stages {
 
   async fit(round: 'first' | 'later'): Promise<void> {
     const { job, workspace } = this;
+    this.isSpectrumKept = false;
     await Promise.all(this.chunks.map((range) => job.run('autoFit', { workspace, range, round }, 'Fitting snapshots')));
   }
 
@@ -70,13 +74,14 @@ class Stages {
   /** Rebuilds the smooth course from the gradients, after so many rounds of learning. */
   async smooth(rounds: number, start: 'afresh' | 'warm' | 'last'): Promise<Movement> {
     const { job, workspace } = this;
-    workspace.spectrum.set(workspace.gradients);
-    if (this.hasSteps) await job.run('autoApplySteps', { workspace, way: 'out' });
-    await this.transform(workspace.spectrum, 'forward');
+    const { gradients, spectrum, smooth } = workspace;
+    if (this.hasSteps && !this.isSpectrumKept) await job.run('autoApplySteps', { workspace, way: 'out' });
+    if (!this.isSpectrumKept) await this.transform(this.hasSteps ? spectrum : gradients, spectrum, 'forward');
+    this.isSpectrumKept = true;
     const earlier = start === 'afresh' ? null : this.movement;
     this.movement = await job.run('autoOpenSpectrum', { workspace, earlier }, 'Common factors');
     for (let round = 0; round < rounds; round++) this.movement = await this.learn(this.movement, start === 'last');
-    await this.transform(workspace.smooth, 'inverse');
+    await this.transform(smooth, smooth, 'inverse');
     if (this.hasSteps) await job.run('autoApplySteps', { workspace, way: 'back' });
     return this.movement;
   }
@@ -91,6 +96,7 @@ class Stages {
 
   async fitSteps(round: 'first' | 'later'): Promise<void> {
     const { job, workspace, factors } = this;
+    if (this.hasSteps) this.isSpectrumKept = false;
     await inBatches(markedIn(workspace.isStep), (snapshots) =>
       job.run('autoFitSteps', { workspace, factors, snapshots, round }, 'Following events'),
     );
@@ -107,32 +113,38 @@ class Stages {
     await inBatches(all, (pieces) => job.run('autoFitExcursions', { workspace, factors, pieces }, 'Following events'));
   }
 
-  private async transform(matrix: Float64Array, way: 'forward' | 'inverse'): Promise<void> {
+  private async transform(source: Float64Array, target: Float64Array, way: 'forward' | 'inverse'): Promise<void> {
     const { job, width } = this;
-    const pieces = piecesOf({ first: 0, count: width / 2 }, Math.max(CHUNK.columnPairs, width / 32));
-    await Promise.all(
-      pieces.map((pairs) => job.run('autoTransform', { matrix, width, pairs, way }, 'Cosine transform')),
-    );
+    const step = COSINE_COLUMNS * Math.max(CHUNK.columnSweeps, Math.ceil(width / COSINE_COLUMNS / 16));
+    const request = { source, target, length: source.length / width, way };
+    const parts = Array.from({ length: Math.ceil(width / step) }, (_, part) => {
+      const columns = { first: part * step, count: Math.min(step, width - part * step) };
+      return job.run('autoTransform', { ...request, columns }, 'Cosine transform');
+    });
+    await Promise.all(parts);
   }
 
   private async learn(movement: Movement, isLast: boolean): Promise<Movement> {
     const { job, workspace } = this;
     const { factors, own } = movement;
-    const inputs = frequencyBands(workspace.snapshots.length).map((band, index) => ({
-      band,
-      variances: own.variances[index],
-    }));
+    const bands = frequencyBands(workspace.snapshots.length);
     // Longest first, so that the workers finish together.
-    const solutions = await Promise.all(
-      inputs
-        .reverse()
-        .map((input) => job.run('autoSolveBand', { workspace, factors, isLast, ...input }, 'Frequency bands')),
+    const inEachBand = <Result>(run: (index: number) => Promise<Result>): Promise<Result[]> =>
+      Promise.all([...bands.keys()].reverse().map(run).reverse());
+    const inputOf = (index: number) => ({ workspace, factors, band: bands[index], variances: own.variances[index] });
+    const solutions = await inEachBand((index) =>
+      job.run('autoSolveBand', { ...inputOf(index), isLast }, 'Frequency bands'),
     );
-    return job.run(
-      'autoCombineBands',
-      { workspace, movement, solutions: solutions.reverse() },
-      'Learning how buses move',
-    );
+    const { factorCount, courses } = await job.run('autoFitCourses', {
+      workspace,
+      solutions: solutions.map(({ whitening, information, scores }) => ({ whitening, information, scores })),
+    });
+    const evidence = await inEachBand((index) => {
+      const input = { ...inputOf(index), solution: solutions[index], courses: courses[index] };
+      return job.run('autoCompleteBand', input, 'Frequency bands');
+    });
+    const input = { workspace, movement: { ...movement, factorCount }, evidence };
+    return job.run('autoLearn', input, 'Learning how buses move');
   }
 }
 
@@ -150,7 +162,7 @@ export async function runPasses(job: Job, workspace: Workspace): Promise<Float64
   job.emit({ type: 'overall', fraction: 0.65 });
 
   const { isRefused, window } = workspace;
-  if ([Quality.missing, Quality.held, Quality.rejected].some((mark) => window.quality.includes(mark))) {
+  if ([Quality.missing, Quality.held, Quality.rejected].some((mark) => hasMark(window.quality, mark))) {
     const unfitted = isRefused.slice();
     await stages.evaluate();
     isRefused.set(unfitted);

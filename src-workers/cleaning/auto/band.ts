@@ -1,6 +1,7 @@
 import type { TaskContext } from '../../task-context';
 import { Group, type LinearModel, type ModelAlgebra } from './linear-model';
-import { addScaled, combination, dot, innerProducts, type Rows, whitener } from '../../linalg/vectors';
+import { addCombinations, projections } from '../../linalg/state-vectors';
+import { combination, innerProducts, type Rows, whitener } from '../../linalg/vectors';
 import type { Range } from '../../shared/stretches';
 
 const LEAST_BAND_LENGTH = 3;
@@ -36,6 +37,8 @@ export interface BandSolution {
   /** What is left open of the state, were the factors known, laid out as `ErrorVariances`. Only the last round has it. */
   errorVariances?: Float64Array;
 }
+
+export type BandScores = Pick<BandSolution, 'whitening' | 'information' | 'scores'>;
 
 /** A combination of factors that is in use in a band, with the variance of its estimate and that estimate by sample. */
 export interface FactorCourse {
@@ -85,14 +88,17 @@ export function solveBand(
   const information = innerProducts(remainders, pulls);
   const whitening = whitener(information);
   const probes = whitening.map((weights) => combination(weights, remainders));
-  const scores = probes.map(() => new Float64Array(gradients.length));
+  const scores = projections(probes, gradients);
   gradients.forEach((gradient, sample) => {
     context.progress(sample / gradients.length);
     fitted[sample].set(gradient);
     algebra.solve(fitted[sample]);
-    for (let factor = 0; factor < probes.length; factor++) scores[factor][sample] = dot(probes[factor], gradient);
   });
   return { imitations, whitening, information, scores, gains: resolvedShares(algebra, variances) };
+}
+
+function addSquares(sums: Float64Array, values: Float64Array): void {
+  for (let at = 0; at < sums.length; at++) sums[at] += values[at] * values[at];
 }
 
 /** Turns each of `fitted` into the estimate of Φ·f + e, and gathers the evidence on e. */
@@ -112,16 +118,26 @@ export function completeBand(
       variance,
       direction.map((value, at) => value - imitation[at]),
     );
-    return { imitation, direction, course };
+    return { imitation, direction };
   });
   const squares = new Float64Array(variances.length);
-  fitted.forEach((row, sample) => {
+  const weights = courses.map(({ course }) => course);
+  addCombinations(
+    fitted,
+    -1,
+    weights,
+    parts.map(({ imitation }) => imitation),
+  );
+  for (const row of fitted) {
     context.checkpoint();
-    for (const { imitation, course } of parts) addScaled(row, -course[sample], imitation);
-    const ownPu = algebra.coordinatesOf(row);
-    for (let at = 0; at < squares.length; at++) squares[at] += ownPu[at] * ownPu[at];
-    for (const { direction, course } of parts) addScaled(row, course[sample], direction);
-  });
+    addSquares(squares, algebra.coordinatesOf(row));
+  }
+  addCombinations(
+    fitted,
+    1,
+    weights,
+    parts.map(({ direction }) => direction),
+  );
   gains.forEach((gain, at) => (gains[at] = Math.min(1 - LEAST_GAIN, Math.max(LEAST_GAIN, gain))));
   return {
     sampleCount: fitted.length,

@@ -1,4 +1,4 @@
-import type { BandSolution, FactorCourse } from './band';
+import type { BandScores, FactorCourse } from './band';
 import {
   addScaled,
   combination,
@@ -21,7 +21,7 @@ const SLOPES_FROM_SNAPSHOTS = 16;
  * How many factors to use. Each costs a noisy loading for every variable, so beyond the first few it has to raise the
  * log-likelihood by more than their number, as in Akaike's criterion.
  */
-export function countFactors(solutions: BandSolution[], width: number): number {
+export function countFactors(solutions: BandScores[], width: number): number {
   const candidates = solutions[0].scores.length;
   let count = Math.min(FACTORS_ON_TRUST, candidates);
   for (let factor = count; factor < candidates; factor++) {
@@ -46,7 +46,7 @@ function shrunkAxes(scores: Rows): { axis: Float64Array; gain: number }[] {
 
 /** The first `count` factors' courses in one band, from their scores or from what is left of them. */
 export function shrinkCourses(
-  { whitening, scores }: BandSolution,
+  { whitening, scores }: BandScores,
   count: number,
   left = scores.slice(0, count),
 ): FactorCourse[] {
@@ -75,7 +75,7 @@ function parabolas({ first, count }: Range, snapshotCount: number): Rows {
  * squares across the bands, and only the rest is shrunk.
  */
 export function fitCourses(
-  solutions: BandSolution[],
+  solutions: BandScores[],
   bands: Range[],
   count: number,
   snapshotCount: number,

@@ -1,15 +1,7 @@
+import { combinations, projections } from '../../linalg/state-vectors';
 import type { TaskContext } from '../../task-context';
 import type { ModelAlgebra } from './linear-model';
-import {
-  addScaled,
-  combination,
-  dot,
-  eigenpairs,
-  innerProducts,
-  type Rows,
-  whitener,
-  zeroRows,
-} from '../../linalg/vectors';
+import { combination, eigenpairs, innerProducts, type Rows, whitener } from '../../linalg/vectors';
 
 const MOST_FACTORS = 8;
 /** Noise alone can push an eigenvalue a little past the Marchenko-Pastur edge. */
@@ -23,7 +15,7 @@ const EDGE_MARGIN = 1.05;
  * @param earlier the last answer, as a start
  */
 export function findFactors(algebra: ModelAlgebra, spectrum: Rows, earlier: Rows | null, context: TaskContext): Rows {
-  const { width, held } = algebra.model;
+  const { held } = algebra.model;
   algebra.factor();
   const orthonormalSolutions = (rightSides: Rows): Rows => {
     const solutions = rightSides.map((row) => row.slice());
@@ -33,11 +25,8 @@ export function findFactors(algebra: ModelAlgebra, spectrum: Rows, earlier: Rows
   let basis = earlier ?? orthonormalSolutions(spectrum.slice(0, MOST_FACTORS));
   if (basis.length === 0) return [];
   for (let round = earlier ? 1 : 3; ; round--) {
-    const images = zeroRows(basis.length, width);
-    for (const row of spectrum) {
-      context.checkpoint();
-      for (let factor = 0; factor < basis.length; factor++) addScaled(images[factor], dot(basis[factor], row), row);
-    }
+    context.checkpoint();
+    const images = combinations(projections(basis, spectrum), spectrum);
     const pairs = eigenpairs(innerProducts(basis, images));
     const edge = (Math.sqrt(spectrum.length) + Math.sqrt(held.filter((isHeld) => !isHeld).length)) ** 2;
     const kept = round > 1 ? pairs : pairs.filter(({ value }) => value > EDGE_MARGIN * edge);

@@ -1,5 +1,13 @@
 import type { TaskContext } from '../../task-context';
-import { type BandSolution, completeBand, frequencyBands, solveBand } from './band';
+import {
+  type BandScores,
+  type BandSolution,
+  completeBand,
+  type Evidence,
+  type FactorCourse,
+  frequencyBands,
+  solveBand,
+} from './band';
 import { countFactors, fitCourses } from './factor-courses';
 import { findFactors } from './factors';
 import { algebraOf } from './linear-model';
@@ -50,37 +58,56 @@ export function solveSpectrumBand(
   return { ...solution, errorVariances: isLast ? probesOf(workspace).of(algebra.equations) : undefined };
 }
 
-/** Completes the cleaned spectrum in `smooth` from every band's solution, and learns from it. */
-export function combineBands(
-  workspace: Workspace,
-  { factors, own }: Movement,
-  solutions: BandSolution[],
+/** The factors' courses in every band, from every band's solution. */
+export function fitBandCourses({ workspace, solutions }: { workspace: Workspace; solutions: BandScores[] }) {
+  const snapshotCount = workspace.snapshots.length;
+  const factorCount = countFactors(solutions, workspace.smooth.length / snapshotCount);
+  return { factorCount, courses: fitCourses(solutions, frequencyBands(snapshotCount), factorCount, snapshotCount) };
+}
+
+/** Completes a band of the cleaned spectrum in `smooth`. */
+export function completeSpectrumBand(
+  input: {
+    workspace: Workspace;
+    band: Range;
+    variances: Float64Array;
+    factors: Rows;
+    solution: BandSolution;
+    courses: FactorCourse[];
+  },
+  context: TaskContext,
+): Evidence & Pick<BandSolution, 'errorVariances'> {
+  const { workspace, band, solution } = input;
+  const algebra = algebraOf(workspace.model);
+  const { errorVariances } = solution;
+  const evidence = completeBand(
+    algebra,
+    { ...input, fitted: rowsOf(workspace.smooth, algebra.model.width, band.first, band.count) },
+    context,
+    errorVariances && ((variance, unimitated) => probesOf(workspace).add(errorVariances, variance, unimitated)),
+  );
+  return { ...evidence, errorVariances };
+}
+
+/** Learns from every completed band, or after the last round adds up what cleaning leaves. */
+export function learnMovement(
+  input: { workspace: Workspace; movement: Movement; evidence: ReturnType<typeof completeSpectrumBand>[] },
   context: TaskContext,
 ): Movement {
+  const { workspace, movement, evidence } = input;
   const algebra = algebraOf(workspace.model);
-  const { meterCount, width } = algebra.model;
-  const snapshotCount = workspace.snapshots.length;
-  const bands = frequencyBands(snapshotCount);
-  const factorCount = countFactors(solutions, width);
-  const left = solutions[0].errorVariances && solutions.map(({ errorVariances }) => errorVariances!);
-  const evidence = fitCourses(solutions, bands, factorCount, snapshotCount).map((courses, band) => {
-    const fitted = rowsOf(workspace.smooth, width, bands[band].first, bands[band].count);
-    return completeBand(
-      algebra,
-      { variances: own.variances[band], factors, fitted, solution: solutions[band], courses },
-      context,
-      left && ((variance, unimitated) => probesOf(workspace).add(left[band], variance, unimitated)),
-    );
-  });
-  updateOwnMovement(own, algebra.model, algebra.plainVariances().subarray(meterCount), evidence, context);
-  if (!left) return { factors, factorCount, own };
+  if (!evidence[0].errorVariances) {
+    const plainVariances = algebra.plainVariances().subarray(algebra.model.meterCount);
+    updateOwnMovement(movement.own, algebra.model, plainVariances, evidence, context);
+    return movement;
+  }
   // The transform is orthonormal, so a snapshot's variance is the mean of the coefficients'. The mean is never shrunk.
   algebra.factor();
   const keptShares = probesOf(workspace)
     .of(algebra.equations)
     .map((plain, at) => {
-      const sum = bands.reduce((total, { count }, band) => total + count * left[band][at], plain);
-      return Math.min(1, sum / (plain * snapshotCount)) || 1;
+      const sum = evidence.reduce((total, band) => total + band.sampleCount * band.errorVariances![at], plain);
+      return Math.min(1, sum / (plain * workspace.snapshots.length)) || 1;
     });
-  return { factors, factorCount, own, keptShares };
+  return { ...movement, keptShares };
 }

@@ -1,5 +1,6 @@
 import { NormalEquations } from '../../linalg/sparse/normal-equations';
 import type { Lists } from '../../linalg/sparse/pattern';
+import { multiplyEach } from '../../linalg/vectors';
 import { readShared, type SharedValue } from '../../shared/value';
 
 /** Coordinates of one group are expected to move alike, in proportion to their sizes. */
@@ -77,20 +78,22 @@ export class ModelAlgebra {
 
   /** J·ξ. The next call to any method overwrites it. */
   coordinatesOf(displacement: Float64Array): Float64Array {
-    return this.project(displacement).subarray(this.model.meterCount);
+    this.equations.multiply(displacement, this.perRow, this.model.meterCount);
+    return this.perRow.subarray(0, this.model.width);
   }
 
   /** result = HᵀW·values. Rows beyond the end of `valuesPu` count as zero. */
   gradient(valuesPu: Float64Array, result: Float64Array, weights = this.model.weights): Float64Array {
     const { perRow } = this;
-    for (let row = 0; row < valuesPu.length; row++) perRow[row] = weights[row] * valuesPu[row];
+    multiplyEach(perRow.subarray(0, valuesPu.length), weights, valuesPu);
     this.equations.multiplyTransposed(perRow.fill(0, valuesPu.length), result);
     return result;
   }
 
   /** G·ξ */
   gain(displacement: Float64Array, result: Float64Array = new Float64Array(displacement.length)): Float64Array {
-    return this.gradient(this.project(displacement), result);
+    this.equations.multiplyNormal(this.model.weights, displacement, result);
+    return result;
   }
 
   /** The variance of each row's value under the matrix last factored. */

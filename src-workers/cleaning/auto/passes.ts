@@ -2,12 +2,13 @@ import { circularMean } from '../../estimation/phasor-angles';
 import { hasAnswer } from '../../estimation/snapshot-solver';
 import { timelineOf } from '../../estimation/solvers';
 import { surveyRow } from '../../estimation/survey';
-import { addScaled, dot, rowOf } from '../../linalg/vectors';
+import { addScaled, dot, rowOf, subtract, tally } from '../../linalg/vectors';
 import { wrapAngle } from '../../network/topology';
+import { indicesWhere } from '../../shared/collections';
 import { mean, quantileInPlace } from '../../shared/statistics';
 import type { Range } from '../../shared/stretches';
 import type { TaskContext } from '../../task-context';
-import { hasHoles, isHole, Quality, readingsAt } from '../../window';
+import { hasHoles, hasMark, isHole, Quality, readingsAt } from '../../window';
 import { algebraOf } from './linear-model';
 import { coordinateChanges, fitsFor, inverseOf } from './translation';
 import type { Workspace } from './workspace';
@@ -42,7 +43,7 @@ export function fitSnapshots(workspace: Workspace, range: Range, round: 'first' 
       rowOf(window.quality, meterCount, snapshot),
       rowOf(workspace.valuesPu, meterCount, snapshot),
     ];
-    const isWhole = !hasHoles(quality) && !quality.includes(Quality.held);
+    const isWhole = !hasHoles(quality) && !hasMark(quality, Quality.held);
     if (round === 'later' && isWhole) continue;
     targetsPu.set(rowOf(window.readingsPu, meterCount, snapshot));
     for (let meter = 0; !isWhole && meter < meterCount; meter++) {
@@ -53,9 +54,9 @@ export function fitSnapshots(workspace: Workspace, range: Range, round: 'first' 
     }
     const { solver } = fits.at(timeline.at(snapshot));
     const surveyed = surveyRow(survey, survey.states, snapshot);
-    const isUnobserved = surveyRow(survey, survey.estimatedPu, snapshot).includes(NaN);
+    const isUnobserved = !survey.isComplete[snapshot - survey.range.first];
     const isFitted =
-      isWeightedAlike && isWhole && !isUnobserved && !surveyRow(survey, survey.isLeftOut, snapshot).includes(1);
+      isWeightedAlike && isWhole && !isUnobserved && !hasMark(surveyRow(survey, survey.isLeftOut, snapshot), 1);
     if (!isUnobserved || row === range.first) solver.startFrom(isUnobserved ? origin.state : surveyed);
     const fit = isFitted ? undefined : solver.solve(targetsPu, weights, 'for testing', context);
     workspace.isRefused[row] = Number(fit && (!hasAnswer(fit) || fit.failures.length > 0)) || 0;
@@ -68,6 +69,10 @@ export function fitSnapshots(workspace: Workspace, range: Range, round: 'first' 
             ? 0
             : estimatedPu[meterCount + at] - origin.valuesPu[at] || 0;
       inverse.solve(displacement);
+    }
+    if (angleRows.length === 0) {
+      algebra.gain(displacement, rowOf(workspace.gradients, width, row));
+      continue;
     }
     const changesPu = algebra.project(displacement);
     // The frame is free, so it takes up whatever the angles have in common.
@@ -100,8 +105,9 @@ export function evaluateTrajectory(workspace: Workspace, range: Range, context: 
   // A mismatch only moves the state a little along the equations, so a hundredth of a small standard error will do.
   const tolerancePu = Math.max(1e-10, 0.01 * Math.sqrt(quantileInPlace(variances, 0.1)) || 0);
   algebra.factor();
+  let given: { held: Uint8Array; at: number[] } | undefined;
   const [sumsPu, counts, readingsPu] = [0, 1, 2].map(() => new Float64Array(meterCount));
-  const [displacement, pull, step, state] = [0, 1, 2, 3].map(() => new Float64Array(width));
+  const [displacement, pull, step] = [0, 1, 2].map(() => new Float64Array(width));
   for (let row = range.first; row < range.first + range.count; row++) {
     context.progress((row - range.first) / range.count);
     const snapshot = snapshots[row];
@@ -112,9 +118,9 @@ export function evaluateTrajectory(workspace: Workspace, range: Range, context: 
     addScaled(coordinatesPu, 1, origin.valuesPu);
     const { solver, flow } = fits.at(timeline.at(snapshot));
     const count = flow.state.length;
-    flow.coordinates.held.forEach(
-      (isHeld, at) => (isHeld || origin.isSlack[at]) && (coordinatesPu[at] = isHeld ? origin.state[at] : 0),
-    );
+    const { held } = flow.coordinates;
+    if (given?.held !== held) given = { held, at: indicesWhere(held.length, (at) => held[at] || origin.isSlack[at]) };
+    for (const at of given.at) coordinatesPu[at] = held[at] ? origin.state[at] : 0;
     const start = row === range.first ? surveyRow(survey, survey.states, snapshot).subarray(0, count) : undefined;
     if (
       !flow.solveFor(coordinatesPu.subarray(0, count), tolerancePu, start?.every(Number.isFinite) ? start : undefined)
@@ -123,6 +129,7 @@ export function evaluateTrajectory(workspace: Workspace, range: Range, context: 
       workspace.isRefused[row] = 1;
       continue;
     }
+    const state = rowOf(workspace.states, width, snapshot);
     state.set(coordinatesPu);
     state.set(flow.state);
     valuesPu.set(solver.model.evaluate(state).subarray(0, meterCount));
@@ -138,11 +145,7 @@ export function evaluateTrajectory(workspace: Workspace, range: Range, context: 
     algebra.solve(step);
     if (!(Math.sqrt(2 * Math.max(0, dot(pull, step))) < Math.sqrt(2 * width) + REFUSAL_LIMIT))
       workspace.isRefused[row] = 1;
-    for (let meter = 0; !workspace.isRefused[row] && meter < meterCount; meter++) {
-      if (Number.isNaN(readingsPu[meter])) continue;
-      sumsPu[meter] += readingsPu[meter] - valuesPu[meter];
-      counts[meter]++;
-    }
+    if (!workspace.isRefused[row]) tally(sumsPu, counts, subtract(readingsPu, readingsPu, valuesPu));
   }
   return { sumsPu, counts };
 }
@@ -155,11 +158,12 @@ export function finishValues(workspace: Workspace, range: Range, offsetsPu: Floa
   const { window, snapshots, isRefused } = workspace;
   const { meterCount } = window;
   const { weights } = algebraOf(workspace.model).model;
-  const readingsPu = new Float64Array(meterCount);
+  const [readingsPu, unused] = [new Float64Array(meterCount), indicesWhere(meterCount, (at) => weights[at] === 0)];
   for (let row = range.first; row < range.first + range.count; row++) {
     const valuesPu = rowOf(workspace.valuesPu, meterCount, snapshots[row]);
-    readingsAt(window, snapshots[row], readingsPu);
-    for (let meter = 0; meter < meterCount; meter++)
-      valuesPu[meter] = isRefused[row] || weights[meter] === 0 ? readingsPu[meter] : valuesPu[meter] + offsetsPu[meter];
+    if (isRefused[row] || unused.length > 0) readingsAt(window, snapshots[row], readingsPu);
+    if (isRefused[row]) valuesPu.set(readingsPu);
+    else addScaled(valuesPu, 1, offsetsPu);
+    for (const meter of unused) valuesPu[meter] = readingsPu[meter];
   }
 }

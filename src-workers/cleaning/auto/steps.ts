@@ -1,8 +1,9 @@
+import { projections } from '../../linalg/state-vectors';
 import { median } from '../../shared/statistics';
 import type { TaskContext } from '../../task-context';
 import { ChangeScorer, disagreement, fitDepartures } from './departure';
 import { algebraOf } from './linear-model';
-import { addScaled, dot, rowOf, type Rows, zeroRows } from '../../linalg/vectors';
+import { addScaled, rowOf, type Rows, rowsOf, zeroRows } from '../../linalg/vectors';
 import type { Range } from '../../shared/stretches';
 import type { Workspace } from './workspace';
 
@@ -85,9 +86,10 @@ export function detectSteps(
 ): void {
   const { width } = algebraOf(model).model;
   const snapshots = [...isStep.keys()];
+  const courses = projections(factors, rowsOf(gradients, width, 0, isStep.length));
   const series = [
-    snapshots.map((snapshot) => rowOf(smooth, width, snapshot)),
-    snapshots.map((snapshot) => Float64Array.from(factors, (factor) => dot(factor, rowOf(gradients, width, snapshot)))),
+    rowsOf(smooth, width, 0, isStep.length),
+    snapshots.map((snapshot) => Float64Array.from(courses, (course) => course[snapshot])),
   ];
   const changes = series.map(([row]) => new Float64Array(row.length));
   for (const side of SEARCH_SIDES.filter((length) => 6 * length <= snapshots.length)) {
@@ -134,15 +136,16 @@ export function fitStep(
   addScaled(step.fill(0), standardError, fitted[0]);
 }
 
-/** Takes the steps out of the spectrum's input, or puts them back in the smooth course. */
+/** Writes the gradients without the steps to the spectrum, or puts the steps back in the smooth course. */
 export function applySteps(
-  { model, steps, isStep, spectrum, smooth }: Workspace,
+  { model, steps, isStep, gradients, spectrum, smooth }: Workspace,
   way: 'out' | 'back',
   context: TaskContext,
 ): void {
   const algebra = algebraOf(model);
   const { width } = algebra.model;
   const total = new Float64Array(width);
+  if (way === 'out') spectrum.set(gradients);
   isStep.forEach((isSet, snapshot) => {
     context.checkpoint();
     const step = rowOf(steps, width, snapshot);

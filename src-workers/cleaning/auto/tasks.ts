@@ -1,4 +1,5 @@
 import type { WindowFinding } from '../../findings';
+import { COSINE_COLUMNS, CosineTransform } from '../../linalg/cosine-transform';
 import { withCompute } from '../../linalg/dense/compute';
 import type { Arena } from '../../shared/arena';
 import type { Team } from '../../shared/team';
@@ -6,10 +7,16 @@ import type { TaskContext } from '../../task-context';
 import type { Block, Spectrum } from '../cleaner';
 import { leadingComponents } from '../components';
 import type { BandSolution } from './band';
-import { CosineTransform } from './cosine-transform';
 import { detectExcursions, fitExcursion } from './excursions';
 import { describeEvents } from './findings';
-import { combineBands, type Movement, openSpectrum, solveSpectrumBand } from './learning';
+import {
+  completeSpectrumBand,
+  fitBandCourses,
+  learnMovement,
+  type Movement,
+  openSpectrum,
+  solveSpectrumBand,
+} from './learning';
 import { bridgeHoles } from './bridges';
 import { networkModel } from './network-model';
 import { evaluateTrajectory, finishValues, fitSnapshots } from './passes';
@@ -38,13 +45,17 @@ export const autoTasks = {
   },
 
   autoTransform(
-    { matrix, width, pairs, way }: { matrix: Float64Array; width: number; pairs: Range; way: 'forward' | 'inverse' },
+    input: Record<'source' | 'target', Float64Array> & { length: number; columns: Range; way: 'forward' | 'inverse' },
     context: TaskContext,
   ): void {
-    const transform = new CosineTransform(matrix.length / width);
-    for (let pair = 0; pair < pairs.count; pair++) {
-      context.progress(pair / pairs.count);
-      transform[way](matrix, width, 2 * (pairs.first + pair));
+    const { source, target, columns, way } = input;
+    const transform = new CosineTransform(input.length);
+    for (let done = 0; done < columns.count; done += COSINE_COLUMNS) {
+      context.progress(done / columns.count);
+      transform[way](source, target, {
+        first: columns.first + done,
+        count: Math.min(COSINE_COLUMNS, columns.count - done),
+      });
     }
   },
 
@@ -59,12 +70,11 @@ export const autoTasks = {
     return solveSpectrumBand(input.workspace, input, context);
   },
 
-  autoCombineBands(
-    { workspace, movement, solutions }: With<{ movement: Movement; solutions: BandSolution[] }>,
-    context: TaskContext,
-  ) {
-    return combineBands(workspace, movement, solutions, context);
-  },
+  autoFitCourses: fitBandCourses,
+
+  autoCompleteBand: completeSpectrumBand,
+
+  autoLearn: learnMovement,
 
   autoScoreSnapshots({ workspace, range }: With<{ range: Range }>, context: TaskContext): void {
     scoreSnapshots(workspace, range, context);

@@ -26,6 +26,8 @@ export interface Workspace {
   isRefused: Uint8Array;
   /** Laid out as the window's readings: the meters' values along the trajectory, which also stand in for the holes. */
   valuesPu: Float64Array;
+  /** The states along the trajectory, one row for each snapshot of the window. */
+  states: Float64Array;
   /** One a meter: how far a held value may be from the truth. */
   deadbandsPu: Float64Array;
 }

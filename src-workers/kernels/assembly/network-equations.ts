@@ -44,6 +44,7 @@ export let targets: usize = 0;
 export let weights: usize = 0;
 export let residuals: usize = 0;
 export let gradient: usize = 0;
+export let isRead: usize = 0;
 
 /** Below this current its direction, and so its derivative, is rounding error. */
 const LEAST_CURRENT_PU: f64 = 1e-10;
@@ -95,8 +96,8 @@ export function evaluate(): f64 {
     const far = pairAt(phasors, to);
     const real = load<f64>(near) * load<f64>(far) + load<f64>(near, 8) * load<f64>(far, 8);
     const imaginary = load<f64>(near, 8) * load<f64>(far) - load<f64>(near) * load<f64>(far, 8);
-    setFlow(terminal, from, real, imaginary);
-    setFlow(terminal + 1, to, real, -imaginary);
+    inline.always(setFlow(terminal, from, real, imaginary));
+    inline.always(setFlow(terminal + 1, to, real, -imaginary));
   }
   if (!firstCurrent) return least;
   for (let terminal = 0; terminal < terminalCount; terminal++) {
@@ -198,6 +199,27 @@ export function objective(): f64 {
     total += pull * residual;
   }
   return total;
+}
+
+/** The same sum over the first rows alone. */
+export function weightedSquares(count: i32): f64 {
+  let total: f64 = 0;
+  for (let row = 0; row < count; row++) {
+    const residual = load<f64>(realAt(residuals, row));
+    total += load<f64>(realAt(weights, row)) * residual * residual;
+  }
+  return total;
+}
+
+/** Marks which of the first rows have a finite target and a positive weight, and zeroes both in the others. */
+export function admit(count: i32): void {
+  for (let row = 0; row < count; row++) {
+    const isUsable = isFinite(load<f64>(realAt(targets, row))) && load<f64>(realAt(weights, row)) > 0;
+    store<bool>(isRead + row, isUsable);
+    if (isUsable) continue;
+    store<f64>(realAt(targets, row), 0);
+    store<f64>(realAt(weights, row), 0);
+  }
 }
 
 /** gradient = HᵀW r for plain powers and voltages, by the chain rule run backwards, so that H is never formed. */

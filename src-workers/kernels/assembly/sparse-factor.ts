@@ -305,24 +305,46 @@ export function quadraticForms(): void {
   }
 }
 
-/** perEquation = H vector. */
-export function multiply(): void {
-  for (let row = 0, entry = 0; row < equationCount; row++) {
-    let total = f64x2.splat(0);
-    for (const end = int(equationStart, row + 1); entry < end; entry++) {
-      const known = v128.load(pairAt(vector, int(equationNodes, entry)));
-      total = f64x2.add(total, f64x2.mul(v128.load(pairAt(coefficients, entry)), known));
-    }
-    store<f64>(realAt(perEquation, row), sumOf(total));
+function rowTimes(row: i32, source: usize): f64 {
+  const values = coefficients;
+  const nodes = equationNodes;
+  let total = f64x2.splat(0);
+  for (let entry = int(equationStart, row), end = int(equationStart, row + 1); entry < end; entry++)
+    total = f64x2.add(total, f64x2.mul(v128.load(pairAt(values, entry)), v128.load(pairAt(source, int(nodes, entry)))));
+  return sumOf(total);
+}
+
+function addRow(row: i32, factor: f64, target: usize): void {
+  const values = coefficients;
+  const nodes = equationNodes;
+  const both = f64x2.splat(factor);
+  for (let entry = int(equationStart, row), end = int(equationStart, row + 1); entry < end; entry++)
+    addTo(pairAt(target, int(nodes, entry)), f64x2.mul(v128.load(pairAt(values, entry)), both));
+}
+
+/** perEquation = H vector, from `firstRow` on. */
+export function multiply(firstRow: i32): void {
+  for (let row = firstRow; row < equationCount; row++)
+    store<f64>(realAt(perEquation, row), inline.always(rowTimes(row, vector)));
+}
+
+/** perEquation −= weights · H vector. */
+export function subtractFitted(): void {
+  for (let row = 0; row < equationCount; row++) {
+    const fitted = load<f64>(realAt(weights, row)) * inline.always(rowTimes(row, vector));
+    store<f64>(realAt(perEquation, row), load<f64>(realAt(perEquation, row)) - fitted);
   }
+}
+
+/** permuted = HᵀWH vector, by node. */
+export function multiplyNormal(): void {
+  memory.fill(permuted, 0, pairAt(0, size));
+  for (let row = 0; row < equationCount; row++)
+    inline.always(addRow(row, load<f64>(realAt(weights, row)) * inline.always(rowTimes(row, vector)), permuted));
 }
 
 /** vector = Hᵀ perEquation. */
 export function multiplyTransposed(): void {
   memory.fill(vector, 0, pairAt(0, size));
-  for (let row = 0, entry = 0; row < equationCount; row++) {
-    const factor = v128.load64_splat(realAt(perEquation, row));
-    for (const end = int(equationStart, row + 1); entry < end; entry++)
-      addTo(pairAt(vector, int(equationNodes, entry)), f64x2.mul(v128.load(pairAt(coefficients, entry)), factor));
-  }
+  for (let row = 0; row < equationCount; row++) inline.always(addRow(row, load<f64>(realAt(perEquation, row)), vector));
 }

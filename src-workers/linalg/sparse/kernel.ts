@@ -13,7 +13,9 @@ export interface FactorKernel {
   locateProducts(): void;
   assembleNormal(): void;
   quadraticForms(): void;
-  multiply(): void;
+  multiply(firstRow: number): void;
+  subtractFitted(): void;
+  multiplyNormal(): void;
   multiplyTransposed(): void;
 }
 

@@ -100,11 +100,32 @@ export class NormalEquations {
     vector.set(this.arrays.vector);
   }
 
-  /** result = H vector, with the H last factored. */
-  multiply(vector: Float64Array, result: Float64Array): void {
+  /** result = H vector, with the H last factored, from its `firstRow` on. */
+  multiply(vector: Float64Array, result: Float64Array, firstRow = 0): void {
     this.arrays.vector.set(vector);
-    this.kernel.multiply();
-    result.set(this.arrays.perEquation);
+    this.kernel.multiply(firstRow);
+    result.set(this.arrays.perEquation.subarray(firstRow));
+  }
+
+  /** result = HᵀWH vector, with the H last factored. */
+  multiplyNormal(weights: Float64Array, vector: Float64Array, result: Float64Array): void {
+    this.arrays.vector.set(vector);
+    this.arrays.weights.set(weights);
+    this.kernel.multiplyNormal();
+    result.set(this.arrays.permuted);
+  }
+
+  /** Replaces W v by (W − W H G⁻¹ HᵀW) v. Returns the step G⁻¹ HᵀW v that fits v, which the next call overwrites. */
+  project(weights: Float64Array, weighted: Float64Array): Float64Array {
+    const { arrays, kernel } = this;
+    arrays.perEquation.set(weighted);
+    arrays.weights.set(weights);
+    kernel.multiplyTransposed();
+    kernel.forward();
+    kernel.backward(true);
+    kernel.subtractFitted();
+    weighted.set(arrays.perEquation);
+    return arrays.vector;
   }
 
   /** result = Hᵀ vector, with the H last factored. */

@@ -4,8 +4,8 @@ import { counted, someOf } from '../../wording';
 import type { FileContext } from '../context';
 import { Cause } from './missing';
 
-/** Calls `visit` with each reading of a file. One for which it gives a cause becomes missing. */
-export type Revise = (visit: (series: number, value: number) => number) => Promise<void>;
+/** Calls `visit` with each reading of a file that is at least this large. One for which it gives a cause becomes missing. */
+export type Revise = (least: number, visit: (series: number, value: number) => number) => Promise<void>;
 
 const NINES = [3, 4, 5, 6, 7, 8, 9].flatMap((digits) =>
   ['', '.9', '.99', '.999'].map((decimals) => Number('9'.repeat(digits) + decimals)),
@@ -27,6 +27,12 @@ export function givenCodes(texts: string[]): number[] {
       if (text.trim() !== '' && Number.isFinite(Number(text))) return Number(text);
       throw new InputError('--missing-value', `${quoted(text)} is not a number`, 'Give one like -9999, or none.');
     });
+}
+
+/** The first cell from `cell` on that is at least this large, or else the number of cells. */
+export function nextLarge(cells: Float64Array, cell: number, least: number): number {
+  while (cell < cells.length && !(Math.abs(cells[cell]) >= least)) cell++;
+  return cell;
 }
 
 /** Numbers such as -9999 that stand for a missing reading. Whether they do is judged at the end of the file. */
@@ -70,7 +76,7 @@ export class Sentinels {
       found.add(text);
       return causes.named(text);
     };
-    if (missing.size > 0 || this.seenHuge) await revise(mark);
+    if (missing.size > 0 || this.seenHuge) await revise(this.smallest, mark);
     if (count > 0 && !this.isGiven)
       warn(
         `${someOf([...found], 3)} was taken to mean no reading, in ${counted(count, 'cell')}. If it is one, give --missing-value none.`,
@@ -91,7 +97,7 @@ export class Sentinels {
       hits: 0,
       nearHits: 0,
     }));
-    await revise((series, value) => {
+    await revise((1 - NEAR) * Math.min(...Array.from(this.seen, Math.abs)), (series, value) => {
       for (const use of uses) {
         if (value === use.code) {
           use.has.add(series);

@@ -95,11 +95,11 @@ export class SampleLog implements FileStore {
     }
   }
 
-  async revise(visit: (series: number, value: number) => number, pacer: Pacer): Promise<void> {
+  async revise(least: number, visit: (series: number, value: number) => number, pacer: Pacer): Promise<void> {
     this.flush();
     await this.eachRun(pacer, (run) => {
       for (let at = 0; at < run.length; at += SAMPLE) {
-        const cause = Number.isNaN(run[at + 1]) ? Cause.none : visit(seriesOf(run[at + 2]), run[at + 1]);
+        const cause = Math.abs(run[at + 1]) >= least ? visit(seriesOf(run[at + 2]), run[at + 1]) : Cause.none;
         if (cause === Cause.none) continue;
         run[at + 1] = NaN;
         run[at + 2] += cause;

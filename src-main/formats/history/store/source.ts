@@ -19,7 +19,7 @@ export interface Cursor {
 export interface FileStore {
   add(block: Block): void;
   /** For `Sentinels`, between the last block and `finish`. */
-  revise(visit: (series: number, value: number) => number, pacer: Pacer): Promise<void>;
+  revise(least: number, visit: (series: number, value: number) => number, pacer: Pacer): Promise<void>;
   /** Called after the last block. */
   finish(): Pick<FileReport, 'columnsLeftOut' | 'goodQuality'>;
   /** Gives the readings their instants, and sorts them. */

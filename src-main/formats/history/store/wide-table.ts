@@ -2,6 +2,7 @@ import { labelAt, setLabel, wordsOf } from '../../../../src-workers/parsing/labe
 import type { Block } from '../cells/block';
 import { Cause } from '../cells/missing';
 import type { RowGuard } from '../cells/row-guard';
+import { nextLarge } from '../cells/sentinels';
 import type { ValueReader } from '../cells/values';
 import type { FileContext, Pacer } from '../context';
 import type { Layout } from '../layout';
@@ -83,7 +84,7 @@ export class WideTable implements FileStore {
     writeUpTo(rowStarts[block.rowCount]);
   }
 
-  async revise(visit: (series: number, value: number) => number, pacer: Pacer): Promise<void> {
+  async revise(least: number, visit: (series: number, value: number) => number, pacer: Pacer): Promise<void> {
     const { width, roles, start } = this;
     const { spool } = this.context;
     const batch = new Float64Array(width * Math.ceil(BATCH_NUMBERS / width));
@@ -92,9 +93,9 @@ export class WideTable implements FileStore {
       const cells = batch.subarray(0, end - at);
       spool.read(at, cells);
       let changed = false;
-      for (let cell = 0; cell < cells.length; cell++) {
+      for (let cell = nextLarge(cells, 0, least); cell < cells.length; cell = nextLarge(cells, cell + 1, least)) {
         const column = cell % width;
-        const cause = roles[column] === UNUSED || Number.isNaN(cells[cell]) ? Cause.none : visit(column, cells[cell]);
+        const cause = roles[column] === UNUSED ? Cause.none : visit(column, cells[cell]);
         if (cause === Cause.none) continue;
         this.markMissing(words, cell, column, cause);
         changed = true;
