@@ -1,5 +1,5 @@
 import type { Network } from '../../src-workers/network/model';
-import { networkAt, parameterOf } from '../../src-workers/network/schedule';
+import { parameterOf, Timeline } from '../../src-workers/network/schedule';
 import type { ControlTag } from '../formats/meters/meter';
 import type { WindowResult } from '../study/types';
 import type { Metering } from './places';
@@ -33,11 +33,11 @@ export function controlSettings({ network, controlTags }: Metering, { changes, t
   const shunts = controlTags.filter(({ kind }) => kind === 'Shunt');
   const isHidden = (tag: ControlTag): boolean =>
     tag.device !== undefined && shunts.some((other) => other.element === tag.element && other.device !== tag.device);
-  const moments = new Set([0, ...changes.map(({ first }) => first)]);
+  const [timeline, moments] = [new Timeline(network, changes), new Set([0, ...changes.map(({ first }) => first)])];
   let latest: number[] = [];
   for (let row = 0; width > 0 && row < timesMs.length; row++) {
     if (moments.has(row)) {
-      const solved = networkAt(network, changes, row);
+      const solved = timeline.at(row);
       latest = controlTags.map((tag) => (isHidden(tag) ? NaN : settingOf(network, solved, tag) / tag.scale));
     }
     settings.set(latest, row * width);

@@ -21,7 +21,7 @@ import { snapControls } from './snapping';
 import { controlsIn, type Step } from './steps';
 
 /** About sixty scans keep what the load does in a day. A large network gets as many as hold this many readings. */
-const SCANS = { wanted: 60, least: 16, readings: 5e5, carried: 12 };
+const SCANS = { wanted: 60, least: 16, readings: 1e6, carried: 12 };
 const MOST_PASSES = 12;
 
 export interface CalibrationRequest {

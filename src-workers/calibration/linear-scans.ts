@@ -164,9 +164,7 @@ export class LinearScans {
     this.parameters.forEach((one, index) => {
       const { family, scale, meters, of } = one;
       if (scale === 0 || !appliesAt(one, snapshot)) return;
-      const values = of ? ofNetwork.of(of.parameter, of.element).values : [];
-      for (let at = 0; at < values.length && start[index] + at < start[index + 1]; at++)
-        slopes[start[index] + at] = values[at];
+      if (of) ofNetwork.addTo(slopes, start[index], start[index + 1], of.parameter, of.element);
       for (let part = 0; part < meters.length; part++) {
         const meter = meters[part];
         if (family === 'phase') slopes[start[index] + part] = part ? fittedPu[meters[0]] : -fittedPu[meters[1]];

@@ -2,6 +2,7 @@ import { isTie } from '../network/admittance';
 import { isAngleKind, isPowerKind, type MeteredNetwork } from '../network/measurements';
 import type { Network } from '../network/model';
 import type { ContinuousParameter } from '../network/parameter-slopes';
+import { copyOfBranch } from '../network/schedule';
 import { groupBy } from '../shared/collections';
 import type { Stretch } from '../shared/stretches';
 import { type Control, corePuOf, isTransformer } from './controls';
@@ -150,7 +151,7 @@ export function correctedNetwork(
     if (parameter === 'shuntBPu' || parameter === 'shuntGPu')
       buses[element] = { ...buses[element], [parameter]: buses[element][parameter] + values[index] };
     else {
-      if (branches[element] === network.branches[element]) branches[element] = { ...branches[element] };
+      if (branches[element] === network.branches[element]) branches[element] = copyOfBranch(branches[element]);
       branches[element][parameter] = (branches[element][parameter] ?? 0) + values[index];
     }
   });

@@ -107,11 +107,16 @@ function medianResiduals({ window, survey }: StepRequest, range: Range): Float64
     residualsAt(window, survey, at, new Float64Array(window.meterCount)),
   );
   const scratch = new Float64Array(rows.length);
-  return new Float64Array(window.meterCount).map((_, meter) => {
+  const [mediansPu, views] = [
+    new Float64Array(window.meterCount),
+    [...rows, 0].map((_, at) => scratch.subarray(0, at)),
+  ];
+  mediansPu.forEach((_, meter) => {
     let count = 0;
-    for (const row of rows) if (!Number.isNaN(row[meter])) scratch[count++] = row[meter];
-    return quantileInPlace(scratch.subarray(0, count), 0.5);
+    for (let at = 0; at < rows.length; at++) if (!Number.isNaN(rows[at][meter])) scratch[count++] = rows[at][meter];
+    mediansPu[meter] = quantileInPlace(views[count], 0.5);
   });
+  return mediansPu;
 }
 
 /** Which of the candidates for one time explain the change of the residuals across it, better than meters do. */

@@ -4,6 +4,7 @@ import { scatteredResidue } from './generic-rank';
 
 /** What a row says nothing about: a current's magnitude leaves the direction of its flow open. */
 const NEITHER = 2;
+const OTHER_REACTIVE_KINDS = new Set(['Vm', 'If', 'It', 'loopQ']);
 
 /**
  * The decoupled model, with random admittances that stand for all but freak ones. Part 0 is P and the angles, and part 1
@@ -36,17 +37,28 @@ export function decoupledModel(model: MeasurementModel): DecoupledModel {
   const { terminalBus, terminalsAt, isClosed } = model.topology;
   const { rootOf, flowNodeOf } = model.nodes;
   const ground = layout.nodeCount;
-  const [nodes, coefficients]: number[][] = [[], []];
+  let [nodes, coefficients, count] = [
+    new Int32Array(4 * measurements.length + 4),
+    new Float64Array(4 * measurements.length + 4),
+    0,
+  ];
+  const push = (node: number, coefficient: number): void => {
+    if (count === nodes.length) {
+      const [shorter, theirs] = [nodes, coefficients];
+      (nodes = new Int32Array(2 * count)).set(shorter);
+      (coefficients = new Float64Array(2 * count)).set(theirs);
+    }
+    nodes[count] = node;
+    coefficients[count++] = coefficient;
+  };
   const between = (one: number, other: number, coefficient: number): void => {
-    nodes.push(one, other);
-    coefficients.push(coefficient, -coefficient);
+    push(one, coefficient);
+    push(other, -coefficient);
   };
-  const dependOn = (bus: number): void => {
-    nodes.push(rootOf[bus]);
-    coefficients.push(0);
-  };
+  const dependOn = (bus: number): void => push(rootOf[bus], 0);
   const addFlow = (terminal: number, factor: number): void => {
-    const [branch, own] = [terminal >> 1, terminalBus[terminal]];
+    const branch = terminal >> 1;
+    const own = terminalBus[terminal];
     if (isClosed[branch] && flowNodeOf[branch] < 0)
       return between(rootOf[own], rootOf[terminalBus[terminal ^ 1]], factor * scatteredResidue(branch));
     const { inService, openEnd } = model.network.branches[branch];
@@ -71,15 +83,16 @@ export function decoupledModel(model: MeasurementModel): DecoupledModel {
 
   const partners = phasorPartners(model);
   const start = new Int32Array(measurements.length + 1);
-  const parts = Uint8Array.from(measurements, ({ kind, element }, row) => {
-    const part = kind === 'variable' ? element & 1 : Number(/^(Q|Vm|I[ft]|loopQ)/.test(kind));
+  const parts = new Uint8Array(measurements.length);
+  measurements.forEach(({ kind, element }, row) => {
+    const part = kind === 'variable' ? element & 1 : Number(kind[0] === 'Q' || OTHER_REACTIVE_KINDS.has(kind));
     for (const { quantity, factor } of termsOfRow[row]) {
       if (!kind.startsWith('loop')) add(quantity, factor, kind === 'Va');
       else if ((quantity & 1) === part) add(quantity, scatteredResidue(quantity + row), false);
     }
-    start[row + 1] = nodes.length;
+    start[row + 1] = count;
     const isHalfPhasor = (isCurrentKind(kind) || kind.startsWith('Ia')) && partners[row] < 0;
-    return isHalfPhasor ? NEITHER : part;
+    parts[row] = isHalfPhasor ? NEITHER : part;
   });
-  return { parts, start, nodes: new Int32Array(nodes), coefficients: new Float64Array(coefficients), partners };
+  return { parts, start, nodes, coefficients, partners };
 }

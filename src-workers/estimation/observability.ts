@@ -66,7 +66,12 @@ export class Observability {
         const isAlone = sizes[groupOf[bus]] === 1 && rootOf[islands[islandOf[bus]].angleReference] !== bus;
         if (isAlone || magnitudes.of(bus) !== this.ground) isLive[bus] = 0;
       }
-      const useless = indicesWhere(isUsed.length, (row) => isUsed[row] && !this.spansOneIsland(row, isLive, groupOf));
+      const isOneIsland = this.hasAngle.every(
+        (has, node) => !has || (isLive[node] && groupOf[node] === groupOf[rootOf[0]]),
+      );
+      const useless = isOneIsland
+        ? []
+        : indicesWhere(isUsed.length, (row) => isUsed[row] && !this.spansOneIsland(row, isLive, groupOf));
       if (useless.length === 0) return this.describe(isLive, isUsed, groupOf, [angles, magnitudes]);
       for (const row of useless) isUsed[row] = 0;
     }
@@ -123,11 +128,14 @@ export class Observability {
   /** An equation among at most two sets joins them. */
   private settles(row: number, sets: DisjointSets): boolean {
     const { start, nodes, coefficients } = this.decoupled;
-    let [first, second, sum] = [-1, -1, 0];
+    let first = -1;
+    let second = -1;
+    let sum = 0;
     for (let entry = start[row]; entry < start[row + 1]; entry++) {
       if (coefficients[entry] === 0) continue;
       const set = sets.of(nodes[entry]);
-      if (first < 0 || set === first) [first, sum] = [set, sum + coefficients[entry]];
+      if (first < 0) first = set;
+      if (set === first) sum += coefficients[entry];
       else if (second < 0 || set === second) second = set;
       else
         return (

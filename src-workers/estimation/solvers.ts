@@ -60,6 +60,11 @@ export function solversFor({ grid: shared, zeroBuses = [] }: Pick<Window, 'grid'
   return solvers;
 }
 
+let latestTimeline: { key: string; timeline: Timeline } | undefined;
+
 export function timelineOf(window: Pick<Window, 'grid' | 'changes'>): Timeline {
-  return new Timeline(readShared(window.grid).network, changesOf(window));
+  const key = `${window.grid.id} ${window.changes?.id}`;
+  if (latestTimeline?.key !== key)
+    latestTimeline = { key, timeline: new Timeline(readShared(window.grid).network, changesOf(window)) };
+  return latestTimeline.timeline;
 }

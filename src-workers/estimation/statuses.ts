@@ -45,6 +45,7 @@ export interface Trial {
 export class StatusFollower {
   statuses: Statuses = new Map();
   private readonly metersOf: Map<number, number[]>;
+  private readonly unmetered: number[];
   private readonly rests = new Map<number, { status: Status; until: number; length: number }>();
   private latest: { logged: Network; statuses: Statuses; network: Network } | undefined;
 
@@ -61,6 +62,7 @@ export class StatusFollower {
       return !isBusKind(kind) && kind.length === 2 && !plus && !isPseudo;
     });
     this.metersOf = groupBy(flows, (meter) => measurements[meter].element);
+    this.unmetered = indicesWhere(grid.network.branches.length, (branch) => !this.metersOf.has(branch));
   }
 
   networkFor(logged: Network, statuses = this.statuses): Network {
@@ -141,17 +143,21 @@ export class StatusFollower {
     const { measurements } = this.grid;
     const spoken: [number, Status][] = [];
     for (const [branch, meters] of this.metersOf) {
-      let [status, isRead] = [OPEN, false];
+      let status = OPEN;
+      let isRead = false;
+      let sizePu = 0;
+      let sizeBeforePu = 0;
       for (const meter of meters) {
         const { kind } = measurements[meter];
         isRead ||= kind[0] !== 'Q' && !Number.isNaN(valuesPu[meter]);
         const beyondPu = Math.abs(valuesPu[meter]) - ZERO_SIGMAS * this.sigmaPu[meter];
         const isCharging = kind[0] !== 'P' && beyondPu < 1.5 * Math.abs(network.branches[branch].chargingPu);
+        sizePu += Math.abs(valuesPu[meter]);
+        sizeBeforePu += Math.abs(beforePu[meter]);
         if (beyondPu > 0) status |= !isCharging ? CLOSED : kind[1] === 'f' ? 1 : 2;
       }
       if (!isRead) continue;
-      const sizeOf = (all: Float64Array): number => meters.reduce((sum, meter) => sum + Math.abs(all[meter]), 0);
-      if (sizeOf(valuesPu) < sizeOf(beforePu) / 3) status = OPEN;
+      if (sizePu < sizeBeforePu / 3) status = OPEN;
       if (status === statusOf(network, branch)) this.rests.delete(branch);
       else if (!this.isResting(branch, status, snapshot)) spoken.push([branch, status]);
     }
@@ -162,12 +168,9 @@ export class StatusFollower {
     const { measurements } = this.grid;
     const meters = doubted.flatMap(({ meter, criticalSet }) => [meter, ...criticalSet]);
     const buses = new Set(meters.flatMap((meter) => (measurements[meter] ? busOf(network, measurements[meter]) : [])));
-    return network.branches
-      .flatMap(({ fromBus, toBus }, branch): [number, Status][] =>
-        !this.metersOf.has(branch) && (buses.has(fromBus) || buses.has(toBus))
-          ? [[branch, statusOf(network, branch) === CLOSED ? OPEN : CLOSED]]
-          : [],
-      )
+    return this.unmetered
+      .filter((branch) => buses.has(network.branches[branch].fromBus) || buses.has(network.branches[branch].toBus))
+      .map((branch): [number, Status] => [branch, statusOf(network, branch) === CLOSED ? OPEN : CLOSED])
       .filter(([branch, status]) => !this.isResting(branch, status, snapshot));
   }
 }

@@ -121,19 +121,21 @@ export function surveyChunk(request: SurveyRequest, context: TaskContext): Surve
     const late = blipping.size > 1 ? indicesWhere(meterCount, (meter) => quality[meter] === Quality.held) : [];
     const blipHints = [...blipping, ...late].map(hintAt);
     const logged = timeline.at(snapshot);
-    const hints = [...blipHints, ...carried.filter(({ meter }) => !blipping.has(meter) && !late.includes(meter))];
+    const isLate = (meter: number): boolean => late.length > 0 && quality[meter] === Quality.held;
+    const hints = [...blipHints, ...carried.filter(({ meter }) => !blipping.has(meter) && !isLate(meter))];
     let screening = screen(follower.networkFor(logged), hints);
     const before = follower.statuses;
     const isAmiss = screening.suspects.length > 0 || test(screening.fit)?.passed === false || !hasAnswer(screening.fit);
     if (request.followsStatuses && isAmiss) {
       const doubted = screening.suspects.filter(({ meter }) => !blipping.has(meter));
       const beforePu = readingsAt(window, Math.max(0, snapshot - 1), new Float64Array(meterCount));
-      const skewed = weights.map(
-        (weight, meter) => 1 / (1 / weight + (SKEW_SHARE * (valuesPu[meter] - beforePu[meter] || 0)) ** 2),
-      );
+      let skewed: Float64Array | undefined;
       const hasTried = follower.reconsider(snapshot, logged, doubted, {
         ...{ valuesPu, beforePu },
         screen: (network) => {
+          skewed ??= weights.map(
+            (weight, meter) => 1 / (1 / weight + (SKEW_SHARE * (valuesPu[meter] - beforePu[meter] || 0)) ** 2),
+          );
           const tried = newSearch(solvers.at(network)).search(valuesPu, skewed);
           const { coverage, deEnergised } = tried.fit;
           const lost = coverage.unsolved.filter((bus) => !deEnergised.includes(bus));

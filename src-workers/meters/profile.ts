@@ -194,9 +194,7 @@ export function profileMeters(
     const isAngle = isAngleKind(measurements[meter].kind);
     const fresh = hasMark(own, Quality.held) ? column.map((pu, at) => (own[at] ? NaN : pu)) : column;
     if (!isAngle && !measurements[meter].isPseudo)
-      filledIn(fresh)?.forEach((isFilled, at) => {
-        if (isFilled) own[at] = quality[(first + at) * meterCount + meter] = Quality.held;
-      });
+      for (const at of filledIn(fresh) ?? []) own[at] = quality[(first + at) * meterCount + meter] = Quality.held;
     const whole = { snapshots, valuesPu: column };
     const profile = hasHoles(own)
       ? profileOf(

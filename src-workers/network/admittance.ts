@@ -1,3 +1,4 @@
+import { indicesWhere } from '../shared/collections';
 import type { Branch, Network } from './model';
 
 /**
@@ -12,7 +13,7 @@ export function isTie({ rPu, xPu }: Branch, baseMva: number): boolean {
 
 /** The indices of the ties, open or closed. */
 export function tiesOf({ branches, baseMva }: Network): number[] {
-  return branches.flatMap((branch, index) => (isTie(branch, baseMva) ? [index] : []));
+  return indicesWhere(branches.length, (index) => isTie(branches[index], baseMva));
 }
 
 /** The series admittance g + jb = 1 / (r + jx). */
@@ -57,14 +58,20 @@ export function writeAdmittances(branch: Branch, baseMva: number, table: Float64
   table[at + 7] = bPu * cos - gPu * sin;
 }
 
-/** `writeAdmittances` for every branch. One that ends on an isolated bus carries nothing. */
+/**
+ * `writeAdmittances` for every branch. One that ends on an isolated bus carries nothing.
+ *
+ * @param known the branches that the table holds already
+ */
 export function admittanceTable(
   { buses, branches, baseMva }: Network,
   table: Float64Array = new Float64Array(8 * branches.length),
+  known: readonly Branch[] = [],
 ): Float64Array {
   const isCutOff = ({ openEnd }: Branch, end: 'from' | 'to', bus: number): boolean =>
     openEnd !== end && buses[bus].type === 'isolated';
   branches.forEach((branch, index) => {
+    if (branch === known[index]) return;
     if (isCutOff(branch, 'from', branch.fromBus) || isCutOff(branch, 'to', branch.toBus))
       table.fill(0, 8 * index, 8 * index + 8);
     else writeAdmittances(branch, baseMva, table, 8 * index);

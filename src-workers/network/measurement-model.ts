@@ -123,11 +123,11 @@ export class MeasurementModel {
   retune(network: Network): void {
     const before = this.network.branches;
     const isSwitched = network.branches.some(
-      ({ inService, openEnd }, branch) => inService !== before[branch].inService || openEnd !== before[branch].openEnd,
+      (own, at) => own !== before[at] && (own.inService !== before[at].inService || own.openEnd !== before[at].openEnd),
     );
+    admittanceTable(network, this.arrays.admittances, network === this.network ? [] : before);
     if (isSwitched) this.topology = topologyOf(network);
     this.network = this.ties.network = network;
-    admittanceTable(network, this.arrays.admittances);
     network.buses.forEach(({ type, shuntGPu, shuntBPu }, bus) => {
       this.arrays.shunts[2 * bus] = type === 'isolated' ? 0 : shuntGPu;
       this.arrays.shunts[2 * bus + 1] = type === 'isolated' ? 0 : -shuntBPu;

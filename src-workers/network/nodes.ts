@@ -1,6 +1,6 @@
 import { groupBy } from '../shared/collections';
 import { DisjointSets } from '../shared/disjoint-sets';
-import { isTie, tiesOf } from './admittance';
+import { tiesOf } from './admittance';
 import type { Branch, Network } from './model';
 
 /**
@@ -23,16 +23,12 @@ export interface Nodes {
 
 export const otherEnd = ({ fromBus, toBus }: Branch, bus: number): number => (bus === fromBus ? toBus : fromBus);
 
-export function closedTies({ buses, branches, baseMva }: Network): number[] {
-  return branches.flatMap((branch, index) =>
-    isTie(branch, baseMva) &&
-    branch.inService &&
-    !branch.openEnd &&
-    buses[branch.fromBus].type !== 'isolated' &&
-    buses[branch.toBus].type !== 'isolated'
-      ? [index]
-      : [],
-  );
+export function closedTies(network: Network): number[] {
+  const { buses, branches } = network;
+  return tiesOf(network).filter((tie) => {
+    const { inService, openEnd, fromBus, toBus } = branches[tie];
+    return inService && !openEnd && buses[fromBus].type !== 'isolated' && buses[toBus].type !== 'isolated';
+  });
 }
 
 /** Kruskal's rule, so that the tie which closes a loop has the largest impedance in it. */

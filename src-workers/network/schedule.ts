@@ -27,9 +27,12 @@ export function parameterOf(network: Network, parameter: NetworkParameter, eleme
   return parameter === 'closedTo' ? Number(isClosedAt(branch, 'to')) : (branch[parameter] ?? 0);
 }
 
-function withStatus(branch: Branch, end: 'from' | 'to', isClosed: boolean): Branch {
+/** With every field that can change, so that all copies have one shape and V8 reads them quickly. */
+export const copyOfBranch = (branch: Branch): Branch => ({ conductancePu: undefined, openEnd: undefined, ...branch });
+
+function setStatus(branch: Branch, end: 'from' | 'to', isClosed: boolean): void {
   const [from, to] = (['from', 'to'] as const).map((at) => (at === end ? isClosed : isClosedAt(branch, at)));
-  return { ...branch, inService: from || to, openEnd: from === to ? undefined : from ? 'to' : 'from' };
+  [branch.inService, branch.openEnd] = [from || to, from === to ? undefined : from ? 'to' : 'from'];
 }
 
 /** The network at a snapshot. `changes` ascend in time, and of two at one time the later counts. */
@@ -38,11 +41,14 @@ export function networkAt(network: Network, changes: readonly NetworkChange[], s
   const [buses, branches] = [network.buses.slice(), network.branches.slice()];
   for (const { first, parameter, element, value } of changes) {
     if (first > snapshot) break;
-    if (parameter === 'shuntBPu' || parameter === 'shuntGPu')
+    if (parameter === 'shuntBPu' || parameter === 'shuntGPu') {
       buses[element] = { ...buses[element], [parameter]: value };
-    else if (parameter === 'closedFrom' || parameter === 'closedTo')
-      branches[element] = withStatus(branches[element], parameter === 'closedFrom' ? 'from' : 'to', value === 1);
-    else branches[element] = { ...branches[element], [parameter]: value };
+      continue;
+    }
+    if (branches[element] === network.branches[element]) branches[element] = copyOfBranch(branches[element]);
+    if (parameter === 'closedFrom' || parameter === 'closedTo')
+      setStatus(branches[element], parameter === 'closedFrom' ? 'from' : 'to', value === 1);
+    else branches[element][parameter] = value;
   }
   return { ...network, buses, branches };
 }
@@ -57,12 +63,13 @@ export interface Regime {
 export class Timeline {
   private readonly firsts: number[];
   private latest: { regime: number; network: Network } | undefined;
+  /** A calibration changes every branch from the start, and few after it. */
+  private readonly network: Network;
+  private readonly changes: readonly NetworkChange[];
 
-  constructor(
-    private readonly network: Network,
-    private readonly changes: readonly NetworkChange[],
-  ) {
-    this.firsts = [...new Set([0, ...changes.map(({ first }) => Math.max(0, first))])];
+  constructor(filed: Network, changes: readonly NetworkChange[]) {
+    [this.network, this.changes] = [networkAt(filed, changes, 0), changes.filter(({ first }) => first > 0)];
+    this.firsts = [...new Set([0, ...this.changes.map(({ first }) => first)])];
   }
 
   at(snapshot: number): Network {

@@ -1,7 +1,7 @@
 import { rowOf } from '../linalg/vectors';
 import { BranchFlows } from '../network/flows';
 import type { Network } from '../network/model';
-import { type NetworkChange, networkAt } from '../network/schedule';
+import { type NetworkChange, Timeline } from '../network/schedule';
 import { readShared, type SharedValue } from '../shared/value';
 
 /** A network as it was solved through one window. */
@@ -12,10 +12,12 @@ export interface SolvedNetwork {
 
 /** Flows at any snapshot of a window. Admittances are worked out again only where the network has changed. */
 export class FlowSeries {
-  private latest?: { changeCount: number; network: Network; flows: BranchFlows };
+  private latest?: { network: Network; flows: BranchFlows };
+  private readonly timeline: Timeline;
   private readonly flowsPu: Float64Array;
 
   constructor(readonly solved: SolvedNetwork) {
+    this.timeline = new Timeline(solved.network, solved.changes);
     this.flowsPu = new Float64Array(4 * solved.network.branches.length);
   }
 
@@ -29,12 +31,8 @@ export class FlowSeries {
   }
 
   private moveTo(snapshot: number): { network: Network; flows: BranchFlows } {
-    const { changes } = this.solved;
-    const changeCount = changes.findLastIndex(({ first }) => first <= snapshot) + 1;
-    if (this.latest?.changeCount !== changeCount) {
-      const network = networkAt(this.solved.network, changes, snapshot);
-      this.latest = { changeCount, network, flows: new BranchFlows(network) };
-    }
+    const network = this.timeline.at(snapshot);
+    if (this.latest?.network !== network) this.latest = { network, flows: new BranchFlows(network) };
     return this.latest;
   }
 }

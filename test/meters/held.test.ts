@@ -6,8 +6,7 @@ const COUNT = 300;
 const noise = Array.from({ length: COUNT }, randomNormal.source(randomLcg(3))());
 
 function heldIn(valueAt) {
-  const marks = filledIn(Float64Array.from(noise, (_, at) => valueAt(at))) ?? [];
-  return [...marks.keys()].filter((at) => marks[at]);
+  return filledIn(Float64Array.from(noise, (_, at) => valueAt(at))) ?? [];
 }
 
 /** Straight lines through a reading every five snapshots, to four decimals. */

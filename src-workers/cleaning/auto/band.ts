@@ -1,7 +1,7 @@
 import type { TaskContext } from '../../task-context';
 import { Group, type LinearModel, type ModelAlgebra } from './linear-model';
-import { addCombinations, projections } from '../../linalg/state-vectors';
-import { combination, innerProducts, type Rows, whitener } from '../../linalg/vectors';
+import { addCombinations, combinations, projections } from '../../linalg/state-vectors';
+import { combination, type Rows, subtract, whitener } from '../../linalg/vectors';
 import type { Range } from '../../shared/stretches';
 
 const LEAST_BAND_LENGTH = 3;
@@ -74,6 +74,9 @@ function balancedShares({ balance, groups }: LinearModel, variances: Float64Arra
   return parts.map((part, at) => part && part / totals[balance.islandOf[at >> 1]]);
 }
 
+/** G·φ for each factor. */
+const pullsOf = new WeakMap<Float64Array, Float64Array>();
+
 /** Writes M⁻¹·g to `fitted` for each of `gradients`. `completeBand` then takes the factors into account. */
 export function solveBand(
   algebra: ModelAlgebra,
@@ -81,13 +84,13 @@ export function solveBand(
   context: TaskContext,
 ): BandSolution {
   algebra.factor(variances);
-  const pulls = factors.map((factor) => algebra.gain(factor));
+  const pulls = factors.map((factor) => pullsOf.get(factor) ?? pullsOf.set(factor, algebra.gain(factor)).get(factor)!);
   const imitations = pulls.map((pull) => pull.slice());
   imitations.forEach((imitation) => algebra.solve(imitation));
-  const remainders = factors.map((factor, index) => factor.map((value, at) => value - imitations[index][at]));
-  const information = innerProducts(remainders, pulls);
+  const remainders = factors.map((factor, index) => subtract(factor.slice(), factor, imitations[index]));
+  const information = projections(remainders, pulls);
   const whitening = whitener(information);
-  const probes = whitening.map((weights) => combination(weights, remainders));
+  const probes = factors.length > 0 ? combinations(whitening, remainders) : [];
   const scores = projections(probes, gradients);
   gradients.forEach((gradient, sample) => {
     context.progress(sample / gradients.length);

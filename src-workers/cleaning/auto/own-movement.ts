@@ -1,3 +1,4 @@
+import { multiplyEach } from '../../linalg/vectors';
 import { median } from '../../shared/statistics';
 import type { TaskContext } from '../../task-context';
 import type { Evidence } from './band';
@@ -74,8 +75,9 @@ function fitLevel(
 
 /** Replaces log-weights by probabilities. */
 function normalise(weights: Float64Array): void {
-  let [largest, sum] = [-Infinity, 0];
-  for (let at = 0; at < weights.length; at++) largest = Math.max(largest, weights[at]);
+  let largest = -Infinity;
+  let sum = 0;
+  for (let at = 0; at < weights.length; at++) if (weights[at] > largest) largest = weights[at];
   for (let at = 0; at < weights.length; at++) sum += weights[at] = Math.exp(weights[at] - largest);
   for (let at = 0; at < weights.length; at++) weights[at] /= sum;
 }
@@ -139,22 +141,24 @@ export function updateOwnMovement(
 ): void {
   const stepShare = own.groups.length === 0 ? 1 : STEP_SHARE;
   if (own.groups.length === 0) own.groups = startGroups(model, evidence);
-  const basesOf = (): Float64Array => own.scales.map((scale, at) => scale * model.sizesPu[at] ** 2);
+  const { sizesPu } = model;
+  const bases = new Float64Array(sizesPu.length);
+  const updateBases = (): Float64Array => multiplyEach(bases, multiplyEach(bases, sizesPu, sizesPu), own.scales);
+  updateBases();
   const posterior = new Float64Array(DEVIATIONS.length);
   for (const group of own.groups) {
     const { members, levels } = group;
-    let bases = basesOf();
     evidence.forEach((bandEvidence, band) => (levels[band] = fitLevel(levels[band], members, bases, bandEvidence)));
     context.checkpoint();
     fitScales(group, own.scales, model.sizesPu, evidence);
-    bases = basesOf();
+    updateBases();
     own.variances.forEach((variances, band) => {
       context.checkpoint();
       for (const at of members) {
         const least = LEAST_VARIANCE * Math.min(evidence[band].noises[at], plainVariances[at]);
         const wanted = deviatedVariance(bases[at] * levels[band], evidence[band], at, posterior);
         const bounded = Math.min(Math.max(wanted, least), MOST_VARIANCE * plainVariances[at]);
-        if (bounded > 0) variances[at] *= (bounded / variances[at]) ** stepShare;
+        if (bounded > 0) variances[at] *= Math.exp(stepShare * Math.log(bounded / variances[at]));
       }
     });
   }
