@@ -15,6 +15,7 @@ export type FindingKind =
   | 'shunt'
   | 'status'
   | 'impedance'
+  | 'misfit'
   | 'zero-injection'
   | 'unobservable'
   | 'ill-conditioned'

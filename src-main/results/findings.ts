@@ -11,6 +11,7 @@ const CONCERN: Record<FindingKind, 0 | 1 | 2 | 3> = {
   tap: 2,
   shunt: 2,
   impedance: 2,
+  misfit: 2,
   reversed: 2,
   'mis-scaled': 2,
   frozen: 2,

@@ -6,6 +6,7 @@ import { type Metering, type Place, placeFinder } from './places';
 /** The findings that someone can go and mend, in the order that holds where their effect is not known. */
 const FAULTS = {
   status: 'Wrong breaker status',
+  misfit: 'Network file does not fit',
   tap: 'Wrong tap position',
   shunt: 'Wrong shunt value',
   impedance: 'Wrong impedance',
@@ -57,7 +58,8 @@ export function workList(metering: Metering, findings: Finding[]): WorkItem[] {
     });
   }
   const order = Object.keys(FAULTS);
-  // A wrong status is no small error whose effect could be linearised, and it comes first.
-  const effectOf = ({ effectPu, kind }: WorkItem): number => effectPu ?? (kind === 'status' ? Infinity : -1);
+  // A wrong status, or a file that no few errors explain, is no small error whose effect could be linearised, and it comes first.
+  const effectOf = ({ effectPu, kind }: WorkItem): number =>
+    effectPu ?? (kind === 'status' || kind === 'misfit' ? Infinity : -1);
   return [...items.values()].sort((a, b) => effectOf(b) - effectOf(a) || order.indexOf(a.kind) - order.indexOf(b.kind));
 }

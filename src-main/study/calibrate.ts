@@ -5,12 +5,14 @@ import type { Fault } from '../../src-workers/calibration/faults';
 import type { Calibration, CalibrationRequest } from '../../src-workers/calibration/joint-fit';
 import { inTimeOrder, isStatusChange } from '../../src-workers/network/schedule';
 import { lastingDoubts } from '../../src-workers/estimation/sightings';
+import type { WindowFinding } from '../../src-workers/findings';
 import { FLOOR_SHARE } from '../../src-workers/meters/sigma';
 import { allocate, release } from '../../src-workers/shared/arena';
 import { readShared, shareValue } from '../../src-workers/shared/value';
 import { changesOf, type Window } from '../../src-workers/window';
 import type { Job } from '../pool/pool';
 import { type Corrected, discard, repaired, withErrorsUndone } from './corrections';
+import { guardedFit } from './guarded-fit';
 import { averagedNoise, type Metering, tolerancesOf } from './profile';
 import { snapshotChunks, type Surveyed } from './survey';
 import { switchingSpans } from './topology';
@@ -108,6 +110,13 @@ function asFound(window: Window, found: Window): Window {
   return { ...window, zeroBuses: found.zeroBuses, changes: shareValue(inTimeOrder(changes)) };
 }
 
+interface Fitted {
+  calibration: Calibration;
+  noisePu: Float64Array;
+  corrected: Corrected;
+  surveyed: Surveyed;
+}
+
 /**
  * The joint fit, unless the meters and the file agree within the noise. The corrected window is then surveyed. That can
  * show steps which the steady errors hid, such as one at a switching, or other statuses, and then the fit is made once more.
@@ -118,7 +127,7 @@ export async function calibrateWindow(
   first: Surveyed,
   { noisePu: whitePu, faults, carried }: Pick<CalibrationRequest, 'noisePu' | 'carried'> & { faults: Fault[] },
   surveyAgain: (corrected: Corrected, sigmaPu: Float64Array) => Promise<Surveyed>,
-): Promise<{ calibration: Calibration; noisePu: Float64Array; corrected: Corrected; surveyed: Surveyed } | undefined> {
+): Promise<{ fitted?: Fitted; doubts: WindowFinding[] }> {
   const noisePu = averagedNoise(whitePu, before.metering);
   const scalesPu = tolerancesOf(before.window, before.metering);
   // A gross fault is kept out of the fit, and judged again after it, since a wrong model can feign one.
@@ -128,6 +137,7 @@ export async function calibrateWindow(
     before.window,
     gross.map(({ meter, first, last }) => ({ meter, first, last })),
   );
+  const doubts: WindowFinding[] = [];
   const fit = async ({ window: found, survey }: Surveyed, steps: Step[]) => {
     const request = {
       window: asFound(sound, found),
@@ -138,14 +148,14 @@ export async function calibrateWindow(
       steps,
       carried,
     };
-    const calibration = await job.run('calibrate', request, 'Calibrating');
-    if (!calibration) return undefined;
-    const undone = await withErrorsUndone(job, before, calibration.errors);
+    const { calibration, leftOut, findings } = await guardedFit(job, request);
+    if (!calibration) return void doubts.push(...findings);
+    const undone = await withErrorsUndone(job, before, calibration.errors, leftOut);
     const corrected = {
       ...undone,
       window: asFound({ ...undone.window, changes: shareValue(calibration.changes) }, before.window),
       values: [...before.values, ...calibration.values],
-      findings: [...before.findings, ...calibration.findings],
+      findings: [...before.findings, ...findings, ...calibration.findings],
     };
     const leftPu = whitePu.map((pu, meter) => pu / Math.abs(calibration.errors.ratios[meter]));
     return { calibration, noisePu: leftPu, corrected, surveyed: await surveyAgain(corrected, leftPu) };
@@ -171,5 +181,5 @@ export async function calibrateWindow(
     fitted = again ?? fitted;
   }
   discard(sound, before.window);
-  return fitted;
+  return { fitted, doubts: fitted ? [] : doubts };
 }

@@ -45,10 +45,15 @@ export function discard(copy: Window, ...kept: Window[]): void {
 /** A ratio this far from 1 is one of units, which may have put the meter's σ out too. */
 const isOfUnits = (ratio: number): boolean => Math.abs(Math.log10(Math.abs(ratio))) > 0.2;
 
-export async function withErrorsUndone(job: Job, before: Corrected, errors: MeterErrors): Promise<Corrected> {
+export async function withErrorsUndone(
+  job: Job,
+  before: Corrected,
+  errors: MeterErrors,
+  leftOut: Repair[] = [],
+): Promise<Corrected> {
   const factors = new Map([...errors.ratios.entries()].filter(([, ratio]) => isOfUnits(ratio)));
   const metering = rescaled(before.window, before.metering, factors);
-  return { ...before, metering, window: await repaired(job, before.window, [], errors) };
+  return { ...before, metering, window: await repaired(job, before.window, leftOut, errors) };
 }
 
 /** Records that many meters count the other way, in one finding, and with `isRepaired` reverses them back. */

@@ -96,9 +96,9 @@ export async function diagnose(
   const { readingsPu, quality } = state.window;
   surveyed = { ...surveyed, window: { ...surveyed.window, readingsPu, quality } };
   const noisePu = await measureNoise(job, surveyed, state.metering);
-  const fitted = fits
+  const { fitted, doubts = [] } = fits
     ? await calibrateWindow(job, state, surveyed, { noisePu, faults, carried: known.carried ?? [] }, surveyAgain)
-    : undefined;
+    : {};
   const { givenPu, statedPu: ratedPu } = state.metering;
   const sigmaPu = fitted?.noisePu ?? ratedPu.map((pu, meter) => (isRated(givenPu[meter]) ? pu : noisePu[meter]));
   if (fitted) {
@@ -133,6 +133,6 @@ export async function diagnose(
     ...{ metering: state.metering, faults: state.faults, noisePu, asRead, calibration: fitted?.calibration },
     surveyed: { ...surveyed, window: { ...surveyed.window, sigmaPu } },
     values: [...state.values, ...surveyed.statuses.values],
-    findings: [...state.findings, ...surveyed.statuses.findings],
+    findings: [...state.findings, ...doubts, ...surveyed.statuses.findings],
   };
 }

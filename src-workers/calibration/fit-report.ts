@@ -126,6 +126,12 @@ export class FitReport {
     return [...ofMeters, ...[...this.ofNetwork.values()].flat()];
   }
 
+  /** The steady errors that get a finding. */
+  named(): Parameter[] {
+    const steady = [...this.priors.released].filter(([index]) => !this.parameters[index].control);
+    return steady.filter(([index, release]) => this.ofSteady(index, release)).map(([index]) => this.parameters[index]);
+  }
+
   findings(): WindowFinding[] {
     const { parameters, scans } = this;
     const typical = scans.all[scans.all.length >> 1];
@@ -151,7 +157,11 @@ export class FitReport {
   }
 
   private deviationOf(indices: number[]): number {
-    const variances = indices.flatMap((one) => indices.map((other) => this.system.covariance(one, other) || 0));
+    const variances = indices.flatMap((one) =>
+      indices.map((other) =>
+        one === other ? this.system.covariance(one, one) : this.system.covariance(one, other) || 0,
+      ),
+    );
     return Math.sqrt(
       Math.max(
         0,

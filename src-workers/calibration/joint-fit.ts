@@ -1,15 +1,15 @@
 import { residualLimit } from '../estimation/limits';
-import { fittedIn, lineariseIn, meanResiduals, overRows, scanOf } from '../estimation/scans';
+import { fittedIn, lineariseIn, meanResiduals, overRows } from '../estimation/scans';
+import { busesOf } from '../estimation/sightings';
 import { solversFor, timelineOf } from '../estimation/solvers';
-import { judgingWeights, type Survey } from '../estimation/survey';
+import { judgingWeights } from '../estimation/survey';
 import type { WindowFinding } from '../findings';
+import type { MeteredNetwork } from '../network/measurements';
 import { changesWithin, type NetworkChange } from '../network/schedule';
 import { indicesWhere } from '../shared/collections';
 import { quantileInPlace, robustScale } from '../shared/statistics';
-import { piecesOf } from '../shared/stretches';
 import { readShared } from '../shared/value';
 import type { TaskContext } from '../task-context';
-import { changesOf, type Window } from '../window';
 import type { MeterErrors } from './corrections';
 import { LEAST_STEADY_SIGMAS } from './faults';
 import { type FittedValue, FitReport } from './fit-report';
@@ -18,23 +18,17 @@ import { type CalibrationScan, type LinearScan, LinearScans } from './linear-sca
 import { meterErrorsOf, type Parameter, parametersOf } from './parameters';
 import { Priors } from './priors';
 import { snapControls } from './snapping';
-import { controlsIn, type Step } from './steps';
+import { controlsIn } from './steps';
+import { type ScanRequest, takeScans } from './take-scans';
 
-/** About sixty scans keep what the load does in a day. A large network gets as many as hold this many readings. */
-const SCANS = { wanted: 60, least: 16, readings: 1e6, carried: 12 };
+const CARRIED_SCANS = 12;
 const MOST_PASSES = 12;
 
-export interface CalibrationRequest {
-  /** The readings before any calibration, and the network as logged but for its breakers. */
-  window: Window;
-  survey: Survey;
-  /** The network that the survey had. */
-  surveyedChanges: Window['changes'];
+export interface CalibrationRequest extends ScanRequest {
   /** As it counts in a mean. */
   noisePu: Float64Array;
   /** What an offset is measured against: the stated σ, or the default. */
   scalesPu: Float64Array;
-  steps: Step[];
   /** Scans of earlier windows. */
   carried: CalibrationScan[];
 }
@@ -45,6 +39,10 @@ export interface Calibration {
   changes: NetworkChange[];
   values: FittedValue[];
   findings: WindowFinding[];
+  /** Many reactances are far off, or some value is no number. */
+  isAbsurd: boolean;
+  /** Each gross steady error, and each meter that still misses, by its kind and its buses. */
+  symptoms: { family: string; buses: number[] }[];
   /** Laid out as `ErrorVariances`. */
   steadyVariances?: Float64Array;
   /** For later windows. */
@@ -70,35 +68,6 @@ export function hasSteadyErrors({
   return largest > residualLimit(window.meterCount) || residuals.excessScale(degreesOfFreedom) > 1;
 }
 
-/** Means over stretches in which nothing steps. Where those are too many, the longest. */
-function takeScans({ window, survey, surveyedChanges, steps }: CalibrationRequest): CalibrationScan[] {
-  const { snapshotCount, meterCount } = window;
-  const [timeline, solvers] = [timelineOf({ ...window, changes: surveyedChanges }), solversFor(window)];
-  const changes = changesOf(window);
-  const cuts = [...timeline.regimes(snapshotCount).map(({ first }) => first), ...steps.map(({ snapshot }) => snapshot)];
-  const firsts = [...new Set(cuts)].sort((one, other) => one - other);
-  const most = Math.max(SCANS.least, Math.min(4 * SCANS.wanted, SCANS.readings / meterCount));
-  const length = Math.ceil(snapshotCount / Math.min(SCANS.wanted, most));
-  const pieces = firsts.flatMap((first, at) =>
-    piecesOf({ first, count: (firsts[at + 1] ?? snapshotCount) - first }, length),
-  );
-  const stepTimes = new Set(steps.map(({ snapshot }) => snapshot));
-  // Every position of a control needs a scan of its own.
-  const rank = ({ first, count }: (typeof pieces)[number]): number =>
-    stepTimes.has(first) || first === 0 ? Infinity : count;
-  return pieces
-    .sort((one, other) => rank(other) - rank(one) || 0)
-    .slice(0, Math.max(most, stepTimes.size + SCANS.least))
-    .sort((one, other) => one.first - other.first)
-    .flatMap(({ first, count }) => {
-      // Next to a change, some meters were scanned before it and some after.
-      const [lead, tail] = [first, first + count].map((edge) => Number(count > 2 && edge > 0 && firsts.includes(edge)));
-      const range = { first: first + lead, count: Math.max(0, count - lead - tail) };
-      const scan = scanOf(window, survey, range, solvers.at(timeline.at(range.first)));
-      return scan ? [{ ...scan, changes: changesWithin(changes, range.first, 1) }] : [];
-    });
-}
-
 /**
  * The scans' weights, and what their residuals teach of them. Real errors drift, so all scans may scatter by more than
  * noise; and a meter may fail for a time, so a residual beyond 4 σ gets the weight that puts it at 4 σ.
@@ -120,6 +89,13 @@ class ScanWeights {
     );
   };
 
+  /** The meters that are beyond 4 σ in a tenth of the scans. */
+  missing(): number[] {
+    const all = [...this.shares.values()];
+    const least = Math.max(2, all.length / 10);
+    return indicesWhere(this.weights.length, (meter) => all.filter((shares) => shares[meter] < 1).length >= least);
+  }
+
   /** Returns by what factor the scans' variance has changed. */
   learn(scans: LinearScan[]): number {
     const squares = scans.map(({ scan, weights, residualsPu }) =>
@@ -127,7 +103,7 @@ class ScanWeights {
         (_, meter) => (weights[meter] * residualsPu[meter] ** 2) / (this.shares.get(scan)?.[meter] ?? 1),
       ),
     );
-    const degreesOfFreedom = scans.reduce((sum, scan) => sum + scan.degreesOfFreedom, 0);
+    const degreesOfFreedom = scans.reduce((sum, scan) => sum + scan.coverage.degreesOfFreedom, 0);
     const cap =
       16 *
       Math.max(1, robustScale(squares[squares.length >> 1].filter((square) => square > 0).map(Math.sqrt)) ** 2 || 1);
@@ -150,11 +126,13 @@ class ScanWeights {
 }
 
 /** Takes a step, in which no ratio, tap or reactance changes by more than half. */
-function advance(parameters: Parameter[], values: Float64Array, change: Float64Array): void {
-  parameters.forEach(({ family, scale }, index) => {
-    const isProportion =
-      family === 'xPu' || family === 'tapRatio' || family.endsWith('Ratio') || family === 'voltmeter';
-    const most = isProportion ? 0.5 * Math.abs(scale + values[index]) : Infinity;
+function advance(grid: MeteredNetwork, parameters: Parameter[], values: Float64Array, change: Float64Array): void {
+  const { ratios } = meterErrorsOf(grid, parameters, values);
+  parameters.forEach(({ family, scale, meters }, index) => {
+    const isOfMeter = family === 'bayRatio' || family === 'ownRatio' || family === 'voltmeter';
+    const ofNetwork = family === 'xPu' || family === 'tapRatio' ? 0.5 * Math.abs(scale + values[index]) : Infinity;
+    // A meter's ratio is the sum of its bay's and its own.
+    const most = isOfMeter ? 0.25 * Math.min(...meters.map((meter) => ratios[meter])) : ofNetwork;
     values[index] += Math.max(-most, Math.min(most, change[index]));
   });
 }
@@ -203,7 +181,7 @@ export function calibrate(request: CalibrationRequest, context: TaskContext): Ca
         precisions[index] < Infinity ? pull + precisions[index] * (priors.means[index] - values[index]) : 0,
       );
     const change = system.solve(gradient);
-    advance(parameters, values, change);
+    advance(grid, parameters, values, change);
     if (pass < lastPass) linear.advance(change);
     // The priors can be judged only near the solution, and on weights that are about right.
     const isSettled = pass === lastPass || (weights.learn(linear.all) < 2 && pass > 0);
@@ -226,12 +204,11 @@ export function calibrate(request: CalibrationRequest, context: TaskContext): Ca
   // Most reactances far off is no steady error: the file is in other units, and that must not be hidden.
   const reactances = indicesWhere(parameters.length, (index) => parameters[index].family === 'xPu');
   const farOff = reactances.filter((index) => Math.abs(values[index]) > 0.5 * parameters[index].scale);
-  if (farOff.length > Math.max(4, reactances.length / 4)) return undefined;
 
   const report = new FitReport(window, parameters, values, priors, system, linear);
   const errors = meterErrorsOf(grid, parameters, values);
   const changes = report.changes();
-  const stride = Math.ceil(scans.length / SCANS.carried);
+  const stride = Math.ceil(scans.length / CARRIED_SCANS);
   const isControl = ({ parameter }: NetworkChange): boolean => /tapRatio|shiftRad|shuntBPu/.test(parameter);
   const carried = scans
     .filter((_, at) => (scans.length - 1 - at) % stride === 0)
@@ -245,5 +222,17 @@ export function calibrate(request: CalibrationRequest, context: TaskContext): Ca
           },
     );
   const steadyVariances = system.steadyVariances();
-  return { errors, changes, values: report.values(), findings: report.findings(), steadyVariances, carried };
+  const fitted = report.values();
+  const isAbsurd =
+    farOff.length > Math.max(4, reactances.length / 4) ||
+    !fitted.every(({ estimated, sigma }) => Number.isFinite(estimated + sigma));
+  const { network, measurements } = grid;
+  const symptoms = [
+    ...report.named(),
+    ...weights.missing().map((meter) => ({ family: 'missing', meters: [meter], of: undefined })),
+  ].map(({ family, meters, of }) => ({
+    family,
+    buses: busesOf(network, of ? { kind: 'Pf', element: of.element } : measurements[meters[0]]),
+  }));
+  return { errors, changes, values: fitted, findings: report.findings(), isAbsurd, symptoms, steadyVariances, carried };
 }

@@ -36,7 +36,7 @@ export class JointSystem {
   constructor(private readonly scans: LinearScans) {
     const { columns, all } = scans;
     const count = (this.count = columns.start.length - 1);
-    const width = (this.width = all[0].held.length);
+    const width = (this.width = all[0].coverage.held.length);
     this.sample = sampleOf(all);
     const parts: Lists[] = [
       { start: new Int32Array(count + 1).map((_, row) => row), items: new Int32Array(count).map((_, row) => row >> 1) },
@@ -96,7 +96,7 @@ export class JointSystem {
       for (let index = 0; index < count; index++)
         for (let entry = start[index]; entry < start[index + 1]; entry++)
           isSeen[index] |= Number((coefficients[ofSlopes[entry]] = linear.slopes[entry]) !== 0);
-      held.set(linear.held, count + at * width);
+      held.set(linear.coverage.held, count + at * width);
     });
     this.precisions = precisions;
     for (let index = 0; index < count; index++) {

@@ -1,3 +1,4 @@
+import type { Coverage } from '../estimation/observability';
 import type { Scan } from '../estimation/scans';
 import { hasAnswer, type SnapshotSolver } from '../estimation/snapshot-solver';
 import type { Solvers } from '../estimation/solvers';
@@ -5,6 +6,7 @@ import type { Factor } from '../linalg/sparse/normal-equations';
 import { type Lists, listsOf } from '../linalg/sparse/pattern';
 import { multiplyEach } from '../linalg/vectors';
 import type { MeteredNetwork } from '../network/measurements';
+import type { Network } from '../network/model';
 import { ParameterSlopes } from '../network/parameter-slopes';
 import { networkAt, type NetworkChange } from '../network/schedule';
 import type { TaskContext } from '../task-context';
@@ -22,10 +24,10 @@ export interface LinearScan {
   solver: SnapshotSolver;
   /** Of G = HᵀWH, with H. */
   factor: Factor;
-  held: Uint8Array;
+  network: Network;
+  coverage: Coverage;
   weights: Float64Array;
   residualsPu: Float64Array;
-  degreesOfFreedom: number;
   /** A, laid out as `LinearScans.columns`. */
   slopes: Float64Array;
 }
@@ -103,9 +105,8 @@ export class LinearScans {
       solver.linearise();
       const { model, normal } = solver;
       this.all.push({
-        ...{ scan, solver, factor: normal.save(), held: fit.coverage.held },
+        ...{ scan, solver, factor: normal.save(), network, coverage: fit.coverage },
         ...{ weights: model.weights.slice(), residualsPu: model.residualsPu.slice() },
-        degreesOfFreedom: fit.coverage.degreesOfFreedom,
         slopes: this.differentiate(solver, errors.ratios, scan.range.first),
       });
     }
@@ -150,7 +151,7 @@ export class LinearScans {
     return pulls;
   }
 
-  private slopesFor(solver: SnapshotSolver): ParameterSlopes {
+  slopesFor(solver: SnapshotSolver): ParameterSlopes {
     if (!this.slopesOf.has(solver)) this.slopesOf.set(solver, new ParameterSlopes(solver.model));
     return this.slopesOf.get(solver)!;
   }

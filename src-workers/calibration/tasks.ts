@@ -2,6 +2,7 @@ import { findReversedFamily } from './conventions';
 import { correctReadings } from './corrections';
 import { findFaults } from './faults';
 import { calibrate, hasSteadyErrors } from './joint-fit';
+import { findMisfits } from './misfits';
 import { findSteps, scoreControls } from './steps';
 
 export const calibrationTasks = {
@@ -11,5 +12,6 @@ export const calibrationTasks = {
   findSteps,
   hasSteadyErrors,
   calibrate,
+  findMisfits,
   correctReadings,
 };
