@@ -1,4 +1,4 @@
-import { replay } from './replay.mjs';
+import { mainSeconds, replay } from './replay.mjs';
 
 const PEGASE = 'case1354pegase';
 const SIZES = ['case118', 'case300', PEGASE, 'case3120sp', 'case6468rte', 'case9241pegase'];
@@ -69,15 +69,16 @@ export const JOBS = {
     ]) {
       const flags = [...runner.history(...history), ...words(own)];
       console.log(title);
-      let alone;
+      // The queues of a run depend on its workers, so one with 16 is replayed on any number.
+      const events = runner.trace(flags, 16, true);
+      const alone = replay(events, 1);
+      const modelled = (seconds) => `modelled ${time(seconds)}, speed-up ${(alone / seconds).toFixed(1)}`;
       for (const count of [1, 2, 4, 16, 64]) {
-        const seconds = replay(runner.trace(flags, count), count);
-        alone ??= seconds;
         const measured = count <= runner.workers ? `; measured ${time(runner.product(flags, count).total)}` : '';
-        console.log(
-          `  ${count} workers: modelled ${time(seconds)}, speed-up ${(alone / seconds).toFixed(1)}${measured}`,
-        );
+        console.log(`  ${count} workers: ${modelled(replay(events, count))}${measured}`);
       }
+      console.log(`  16 workers that each warm up: ${modelled(replay(runner.trace(flags, 16, false), 16))}`);
+      console.log(`  the main thread is busy for ${time(mainSeconds(events))}`);
     }
   },
 

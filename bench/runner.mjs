@@ -68,8 +68,12 @@ export function createRunner({ peer, cases, workers, repeats, keep, scratch }) {
     },
 
     /** The events of a run whose tasks take turns, for `replay`. */
-    trace(flags, threads) {
-      const env = { ...process.env, GRIDSIEVE_TRACE: join(scratch, 'trace.json') };
+    trace(flags, threads, isWarm) {
+      const env = {
+        ...process.env,
+        GRIDSIEVE_TRACE: join(scratch, 'trace.json'),
+        GRIDSIEVE_TRACE_WARM: isWarm ? '1' : '',
+      };
       const words = ['--import', './bench/trace.mjs', CLI, 'estimate', ...flags, '--workers', threads, '--out', out];
       timed(process.execPath, words, env);
       takeSummary();

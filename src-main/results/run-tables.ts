@@ -25,7 +25,13 @@ export function findingRows(metering: Metering, findings: Finding[]): string {
     kind,
     detail,
   ]);
-  return csvLines(rows, [...usersNames(metering), ...findings.map(({ tag }) => tag)]);
+  return csvLines(
+    rows,
+    usersNames(
+      metering,
+      findings.map(({ tag }) => tag),
+    ),
+  );
 }
 
 /** A table that is written once, when the run is over. */

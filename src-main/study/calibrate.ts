@@ -8,6 +8,7 @@ import { lastingDoubts } from '../../src-workers/estimation/sightings';
 import type { WindowFinding } from '../../src-workers/findings';
 import { FLOOR_SHARE } from '../../src-workers/meters/sigma';
 import { allocate, release } from '../../src-workers/shared/arena';
+import { piecesOf } from '../../src-workers/shared/stretches';
 import { readShared, shareValue } from '../../src-workers/shared/value';
 import { changesOf, type Window } from '../../src-workers/window';
 import type { Job } from '../pool/pool';
@@ -19,6 +20,7 @@ import { switchingSpans } from './topology';
 
 /** With fewer snapshots, changes of the residuals say too little about the noise. */
 const LEAST_NOISE_SNAPSHOTS = 20;
+const SCORES_A_TASK = 1e5;
 
 /** The meters that are frozen, reversed, mis-scaled or biased. */
 export async function findFaults(
@@ -96,7 +98,11 @@ async function findSteps(
       ),
     ),
   );
-  const steps = await job.run('findSteps', request, 'Watching taps');
+  const parts = piecesOf({ first: 0, count: controlCount }, SCORES_A_TASK / snapshotCount).map((controls) =>
+    job.run('findCandidates', { ...request, controls }, 'Watching taps'),
+  );
+  const candidates = (await Promise.all(parts)).flat();
+  const steps = candidates.length > 0 ? await job.run('findSteps', { ...request, candidates }, 'Watching taps') : [];
   release(arena, request.scores);
   return steps;
 }

@@ -5,7 +5,7 @@ import { solversFor } from '../estimation/solvers';
 import { judgingWeights, type Survey } from '../estimation/survey';
 import { multiplyEach, setKnown, zeroRows } from '../linalg/vectors';
 import { ParameterSlopes } from '../network/parameter-slopes';
-import { highest } from '../shared/collections';
+import { highest, indicesWhere } from '../shared/collections';
 import { median, quantileInPlace, robustScale } from '../shared/statistics';
 import type { Range } from '../shared/stretches';
 import { readShared } from '../shared/value';
@@ -37,7 +37,7 @@ export interface StepRequest {
 }
 
 /** A possible step, in units of the usual change of its control's score over the same length of time. */
-interface Candidate extends Step {
+export interface Candidate extends Step {
   surprise: number;
   side: number;
 }
@@ -76,29 +76,43 @@ function candidatesOf(control: number, series: Float64Array, spans: Range[], lim
   const sums = new Float64Array(series.length + 1);
   for (const { first, count } of spans)
     for (let at = first; at < first + count; at++) {
-      const [a, b, c] = [series[Math.max(first, at - 1)], series[at], series[Math.min(first + count - 1, at + 1)]];
+      const a = series[Math.max(first, at - 1)];
+      const b = series[at];
+      const c = series[Math.min(first + count - 1, at + 1)];
       sums[at + 1] = sums[at] + Math.max(Math.min(a, b), Math.min(Math.max(a, b), c));
     }
   return SIDES.filter((side) => 3 * side <= series.length).flatMap((side) => {
     const changes = new Float64Array(series.length);
     for (const { first, count } of spans)
       for (let at = first + 1; at < first + count; at++) {
-        const [before, after] = [Math.min(side, at - first), Math.min(side, first + count - at)];
+        const before = Math.min(side, at - first);
+        const after = Math.min(side, first + count - at);
         const change = (sums[at + after] - sums[at]) / after - (sums[at] - sums[at - before]) / before;
         changes[at] = Math.abs(change) / Math.sqrt(1 / before + 1 / after);
       }
-    const usual = Math.min(robustScale(changes.slice()), quantileInPlace(changes.slice(), 0.5) / 0.6);
-    const peaks: Candidate[] = [];
-    changes.forEach((change, snapshot) => {
-      if (!(change > limit * usual)) return;
-      const reach = side >> 1;
-      const isPeak = changes
-        .subarray(Math.max(0, snapshot - reach), snapshot + reach + 1)
-        .every((other) => other <= change);
-      if (isPeak) peaks.push({ control, snapshot, side, surprise: change / usual });
-    });
-    return peaks;
+    const shuffled = changes.slice();
+    const usual = Math.min(robustScale(shuffled), quantileInPlace(shuffled, 0.5) / 0.6);
+    const reach = side >> 1;
+    return indicesWhere(changes.length, (at) => changes[at] > limit * usual)
+      .filter((at) => changes.subarray(Math.max(0, at - reach), at + reach + 1).every((other) => other <= changes[at]))
+      .map((snapshot) => ({ control, snapshot, side, surprise: changes[snapshot] / usual }));
   });
+}
+
+/** The possible steps of some of the controls. */
+export function findCandidates({
+  window,
+  survey,
+  spans,
+  scores,
+  controls,
+}: StepRequest & { scores: Float64Array; controls: Range }): Candidate[] {
+  const series = new Float64Array(window.snapshotCount);
+  const stride = scores.length / series.length;
+  return Array.from({ length: controls.count }, (_, index) => {
+    for (let at = 0; at < series.length; at++) series[at] = scores[at * stride + controls.first + index];
+    return candidatesOf(controls.first + index, series, spans, survey.limit);
+  }).flat();
 }
 
 /** Each meter's median residual over some snapshots. */
@@ -176,16 +190,15 @@ function redated(step: Step, scoreAt: (snapshot: number) => number, spans: Range
 }
 
 /** Finds and dates the steps of taps and shunts that no tag logged. The joint fit then gives their sizes. */
-export function findSteps(request: StepRequest & { scores: Float64Array }, context: TaskContext): Step[] {
+export function findSteps(
+  request: StepRequest & { scores: Float64Array; candidates: Candidate[] },
+  context: TaskContext,
+): Step[] {
   const { window, survey, spans, scores } = request;
   const controls = controlsIn(window);
-  const series = new Float64Array(window.snapshotCount);
-  const candidates = controls
-    .flatMap((_, control) => {
-      for (let at = 0; at < series.length; at++) series[at] = scores[at * controls.length + control];
-      return candidatesOf(control, series, spans, survey.limit);
-    })
-    .sort((one, other) => one.side - other.side || other.surprise - one.surprise);
+  const candidates = request.candidates.toSorted(
+    (one, other) => one.side - other.side || other.surprise - one.surprise,
+  );
   const [solvers, weights] = [solversFor(window), judgingWeights(window, request.noisePu)];
   const steps: Step[] = [];
   const tried = new Set<string>();

@@ -3,12 +3,13 @@ import { correctReadings } from './corrections';
 import { findFaults } from './faults';
 import { calibrate, hasSteadyErrors } from './joint-fit';
 import { findMisfits } from './misfits';
-import { findSteps, scoreControls } from './steps';
+import { findCandidates, findSteps, scoreControls } from './steps';
 
 export const calibrationTasks = {
   findReversedFamily,
   findFaults,
   scoreControls,
+  findCandidates,
   findSteps,
   hasSteadyErrors,
   calibrate,

@@ -28,6 +28,20 @@ export interface Blip {
 export const busesOf = ({ branches }: Network, { kind, element }: Measurement): number[] =>
   isBusKind(kind) ? [element] : [branches[element].fromBus, branches[element].toBus];
 
+const metersAtBuses = new WeakMap<MeteredNetwork, number[][]>();
+
+/** The meters that share a bus with one of these, in order. */
+export function metersBeside(grid: MeteredNetwork, meters: Iterable<number>): number[] {
+  const { network, measurements } = grid;
+  if (!metersAtBuses.has(grid)) {
+    const lists = network.buses.map((): number[] => []);
+    measurements.forEach((one, meter) => busesOf(network, one).forEach((bus) => lists[bus].push(meter)));
+    metersAtBuses.set(grid, lists);
+  }
+  const buses = [...meters].flatMap((meter) => busesOf(network, measurements[meter]));
+  return [...new Set(buses.flatMap((bus) => metersAtBuses.get(grid)![bus]))].sort((one, other) => one - other);
+}
+
 export function sightingsOf(surveyed: SurveyedSnapshot[], firstSnapshot: number, blips: Blip[]): Sighting[] {
   const isBlip = new Set(blips.map(({ snapshot, meter }) => `${snapshot} ${meter}`));
   return surveyed.flatMap(({ suspects, removable }, row) =>

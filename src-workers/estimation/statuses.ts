@@ -46,6 +46,11 @@ export class StatusFollower {
   statuses: Statuses = new Map();
   private readonly metersOf: Map<number, number[]>;
   private readonly unmetered: number[];
+  /** By meter: whether it reads P, whether Q, and the status bit of its end. */
+  private readonly isActive: boolean[];
+  private readonly isReactive: boolean[];
+  private readonly endOf: Status[];
+  private filed: { network: Network; chargingsPu: Float64Array; statuses: Uint8Array } | undefined;
   private readonly rests = new Map<number, { status: Status; until: number; length: number }>();
   private latest: { logged: Network; statuses: Statuses; network: Network } | undefined;
 
@@ -62,6 +67,8 @@ export class StatusFollower {
       return !isBusKind(kind) && kind.length === 2 && !plus && !isPseudo;
     });
     this.metersOf = groupBy(flows, (meter) => measurements[meter].element);
+    [this.isActive, this.isReactive] = ['P', 'Q'].map((part) => measurements.map(({ kind }) => kind[0] === part));
+    this.endOf = measurements.map(({ kind }) => (kind[1] === 'f' ? 1 : 2));
     this.unmetered = indicesWhere(grid.network.branches.length, (branch) => !this.metersOf.has(branch));
   }
 
@@ -140,27 +147,37 @@ export class StatusFollower {
    * that has lost most of itself since the last snapshot may be on its way to zero.
    */
   private spokenFor(snapshot: number, network: Network, { valuesPu, beforePu }: Trial): [number, Status][] {
-    const { measurements } = this.grid;
+    const { isActive, isReactive, endOf } = this;
     const spoken: [number, Status][] = [];
-    for (const [branch, meters] of this.metersOf) {
+    if (this.filed?.network !== network) {
+      const [chargingsPu, statuses] = [
+        new Float64Array(network.branches.length),
+        new Uint8Array(network.branches.length),
+      ];
+      network.branches.forEach(
+        ({ chargingPu }, at) => ([chargingsPu[at], statuses[at]] = [Math.abs(chargingPu), statusOf(network, at)]),
+      );
+      this.filed = { network, chargingsPu, statuses };
+    }
+    const { chargingsPu, statuses } = this.filed;
+    this.metersOf.forEach((meters, branch) => {
       let status = OPEN;
       let isRead = false;
       let sizePu = 0;
       let sizeBeforePu = 0;
       for (const meter of meters) {
-        const { kind } = measurements[meter];
-        isRead ||= kind[0] !== 'Q' && !Number.isNaN(valuesPu[meter]);
+        isRead ||= !isReactive[meter] && !Number.isNaN(valuesPu[meter]);
         const beyondPu = Math.abs(valuesPu[meter]) - ZERO_SIGMAS * this.sigmaPu[meter];
-        const isCharging = kind[0] !== 'P' && beyondPu < 1.5 * Math.abs(network.branches[branch].chargingPu);
+        const isCharging = !isActive[meter] && beyondPu < 1.5 * chargingsPu[branch];
         sizePu += Math.abs(valuesPu[meter]);
         sizeBeforePu += Math.abs(beforePu[meter]);
-        if (beyondPu > 0) status |= !isCharging ? CLOSED : kind[1] === 'f' ? 1 : 2;
+        if (beyondPu > 0) status |= !isCharging ? CLOSED : endOf[meter];
       }
-      if (!isRead) continue;
+      if (!isRead) return;
       if (sizePu < sizeBeforePu / 3) status = OPEN;
-      if (status === statusOf(network, branch)) this.rests.delete(branch);
+      if (status === statuses[branch]) this.rests.delete(branch);
       else if (!this.isResting(branch, status, snapshot)) spoken.push([branch, status]);
-    }
+    });
     return spoken;
   }
 

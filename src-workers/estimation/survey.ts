@@ -4,11 +4,11 @@ import { indicesWhere } from '../shared/collections';
 import type { Range } from '../shared/stretches';
 import { readShared } from '../shared/value';
 import type { TaskContext } from '../task-context';
-import { type ChiSquare, Quality, readingsAt, type Window } from '../window';
+import { type ChiSquare, hasMark, Quality, readingsAt, type Window } from '../window';
 import { BadDataSearch, chooseRemovals, hintAt, type Screening, type Suspect } from './bad-data';
 import { chiSquareTest } from './limits';
 import { Residuals } from './residuals';
-import { LASTING_SNAPSHOTS } from './sightings';
+import { LASTING_SNAPSHOTS, metersBeside } from './sightings';
 import { hasAnswer, type SnapshotSolver } from './snapshot-solver';
 import { solversFor, timelineOf } from './solvers';
 import { type Status, StatusFollower } from './statuses';
@@ -117,12 +117,12 @@ export function surveyChunk(request: SurveyRequest, context: TaskContext): Surve
     const blipping = new Set<number>();
     while (blips.at(-1)! < (snapshot + 1) * meterCount) blipping.add(blips.pop()! % meterCount);
     const quality = rowOf(window.quality, meterCount, snapshot);
-    // Where several readings jump, those that are held may only be late, and must not outvote them.
-    const late = blipping.size > 1 ? indicesWhere(meterCount, (meter) => quality[meter] === Quality.held) : [];
+    // Where several readings jump, those beside them that are held may only be late, and must not outvote them.
+    const beside = blipping.size > 1 && hasMark(quality, Quality.held) ? metersBeside(grid, blipping) : [];
+    const late = beside.filter((meter) => quality[meter] === Quality.held && !blipping.has(meter));
     const blipHints = [...blipping, ...late].map(hintAt);
     const logged = timeline.at(snapshot);
-    const isLate = (meter: number): boolean => late.length > 0 && quality[meter] === Quality.held;
-    const hints = [...blipHints, ...carried.filter(({ meter }) => !blipping.has(meter) && !isLate(meter))];
+    const hints = [...blipHints, ...carried.filter(({ meter }) => !blipping.has(meter) && !late.includes(meter))];
     let screening = screen(follower.networkFor(logged), hints);
     const before = follower.statuses;
     const isAmiss = screening.suspects.length > 0 || test(screening.fit)?.passed === false || !hasAnswer(screening.fit);

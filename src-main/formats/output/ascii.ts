@@ -37,11 +37,19 @@ function spelled(symbol: string, before = '', after = ''): string {
  */
 export function asciiSpeller(names: Iterable<string | undefined> = []): (text: string) => string {
   const hasSymbol = new RegExp(SYMBOLS);
-  const kept = [...new Set(names)].filter((name): name is string => name !== undefined && hasSymbol.test(name));
-  const literals = kept.sort((a, b) => b.length - a.length).map((name) => name.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'));
-  const pattern = new RegExp([...literals, `(${SYMBOLS})`].join('|'), 'g');
+  const patternOfNames = (): RegExp => {
+    const kept = [...new Set(names)].filter((name): name is string => name !== undefined && hasSymbol.test(name));
+    const literals = kept
+      .sort((a, b) => b.length - a.length)
+      .map((name) => name.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'));
+    return new RegExp([...literals, `(${SYMBOLS})`].join('|'), 'g');
+  };
+  // Most tables have no symbol, and a large network has many names.
+  let pattern: RegExp | undefined;
   return (text) =>
-    text.replace(pattern, (found, symbol: string | undefined, at: number) =>
-      symbol ? spelled(symbol, text[at - 1], text[at + symbol.length]) : found,
-    );
+    !hasSymbol.test(text)
+      ? text
+      : text.replace((pattern ??= patternOfNames()), (found, symbol: string | undefined, at: number) =>
+          symbol ? spelled(symbol, text[at - 1], text[at + symbol.length]) : found,
+        );
 }

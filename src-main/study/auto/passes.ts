@@ -1,5 +1,6 @@
 import { frequencyBands } from '../../../src-workers/cleaning/auto/band';
 import type { Movement } from '../../../src-workers/cleaning/auto/learning';
+import { markSteps, searchSides } from '../../../src-workers/cleaning/auto/steps';
 import type { Workspace } from '../../../src-workers/cleaning/auto/workspace';
 import { COSINE_COLUMNS } from '../../../src-workers/linalg/cosine-transform';
 import { addScaled, type Rows } from '../../../src-workers/linalg/vectors';
@@ -9,7 +10,7 @@ import { hasMark, Quality } from '../../../src-workers/window';
 import type { Job } from '../../pool/pool';
 import { snapshotChunks } from '../survey';
 
-const CHUNK = { columnSweeps: 4, events: 4 };
+const CHUNK = { cells: 1e5, mostParts: 16, events: 4 };
 /** A long excursion is fitted a few snapshots at a time, since what moves may change as it goes on. */
 const EXCURSION_PIECE_SNAPSHOTS = 8;
 
@@ -23,7 +24,7 @@ function inBatches<Item>(items: Item[], run: (batch: Item[]) => Promise<void>): 
 /** The stages of cleaning one window, each spread over the pool. */
 class Stages {
   private readonly chunks: Range[];
-  private readonly width: number;
+  private readonly columns: Range[];
   private movement: Movement | null = null;
   /** Whether `spectrum` is still that of the gradients less the steps. */
   private isSpectrumKept = false;
@@ -34,7 +35,15 @@ class Stages {
   ) {
     const [snapshotCount, { meterCount }] = [workspace.snapshots.length, workspace.window];
     this.chunks = snapshotChunks({ first: 0, count: snapshotCount }, meterCount);
-    this.width = workspace.smooth.length / snapshotCount;
+    const width = workspace.smooth.length / snapshotCount;
+    const sweeps = { first: 0, count: Math.ceil(width / COSINE_COLUMNS) };
+    this.columns = piecesOf(
+      sweeps,
+      Math.max(sweeps.count / CHUNK.mostParts, CHUNK.cells / snapshotCount / COSINE_COLUMNS),
+    ).map(({ first, count }) => ({
+      first: COSINE_COLUMNS * first,
+      count: Math.min(COSINE_COLUMNS * count, width - COSINE_COLUMNS * first),
+    }));
   }
 
   get hasSteps(): boolean {
@@ -91,7 +100,11 @@ class Stages {
     await Promise.all(
       this.chunks.map((range) => job.run('autoScoreSnapshots', { workspace, range }, 'Testing for events')),
     );
-    await job.run('autoDetectSteps', { workspace, factors }, 'Testing for events');
+    const parts = [{ factors }, ...this.columns.map((columns) => ({ columns }))];
+    for (const side of searchSides(workspace.snapshots.length)) {
+      const surprises = parts.map((of) => job.run('autoSurprises', { workspace, side, of }, 'Testing for events'));
+      markSteps(workspace.isStep, side, await Promise.all(surprises));
+    }
   }
 
   async fitSteps(round: 'first' | 'later'): Promise<void> {
@@ -114,14 +127,10 @@ class Stages {
   }
 
   private async transform(source: Float64Array, target: Float64Array, way: 'forward' | 'inverse'): Promise<void> {
-    const { job, width } = this;
-    const step = COSINE_COLUMNS * Math.max(CHUNK.columnSweeps, Math.ceil(width / COSINE_COLUMNS / 16));
-    const request = { source, target, length: source.length / width, way };
-    const parts = Array.from({ length: Math.ceil(width / step) }, (_, part) => {
-      const columns = { first: part * step, count: Math.min(step, width - part * step) };
-      return job.run('autoTransform', { ...request, columns }, 'Cosine transform');
-    });
-    await Promise.all(parts);
+    const request = { source, target, length: this.workspace.snapshots.length, way };
+    await Promise.all(
+      this.columns.map((columns) => this.job.run('autoTransform', { ...request, columns }, 'Cosine transform')),
+    );
   }
 
   private async learn(movement: Movement, isLast: boolean): Promise<Movement> {

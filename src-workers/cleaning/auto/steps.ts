@@ -1,5 +1,5 @@
 import { projections } from '../../linalg/state-vectors';
-import { median } from '../../shared/statistics';
+import { quantileInPlace } from '../../shared/statistics';
 import type { TaskContext } from '../../task-context';
 import { ChangeScorer, disagreement, fitDepartures } from './departure';
 import { algebraOf } from './linear-model';
@@ -74,44 +74,56 @@ function usualMovement(rows: Rows, side: number, context: TaskContext): Float64A
   return rows[0].map((_, column) => {
     context.checkpoint();
     for (let at = 0; at < changes.length; at++) squares[at] = changes[at][column] ** 2;
-    return Math.max(0, median(squares) / MEDIAN_NORMAL_SQUARE - varianceOf(sides));
+    return Math.max(0, quantileInPlace(squares, 0.5) / MEDIAN_NORMAL_SQUARE - varianceOf(sides));
   });
 }
 
-/** Marks the snapshots at which some coordinate or factor changes by far more than it usually does. */
-export function detectSteps(
-  { model, gradients, smooth, isStep }: Workspace,
-  factors: Rows,
+/** The sides that so many snapshots can be searched with, in turn. */
+export const searchSides = (snapshotCount: number): number[] =>
+  SEARCH_SIDES.filter((side) => 6 * side <= snapshotCount);
+
+function largestSurprise(change: Float64Array, noise: number, usual: Float64Array): number {
+  let largest = 0;
+  for (let at = 0; at < change.length; at++)
+    if (change[at] * change[at] > largest * (noise + usual[at]))
+      largest = (change[at] * change[at]) / (noise + usual[at]);
+  return largest;
+}
+
+/** For each snapshot, the largest squared change of some coordinates, or of the factors, over what is usual for them. */
+export function surprisesOf(
+  { workspace, side, of }: { workspace: Workspace; side: number; of: { columns: Range } | { factors: Rows } },
   context: TaskContext,
-): void {
-  const { width } = algebraOf(model).model;
-  const snapshots = [...isStep.keys()];
-  const courses = projections(factors, rowsOf(gradients, width, 0, isStep.length));
-  const series = [
-    rowsOf(smooth, width, 0, isStep.length),
-    snapshots.map((snapshot) => Float64Array.from(courses, (course) => course[snapshot])),
-  ];
-  const changes = series.map(([row]) => new Float64Array(row.length));
-  for (const side of SEARCH_SIDES.filter((length) => 6 * length <= snapshots.length)) {
-    const usual = series.map((rows) => usualMovement(rows, side, context));
-    const surprises = snapshots.map((snapshot) => {
-      context.checkpoint();
-      if (snapshot === 0 || isStep[snapshot]) return 0;
-      const sides = sidesOf(isStep, snapshot, side);
-      const noise = varianceOf(sides);
-      let largest = 0;
-      series.forEach((rows, part) => {
-        const change = meanChange((at) => rows[at], snapshot, sides, changes[part]);
-        for (let at = 0; at < change.length; at++)
-          largest = Math.max(largest, (change[at] * change[at]) / (noise + usual[part][at]));
-      });
-      return largest;
-    });
-    surprises.forEach((surprise, snapshot) => {
-      const neighbours = surprises.slice(Math.max(0, snapshot - side + 1), snapshot + side);
-      if (surprise > LIMIT ** 2 && surprise === Math.max(...neighbours)) isStep[snapshot] = 1;
-    });
-  }
+): Float64Array {
+  const { gradients, smooth, isStep } = workspace;
+  const all = rowsOf('factors' in of ? gradients : smooth, smooth.length / isStep.length, 0, isStep.length);
+  const courses = 'factors' in of ? projections(of.factors, all) : [];
+  const rows = all.map((row, snapshot) =>
+    'factors' in of
+      ? Float64Array.from(courses, (course) => course[snapshot])
+      : row.subarray(of.columns.first, of.columns.first + of.columns.count),
+  );
+  const [usual, change] = [usualMovement(rows, side, context), new Float64Array(rows[0].length)];
+  return Float64Array.from(isStep, (isKnown, snapshot) => {
+    context.checkpoint();
+    if (snapshot === 0 || isKnown) return 0;
+    const sides = sidesOf(isStep, snapshot, side);
+    return largestSurprise(
+      meanChange((at) => rows[at], snapshot, sides, change),
+      varianceOf(sides),
+      usual,
+    );
+  });
+}
+
+/** Marks the snapshots at which something changes by far more than it usually does. */
+export function markSteps(isStep: Uint8Array, side: number, parts: Float64Array[]): void {
+  const surprises = parts[0].map((_, snapshot) => Math.max(...parts.map((part) => part[snapshot])));
+  surprises.forEach((surprise, snapshot) => {
+    if (!(surprise > LIMIT ** 2)) return;
+    if (surprise === Math.max(...surprises.subarray(Math.max(0, snapshot - side + 1), snapshot + side)))
+      isStep[snapshot] = 1;
+  });
 }
 
 /** Estimates a step from the readings around it, or corrects it by what they still say against the course. */

@@ -21,7 +21,7 @@ import { bridgeHoles } from './bridges';
 import { networkModel } from './network-model';
 import { evaluateTrajectory, finishValues, fitSnapshots } from './passes';
 import { familiesOf } from './translation';
-import { applySteps, detectSteps, fitStep, scoreSnapshots } from './steps';
+import { applySteps, fitStep, scoreSnapshots, surprisesOf } from './steps';
 import type { Rows } from '../../linalg/vectors';
 import type { Range } from '../../shared/stretches';
 import type { Workspace } from './workspace';
@@ -80,9 +80,7 @@ export const autoTasks = {
     scoreSnapshots(workspace, range, context);
   },
 
-  autoDetectSteps({ workspace, factors }: With<{ factors: Rows }>, context: TaskContext): void {
-    detectSteps(workspace, factors, context);
-  },
+  autoSurprises: surprisesOf,
 
   autoFitSteps(
     input: With<{ factors: Rows; snapshots: number[]; round: 'first' | 'later' }>,
