@@ -1,6 +1,6 @@
 import { svelte } from '@sveltejs/vite-plugin-svelte';
 import { defineConfig } from 'electron-vite';
-import type { Plugin } from 'vite';
+import { build, type Plugin, type Rolldown } from 'vite';
 import manifest from './package.json' with { type: 'json' };
 import { assemblyScript } from './scripts/assemblyscript-plugin.mjs';
 import { sourceDigest } from './scripts/source-digest.mjs';
@@ -8,24 +8,56 @@ import { sourceDigest } from './scripts/source-digest.mjs';
 /** The terms of the libraries that are bundled, which have to travel with them. */
 const license = { fileName: 'third-party-licenses.md' };
 const checks = { bundlerTimings: false };
-/** Piscina would `require` tasks.js, and Node aborts if the process exits while a thread requires an ES module. */
-const threadEntry: Plugin = {
-  name: 'thread-entry',
-  generateBundle() {
-    // Piscina swallows a failure to load, so it is thrown outside the promise, where it ends the thread.
-    const source = `exports.__esModule = true;
-exports.default = import('./tasks.js').then(
-  (tasks) => tasks.default,
-  (error) => new Promise(() => process.nextTick(() => { throw error; })),
+const external = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }).map(
+  (name) => new RegExp(`^${name}(/|$)`),
 );
+
+/**
+ * The workers' code is one CommonJS file. That loads in half the time of ES modules, and Node aborts if the process exits
+ * while a thread requires one of those.
+ */
+const workerBundle: Plugin = {
+  name: 'worker-bundle',
+  async generateBundle() {
+    const { output } = (await build({
+      ...{ configFile: false, logLevel: 'warn', plugins: [assemblyScript()], ssr: { noExternal: true } },
+      build: {
+        ...{ ssr: 'src-workers/tasks.ts', target: 'node20', write: false, license },
+        rollupOptions: { checks, external, output: { format: 'cjs', exports: 'named', comments: false } },
+      },
+    })) as Rolldown.RolldownOutput;
+    for (const file of output) {
+      const [fileName, source] = file.type === 'chunk' ? ['tasks.cjs', file.code] : [`tasks-${file.fileName}`, file.source];
+      this.emitFile({ type: 'asset', fileName, source });
+    }
+    // Piscina swallows a failure to load, so it is thrown again outside, where it ends the thread.
+    const source = `try {
+  module.exports = require('./tasks.cjs');
+} catch (error) {
+  exports.__esModule = true;
+  exports.default = new Promise(() => process.nextTick(() => { throw error; }));
+}
 `;
     this.emitFile({ type: 'asset', fileName: 'thread.cjs', source });
   },
 };
 
+/** What `estimate` loads, in the order in which it is needed. Each is one chunk, since every file costs a millisecond. */
+const STAGES = { flags: 'cli/main.ts', pool: 'cli/terminal-job.ts', engine: 'cli/run-estimate.ts' };
+type Modules = Pick<Rolldown.ChunkingContext, 'getModuleInfo'>;
+
+function isImportedBy(id: string, root: string, modules: Modules, seen = new Set<string>()): boolean {
+  const importers = modules.getModuleInfo(id)?.importers.filter((one) => !seen.has(one) && seen.add(one)) ?? [];
+  return id.replaceAll('\\', '/').includes(`src-main/${root}`) || importers.some((one) => isImportedBy(one, root, modules, seen));
+}
+
+/** The command's own entry stays out, since the library and the app share the chunks. */
+const stageOf = (id: string, modules: Modules): string | undefined =>
+  /cli.(main|commands)/.test(id) ? undefined : Object.entries(STAGES).find(([, root]) => isImportedBy(id, root, modules))?.[0];
+
 export default defineConfig({
   main: {
-    plugins: [assemblyScript(), threadEntry],
+    plugins: [assemblyScript(), workerBundle],
     define: { SOURCE_DIGEST: JSON.stringify(sourceDigest()) },
     build: {
       target: 'node20',
@@ -38,11 +70,12 @@ export default defineConfig({
           cli: 'src-main/cli/main.ts',
           index: 'src-main/index.ts',
           desktop: 'src-main/desktop/main.ts',
-          tasks: 'src-workers/tasks.ts',
         },
         // Chunks stay beside the entries, where the pool looks for thread.cjs.
         output: {
           format: 'es',
+          comments: false,
+          codeSplitting: { groups: [{ name: stageOf, includeDependenciesRecursively: false }] },
           entryFileNames: '[name].js',
           chunkFileNames: '[name]-[hash].js',
           // In the source it would end up behind the imports that import.meta.glob adds.

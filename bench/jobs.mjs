@@ -54,11 +54,12 @@ export const JOBS = {
   auto: besidePeer('auto with its defaults, a day', DAY, '--at all', { rounds: 1 }),
 
   start(runner) {
-    const flags = runner.history('case14', 'moving', 60);
+    const simulated = runner.history('case14', 'moving', 36);
+    const flags = runner.small ? [...simulated.slice(0, 3), runner.small] : simulated;
     const [ours, bare] = runner.race([() => runner.product(flags), runner.bareNode], total, 9);
     const ratio = (ours.total / bare.total).toFixed(1);
     console.log(
-      `14 buses, 60 snapshots\n  gridsieve ${time(ours.total)}; node -e 0 ${time(bare.total)}; ratio ${ratio}`,
+      `14 buses, newest\n  gridsieve ${time(ours.total)}; node -e 0 ${time(bare.total)}; ratio ${ratio}`,
     );
   },
 

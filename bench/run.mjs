@@ -13,6 +13,7 @@ program
   .argument('[jobs...]', `any of ${Object.keys(JOBS).join(', ')} (default: ${DEFAULT_JOBS.join(', ')})`)
   .option('--peer <file>', 'a Python program with an estimate command like ours; without it only gridsieve is timed')
   .option('--cases <folder>', "MATPOWER's data folder (default: generated networks of the same sizes)")
+  .option('--small <file>', 'an export of case14 for the job start (default: 36 simulated snapshots)')
   .option('--workers <count>', 'workers, and BLAS threads for the peer', Number, availableParallelism())
   .option('--repeats <count>', 'the median of this many is shown', Number, 3)
   .option('--keep <folder>', 'keep the simulated histories here, for the next run')

@@ -21,7 +21,7 @@ function timed(program, words, env = process.env) {
 
 const median = (runs, seconds) => runs.toSorted((a, b) => seconds(a) - seconds(b))[Math.floor((runs.length - 1) / 2)];
 
-export function createRunner({ peer, cases, workers, repeats, keep, scratch }) {
+export function createRunner({ peer, cases, small, workers, repeats, keep, scratch }) {
   const out = join(scratch, 'out');
   const takeSummary = () => {
     const summary = JSON.parse(readFileSync(join(out, 'summary.json'), 'utf8'));
@@ -31,6 +31,7 @@ export function createRunner({ peer, cases, workers, repeats, keep, scratch }) {
 
   return {
     workers,
+    small,
     hasPeer: peer !== undefined,
 
     /** Simulates a history, once, and gives the flags that name its files. */

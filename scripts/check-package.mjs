@@ -107,7 +107,7 @@ function checkLibrary(project) {
   const flags = '--strict --module nodenext --target es2022 --lib es2022 consumer.ts'.split(' ');
   run(project, process.execPath, [resolve('node_modules/typescript/bin/tsc'), ...types, ...flags]);
   assert.match(run(project, process.execPath, ['consumer.js']), /^The library works\.$/m);
-  const inside = ['--input-type=module', '--eval', 'import "gridsieve/out/main/tasks.js"'];
+  const inside = ['--input-type=module', '--eval', 'import "gridsieve/out/main/tasks.cjs"'];
   assert.match(run(project, process.execPath, inside, 1), /ERR_PACKAGE_PATH_NOT_EXPORTED/);
 }
 

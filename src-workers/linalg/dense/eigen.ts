@@ -16,6 +16,7 @@ export interface EigenOptions {
   tapeNumbers?: number;
 }
 
+const FLOAT32_EPSILON = 2 ** -24;
 /** A triangle larger than this is read from memory and not from the cache. */
 const CACHED_BYTES = 24e6;
 
@@ -48,7 +49,8 @@ export class Eigensystem {
     const size = matrix.rows - Number(bordered);
     this.borderLength = offDiagonal[size - 1] ?? 0;
     diagonal[size - 1] += this.borderLength ** 2;
-    const rotations = new QlRotations(compute, diagonal.subarray(0, size), offDiagonal.subarray(0, size), tape);
+    const precision = singleFlag(matrix) * FLOAT32_EPSILON;
+    const rotations = new QlRotations(compute, diagonal.subarray(0, size), offDiagonal.subarray(0, size), tape, precision);
     this.rotations = rotations.segments;
     const values = (this.values = rotations.values);
     this.descending = Int32Array.from(values.keys()).sort((one, other) => values[other] - values[one]);

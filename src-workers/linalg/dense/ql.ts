@@ -14,7 +14,9 @@ interface Iterate {
 function sweep({ diagonal: d, offDiagonal: e, low }: Iterate, high: number, record: Float64Array, at: number): void {
   const gap = (d[low + 1] - d[low]) / (2 * e[low]);
   let lead = d[high] - d[low] + e[low] / (gap + (gap < 0 ? -1 : 1) * Math.hypot(gap, 1));
-  let [cosine, sine, moved] = [1, 1, 0];
+  let cosine = 1;
+  let sine = 1;
+  let moved = 0;
   for (let row = high - 1; row >= low; row--) {
     const bulge = sine * e[row];
     const coupling = cosine * e[row];
@@ -34,6 +36,10 @@ function sweep({ diagonal: d, offDiagonal: e, low }: Iterate, high: number, reco
   e[low] = lead;
   e[high] = 0;
 }
+
+/** The larger entry may be a border's, which is exact. */
+const toleranceOf = (one: number, other: number, precision: number): number =>
+  Number.EPSILON * (Math.abs(one) + Math.abs(other)) + precision * Math.min(Math.abs(one), Math.abs(other));
 
 const copyOf = ({ diagonal, offDiagonal, low }: Iterate): Iterate => ({
   diagonal: diagonal.slice(),
@@ -58,6 +64,8 @@ export class QlRotations {
     diagonal: Float64Array,
     offDiagonal: Float64Array,
     private readonly tape: Tape,
+    /** The relative error that the entries have already. */
+    private readonly precision = 0,
   ) {
     const size = diagonal.length;
     this.sweeps = compute.allocate(Int32Array, 2 * 4 * size);
@@ -83,13 +91,13 @@ export class QlRotations {
   /** Advances `iterate` until it is diagonal or the record is full. */
   private record(iterate: Iterate): { sweepCount: number; rotationCount: number } {
     const { diagonal: d, offDiagonal: e } = iterate;
-    const { negligible, sweeps } = this;
+    const { negligible, precision, sweeps } = this;
     const rotations = this.tape.numbers;
     let [sweepCount, rotationCount] = [0, 0];
     while (iterate.low < d.length && 2 * sweepCount < sweeps.length) {
       let high = iterate.low;
       for (; high < d.length - 1; high++) {
-        if (Math.abs(e[high]) <= negligible + Number.EPSILON * (Math.abs(d[high]) + Math.abs(d[high + 1]))) break;
+        if (Math.abs(e[high]) <= negligible + toleranceOf(d[high], d[high + 1], precision)) break;
       }
       if (high === iterate.low) {
         iterate.low++;
