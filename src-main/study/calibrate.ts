@@ -6,7 +6,7 @@ import type { Calibration, CalibrationRequest } from '../../src-workers/calibrat
 import { inTimeOrder, isStatusChange } from '../../src-workers/network/schedule';
 import { lastingDoubts } from '../../src-workers/estimation/sightings';
 import type { WindowFinding } from '../../src-workers/findings';
-import { FLOOR_SHARE } from '../../src-workers/meters/sigma';
+import { FLOOR_SHARE, isRated } from '../../src-workers/meters/sigma';
 import { allocate, release } from '../../src-workers/shared/arena';
 import { piecesOf } from '../../src-workers/shared/stretches';
 import { readShared, shareValue } from '../../src-workers/shared/value';
@@ -49,7 +49,8 @@ export const isExact = (fault: Fault): boolean => fault.kind === 'distorted' && 
 export async function measureNoise(
   job: Job,
   { window, survey }: Surveyed,
-  { profiles, statedPu, defaultsPu }: Metering,
+  { profiles, givenPu, statedPu, defaultsPu }: Metering,
+  isThorough: boolean,
 ): Promise<Float64Array> {
   // A deadband hides some of the noise from the scatter and the residuals, and adds its own.
   const leastPu = statedPu.map((sigmaPu, meter) =>
@@ -64,7 +65,8 @@ export async function measureNoise(
       ? Math.max(leastPu[meter], scatterPu[meter])
       : sigmaPu,
   );
-  if (survey.range.count < Math.max(window.snapshotCount, LEAST_NOISE_SNAPSHOTS)) return startPu;
+  const isNeeded = isThorough || !givenPu.every(isRated);
+  if (!isNeeded || survey.range.count < Math.max(window.snapshotCount, LEAST_NOISE_SNAPSHOTS)) return startPu;
   const mostPu = startPu.map((sigmaPu, meter) => Math.max(sigmaPu, scatterPu[meter] || 0));
   return job.run('measureNoise', { window, survey, startPu, leastPu, mostPu }, 'Measuring noise');
 }

@@ -95,7 +95,7 @@ export async function diagnose(
   let isStale = state.window.readingsPu !== surveyed.window.readingsPu;
   const { readingsPu, quality } = state.window;
   surveyed = { ...surveyed, window: { ...surveyed.window, readingsPu, quality } };
-  const noisePu = await measureNoise(job, surveyed, state.metering);
+  const noisePu = await measureNoise(job, surveyed, state.metering, isWhole);
   const { fitted, doubts = [] } = fits
     ? await calibrateWindow(job, state, surveyed, { noisePu, faults, carried: known.carried ?? [] }, surveyAgain)
     : {};

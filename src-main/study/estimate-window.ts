@@ -76,12 +76,14 @@ export async function estimateWindow(
   const { survey, window: unscreened } = diagnosis.surveyed;
   release(window.arena, survey.estimatedPu, survey.isLeftOut);
   const request = { window, cleaned: cleaning.cleaned, loss, survey, doubt: doubtOf(diagnosis, acceptance) };
-  const [{ states, solved, givenPu }, critical] = await timeStage(job, seconds, 'solve', () =>
-    Promise.all([
-      solveWindow(stepOf(job, cleanShare, 1), method === 'auto' ? { ...request, fallback: unscreened } : request),
-      job.run('findCritical', { window: unscreened }),
-    ]),
-  );
+  const { states, solved, givenPu, critical } = await timeStage(job, seconds, 'solve', async () => ({
+    ...(await solveWindow(
+      stepOf(job, cleanShare, 1),
+      method === 'auto' ? { ...request, fallback: unscreened } : request,
+    )),
+    // Beside a lone snapshot's solve, this would make a second worker build a solver.
+    critical: await job.run('findCritical', { window: unscreened }),
+  }));
   const fallbacks = solved.flatMap(({ hasFallenBack }, row) =>
     hasFallenBack || cleaning.isRefused?.[row]
       ? [{ kind: 'event' as const, snapshot: outputFirst + row, detail: FALLBACK_DETAIL }]

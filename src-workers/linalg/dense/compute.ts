@@ -17,9 +17,9 @@ export class Compute {
     this.kernels = denseKernels(arena);
   }
 
-  /** A zeroed array that lasts until it is released, or until the scope that it was made in ends. */
-  allocate<Result extends NumberArray>(kind: ArrayKind<Result>, length: number): Result {
-    const array = allocate(this.arena, kind, length);
+  /** An array, zeroed unless `content` says otherwise, that lasts until it is released, or until the scope that it was made in ends. */
+  allocate<Result extends NumberArray>(kind: ArrayKind<Result>, length: number, content?: 'anything'): Result {
+    const array = allocate(this.arena, kind, length, content);
     this.scratch.add(array);
     return array;
   }

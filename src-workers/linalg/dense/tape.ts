@@ -28,6 +28,7 @@ export class Tape {
     return (this.room ??= compute.allocate(
       Float64Array,
       Math.max(2 * size + 64, Math.min(mostNumbers, 4 * size ** 2)),
+      'anything',
     ));
   }
 
