@@ -21,6 +21,7 @@ import { switchingSpans } from './topology';
 /** With fewer snapshots, changes of the residuals say too little about the noise. */
 const LEAST_NOISE_SNAPSHOTS = 20;
 const SCORES_A_TASK = 1e5;
+const MOST_REFITS = 3;
 
 /** The meters that are frozen, reversed, mis-scaled or biased. */
 export async function findFaults(
@@ -123,11 +124,12 @@ interface Fitted {
   noisePu: Float64Array;
   corrected: Corrected;
   surveyed: Surveyed;
+  hasMisfits: boolean;
 }
 
 /**
  * The joint fit, unless the meters and the file agree within the noise. The corrected window is then surveyed. That can
- * show steps which the steady errors hid, such as one at a switching, or other statuses, and then the fit is made once more.
+ * show steps which the steady errors hid, such as one at a switching, or other statuses, and then the fit is made again.
  */
 export async function calibrateWindow(
   job: Job,
@@ -166,7 +168,8 @@ export async function calibrateWindow(
       findings: [...before.findings, ...findings, ...calibration.findings],
     };
     const leftPu = whitePu.map((pu, meter) => pu / Math.abs(calibration.errors.ratios[meter]));
-    return { calibration, noisePu: leftPu, corrected, surveyed: await surveyAgain(corrected, leftPu) };
+    const surveyed = await surveyAgain(corrected, leftPu);
+    return { calibration, noisePu: leftPu, corrected, surveyed, hasMisfits: leftOut.length > 0 };
   };
 
   const start = { ...first, window: asFound(sound, first.window) };
@@ -177,16 +180,23 @@ export async function calibrateWindow(
   let fitted = steps.length > 0 || hasSteadyErrors ? await fit(first, steps) : undefined;
   const isNew = (step: Step): boolean =>
     !steps.some(({ control, snapshot }) => control === step.control && Math.abs(snapshot - step.snapshot) <= 1);
-  const hidden = fitted ? (await findSteps(job, fitted.surveyed, noisePu, 'calibrated')).filter(isNew) : [];
   const statusesOf = ({ window }: Surveyed): string => JSON.stringify(changesOf(window).filter(isStatusChange));
-  if (fitted && (hidden.length > 0 || statusesOf(fitted.surveyed) !== statusesOf(first))) {
-    const { corrected, surveyed } = fitted;
+  for (let round = 0; fitted && round < (fitted.hasMisfits ? MOST_REFITS : 1); round++) {
+    const { calibration, corrected, surveyed, hasMisfits } = fitted;
+    // A step that was missed looks like a misfit, and shows only in the readings that were left out for it.
+    const whole = hasMisfits ? await repaired(job, before.window, [], calibration.errors) : corrected.window;
+    const window = { ...surveyed.window, readingsPu: whole.readingsPu, quality: whole.quality };
+    const hidden = (await findSteps(job, { ...surveyed, window }, noisePu, 'calibrated')).filter(isNew);
+    discard(whole, corrected.window);
+    if (hidden.length === 0 && (round > 0 || statusesOf(surveyed) === statusesOf(first))) break;
+    steps.push(...hidden);
     const again = await fit(
       surveyed,
-      [...steps, ...hidden].sort((one, other) => one.snapshot - other.snapshot),
+      steps.sort((one, other) => one.snapshot - other.snapshot),
     );
-    if (again) discard(corrected.window);
-    fitted = again ?? fitted;
+    if (!again) break;
+    discard(corrected.window);
+    fitted = again;
   }
   discard(sound, before.window);
   return { fitted, doubts: fitted ? [] : doubts };
