@@ -49,7 +49,7 @@ export const isExact = (fault: Fault): boolean => fault.kind === 'distorted' && 
 /** Each meter's white noise. Without a survey of the whole window, its scatter is only an upper bound. */
 export async function measureNoise(
   job: Job,
-  { window, survey }: Surveyed,
+  { window, survey, sightings }: Surveyed,
   { profiles, givenPu, statedPu, defaultsPu }: Metering,
   isThorough: boolean,
 ): Promise<Float64Array> {
@@ -66,25 +66,25 @@ export async function measureNoise(
       ? Math.max(leastPu[meter], scatterPu[meter])
       : sigmaPu,
   );
-  const isNeeded = isThorough || !givenPu.every(isRated);
+  const isNeeded = isThorough || sightings.length > 0 || !givenPu.every(isRated);
   if (!isNeeded || survey.range.count < Math.max(window.snapshotCount, LEAST_NOISE_SNAPSHOTS)) return startPu;
   const mostPu = startPu.map((sigmaPu, meter) => Math.max(sigmaPu, scatterPu[meter] || 0));
   return job.run('measureNoise', { window, survey, startPu, leastPu, mostPu }, 'Measuring noise');
 }
 
-/** @param model before it is calibrated, its errors change the residuals at each switching, so no step is sought there */
+/** @param means until the model is calibrated, its errors change the residuals at each switching */
 async function findSteps(
   job: Job,
   { window, survey }: Surveyed,
   noisePu: Float64Array,
-  model: 'as filed' | 'calibrated',
+  means: 'between switchings' | 'across switchings',
 ): Promise<Step[]> {
   const { arena, snapshotCount, meterCount } = window;
   const controlCount = controlsIn(window).length;
   if (controlCount === 0) return [];
   const spans = switchingSpans(
     readShared(window.grid).network,
-    model === 'as filed' ? changesOf(window) : [],
+    means === 'between switchings' ? changesOf(window) : [],
     snapshotCount,
   );
   const request = {
@@ -147,8 +147,8 @@ export async function calibrateWindow(
     before.window,
     gross.map(({ meter, first, last }) => ({ meter, first, last })),
   );
-  const doubts: WindowFinding[] = [];
-  const fit = async ({ window: found, survey }: Surveyed, steps: Step[]) => {
+  let doubts: WindowFinding[] = [];
+  const fit = async ({ window: found, survey }: Surveyed, steps: Step[]): Promise<Fitted | undefined> => {
     const request = {
       window: asFound(sound, found),
       survey,
@@ -159,7 +159,7 @@ export async function calibrateWindow(
       carried,
     };
     const { calibration, leftOut, findings } = await guardedFit(job, request);
-    if (!calibration) return void doubts.push(...findings);
+    if (!calibration) return void (doubts = findings);
     const undone = await withErrorsUndone(job, before, calibration.errors, leftOut);
     const corrected = {
       ...undone,
@@ -174,26 +174,34 @@ export async function calibrateWindow(
 
   const start = { ...first, window: asFound(sound, first.window) };
   const [steps, hasSteadyErrors] = await Promise.all([
-    findSteps(job, start, noisePu, 'as filed'),
+    findSteps(job, start, noisePu, 'between switchings'),
     job.run('hasSteadyErrors', { window: start.window, survey: start.survey, noisePu }),
   ]);
   let fitted = steps.length > 0 || hasSteadyErrors ? await fit(first, steps) : undefined;
   const isNew = (step: Step): boolean =>
     !steps.some(({ control, snapshot }) => control === step.control && Math.abs(snapshot - step.snapshot) <= 1);
+  const fitWith = (surveyed: Surveyed, more: Step[]): Promise<Fitted | undefined> => {
+    steps.push(...more);
+    return fit(
+      surveyed,
+      steps.sort((one, other) => one.snapshot - other.snapshot),
+    );
+  };
+  // One step that a false status has hidden is enough to lead the fit astray.
+  if (!fitted && doubts.length > 0) {
+    const hidden = (await findSteps(job, start, noisePu, 'across switchings')).filter(isNew);
+    if (hidden.length > 0) fitted = await fitWith(first, hidden);
+  }
   const statusesOf = ({ window }: Surveyed): string => JSON.stringify(changesOf(window).filter(isStatusChange));
   for (let round = 0; fitted && round < (fitted.hasMisfits ? MOST_REFITS : 1); round++) {
     const { calibration, corrected, surveyed, hasMisfits } = fitted;
     // A step that was missed looks like a misfit, and shows only in the readings that were left out for it.
     const whole = hasMisfits ? await repaired(job, before.window, [], calibration.errors) : corrected.window;
     const window = { ...surveyed.window, readingsPu: whole.readingsPu, quality: whole.quality };
-    const hidden = (await findSteps(job, { ...surveyed, window }, noisePu, 'calibrated')).filter(isNew);
+    const hidden = (await findSteps(job, { ...surveyed, window }, noisePu, 'across switchings')).filter(isNew);
     discard(whole, corrected.window);
     if (hidden.length === 0 && (round > 0 || statusesOf(surveyed) === statusesOf(first))) break;
-    steps.push(...hidden);
-    const again = await fit(
-      surveyed,
-      steps.sort((one, other) => one.snapshot - other.snapshot),
-    );
+    const again = await fitWith(surveyed, hidden);
     if (!again) break;
     discard(corrected.window);
     fitted = again;

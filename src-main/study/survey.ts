@@ -47,13 +47,31 @@ export function emptySurvey({ arena, grid, meterCount }: Window, range: Range, s
   };
 }
 
-async function surveyChunks(job: Job, window: Window, survey: Survey, chunks: Range[], options: SurveyOptions) {
-  const parts = chunks.map((range) => {
-    const own = options.blips.filter(({ snapshot }) => snapshot >= range.first && snapshot < range.first + range.count);
-    const blips = own.map(({ snapshot, meter }) => snapshot * window.meterCount + meter);
-    return job.run('surveyChunk', { ...options, window, survey, range, blips }, 'Testing the readings');
-  });
-  return (await Promise.all(parts)).flat();
+function surveyChunk(job: Job, request: Omit<SurveyRequest, 'blips'> & SurveyOptions): Promise<SurveyedSnapshot[]> {
+  const { window, range } = request;
+  const own = request.blips.filter(({ snapshot }) => snapshot >= range.first && snapshot < range.first + range.count);
+  const blips = own.map(({ snapshot, meter }) => snapshot * window.meterCount + meter);
+  return job.run('surveyChunk', { ...request, blips }, 'Testing the readings');
+}
+
+/**
+ * Chunks run side by side, each from the logged statuses. An open branch is clearest when it opens, so a chunk that
+ * fails to see one that it inherits is run again.
+ */
+async function surveyInTurn(job: Job, window: Window, survey: Survey, options: SurveyOptions) {
+  const requests = snapshotChunks(survey.range, window.meterCount).map((range) => ({
+    ...options,
+    window,
+    survey,
+    range,
+  }));
+  const parts = await Promise.all(requests.map((request) => surveyChunk(job, request)));
+  for (let at = 1; at < parts.length; at++) {
+    const [statusesBefore, seen] = [parts[at - 1].at(-1)!.statuses, new Map(parts[at][0].statuses)];
+    if (statusesBefore.some(([branch]) => !seen.has(branch)))
+      parts[at] = await surveyChunk(job, { ...requests[at], statusesBefore });
+  }
+  return parts.flat();
 }
 
 /** Fits and tests each snapshot of the survey's range. */
@@ -63,7 +81,7 @@ export async function surveyWindow(
   survey: Survey,
   options: SurveyOptions,
 ): Promise<Surveyed> {
-  const snapshots = await surveyChunks(job, window, survey, snapshotChunks(survey.range, window.meterCount), options);
+  const snapshots = await surveyInTurn(job, window, survey, options);
   const { changes, ...statuses } = withFoundStatuses(
     readShared(window.grid).network,
     changesOf(window),
@@ -108,8 +126,8 @@ export async function isModelInDoubt(job: Job, window: Window, survey: Survey, b
     first: first + count - 1,
     count: 1,
   }));
-  const pilots = await surveyChunks(job, window, survey, chunks, { blips, followsStatuses: true });
-  const failing = pilots.filter(({ withoutSuspects, suspects }, at) => {
+  const pilots = chunks.map((range) => surveyChunk(job, { window, survey, range, blips, followsStatuses: true }));
+  const failing = (await Promise.all(pilots)).filter(([{ withoutSuspects, suspects }], at) => {
     const lasting = suspects.filter(
       ({ meter }) => !blips.some((blip) => blip.meter === meter && blip.snapshot === chunks[at].first),
     );

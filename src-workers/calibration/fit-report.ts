@@ -228,7 +228,11 @@ export class FitReport {
     const least = STEP_SHARES[parameter].least * scale;
     const isShared = release.criticalSet.some(({ isAsLikely }) => isAsLikely);
     const errorOf = ({ estimated, filed }: FittedValue): number => estimated - filed;
-    const moves = values.filter((value, at) => at > 0 && Math.abs(errorOf(value) - errorOf(values[at - 1])) > least);
+    const isMove = (from: (typeof values)[number], to: typeof from): boolean => {
+      const sigma = Math.hypot(...[from, to].map(({ own }) => (own === base ? 0 : this.deviationOf([own]))));
+      return Math.abs(errorOf(to) - errorOf(from)) > Math.max(least, 2 * sigma);
+    };
+    const moves = values.filter((value, at) => at > 0 && isMove(values[at - 1], value));
     const off = values.filter(
       (value) => Math.abs(errorOf(value)) > Math.max(least, isShared || moves.length > 0 ? 0 : 2.5 * value.sigma),
     );

@@ -18,7 +18,7 @@ import { type CalibrationScan, type LinearScan, LinearScans } from './linear-sca
 import { meterErrorsOf, type Parameter, parametersOf } from './parameters';
 import { Priors } from './priors';
 import { snapControls } from './snapping';
-import { controlsIn } from './steps';
+import { controlsIn, withReturnsToService } from './steps';
 import { type ScanRequest, takeScans } from './take-scans';
 
 const CARRIED_SCANS = 12;
@@ -142,10 +142,11 @@ function advance(grid: MeteredNetwork, parameters: Parameter[], values: Float64A
  * priors. docs/calibration.md describes it.
  */
 export function calibrate(request: CalibrationRequest, context: TaskContext): Calibration | undefined {
-  const { window, noisePu, steps } = request;
+  const { window, noisePu } = request;
+  const steps = withReturnsToService(window, request.steps);
   const grid = readShared(window.grid);
   const timeline = timelineOf(window);
-  const own = takeScans(request);
+  const own = takeScans({ ...request, steps });
   const scans = [...request.carried.map((scan) => ({ ...scan, state: scan.state.slice() })), ...own];
   const sizesPu = noisePu.map((_, meter) =>
     quantileInPlace(

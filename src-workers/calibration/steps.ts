@@ -1,23 +1,23 @@
-import { along, columnOfRow } from '../estimation/residuals';
-import { fittedIn, type Linearisation, lineariseIn, overRows, residualsAt } from '../estimation/scans';
+import { along } from '../estimation/residuals';
+import { lineariseIn, residualsAt } from '../estimation/scans';
 import { LASTING_SNAPSHOTS } from '../estimation/sightings';
-import { solversFor } from '../estimation/solvers';
+import { solversFor, timelineOf } from '../estimation/solvers';
+import { CLOSED, statusOf } from '../estimation/statuses';
 import { judgingWeights, type Survey } from '../estimation/survey';
 import { multiplyEach, setKnown, zeroRows } from '../linalg/vectors';
 import { ParameterSlopes } from '../network/parameter-slopes';
-import { highest, indicesWhere } from '../shared/collections';
+import { isStatusChange } from '../network/schedule';
+import { groupBy, indicesWhere } from '../shared/collections';
 import { median, quantileInPlace, robustScale } from '../shared/statistics';
 import type { Range } from '../shared/stretches';
 import { readShared } from '../shared/value';
 import type { TaskContext } from '../task-context';
 import { changesOf, type Window } from '../window';
-import { type Control, controlsOf, STEP_SHARES } from './controls';
+import { type Control, controlsOf } from './controls';
+import { confirmSteps } from './step-test';
 
 /** The snapshots compared on either side: four date a clear step exactly, and more find one that noise hides. */
 const SIDES = [4, 16, 64];
-/** A meter that jumps is rarer than a control that steps, so it must explain this much more of J to be blamed instead. */
-const METER_HANDICAP = 10;
-
 const CLEAR_JUMP = 5;
 
 /** A control moved between the snapshot before and this one. */
@@ -81,20 +81,28 @@ function candidatesOf(control: number, series: Float64Array, spans: Range[], lim
       const c = series[Math.min(first + count - 1, at + 1)];
       sums[at + 1] = sums[at] + Math.max(Math.min(a, b), Math.min(Math.max(a, b), c));
     }
+  const switchings = new Set(spans.map(({ first }) => first));
   return SIDES.filter((side) => 3 * side <= series.length).flatMap((side) => {
     const changes = new Float64Array(series.length);
-    for (const { first, count } of spans)
-      for (let at = first + 1; at < first + count; at++) {
-        const before = Math.min(side, at - first);
+    spans.forEach(({ first, count }, span) => {
+      // A step may come with a switching. A status that does not last may be false, and would feign one.
+      const isLasting = span > 0 && Math.min(count, spans[span - 1].count) >= SIDES[1];
+      for (let at = isLasting && side === SIDES[0] ? first : first + 1; at < first + count; at++) {
+        const before = Math.min(side, at - first || side);
         const after = Math.min(side, first + count - at);
         const change = (sums[at + after] - sums[at]) / after - (sums[at] - sums[at - before]) / before;
         changes[at] = Math.abs(change) / Math.sqrt(1 / before + 1 / after);
       }
+    });
     const shuffled = changes.slice();
     const usual = Math.min(robustScale(shuffled), quantileInPlace(shuffled, 0.5) / 0.6);
     const reach = side >> 1;
+    const isPeak = (at: number): boolean =>
+      changes
+        .subarray(Math.max(0, at - reach), at + reach + 1)
+        .every((other, place) => other <= changes[at] || switchings.has(Math.max(0, at - reach) + place));
     return indicesWhere(changes.length, (at) => changes[at] > limit * usual)
-      .filter((at) => changes.subarray(Math.max(0, at - reach), at + reach + 1).every((other) => other <= changes[at]))
+      .filter((at) => switchings.has(at) || isPeak(at))
       .map((snapshot) => ({ control, snapshot, side, surprise: changes[snapshot] / usual }));
   });
 }
@@ -115,70 +123,6 @@ export function findCandidates({
   }).flat();
 }
 
-/** Each meter's median residual over some snapshots. */
-function medianResiduals({ window, survey }: StepRequest, range: Range): Float64Array {
-  const rows = fittedIn(survey, range).map((at) =>
-    residualsAt(window, survey, at, new Float64Array(window.meterCount)),
-  );
-  const scratch = new Float64Array(rows.length);
-  const [mediansPu, views] = [
-    new Float64Array(window.meterCount),
-    [...rows, 0].map((_, at) => scratch.subarray(0, at)),
-  ];
-  mediansPu.forEach((_, meter) => {
-    let count = 0;
-    for (let at = 0; at < rows.length; at++) if (!Number.isNaN(rows[at][meter])) scratch[count++] = rows[at][meter];
-    mediansPu[meter] = quantileInPlace(views[count], 0.5);
-  });
-  return mediansPu;
-}
-
-/** Which of the candidates for one time explain the change of the residuals across it, better than meters do. */
-function confirm(
-  request: StepRequest,
-  linear: Linearisation,
-  slopes: ParameterSlopes,
-  controls: Control[],
-  among: Candidate[],
-  sides: Range[],
-) {
-  const { residuals } = linear;
-  const { limit } = request.survey;
-  const [beforePu, afterPu] = sides.map((side) => medianResiduals(request, side));
-  const deviation = Math.sqrt((Math.PI / 2) * (1 / sides[0].count + 1 / sides[1].count));
-  residuals.loadVariances(linear.solver.model.weights);
-  residuals.load(
-    overRows(
-      linear,
-      afterPu.map((pu, meter) => (pu - beforePu[meter]) / deviation),
-    ),
-  );
-  const confirmed: Step[] = [];
-  const columns = new Map(
-    among.map(({ control }) => [control, slopes.of(controls[control].parameter, controls[control].element)]),
-  );
-  for (let round = 0; round < 8 && columns.size > 0; round++) {
-    const tests = [...columns].flatMap(([control, column]) => {
-      const { size, square } = residuals.test(column);
-      const { parameter, scale } = controls[control];
-      const share = (Math.abs(size) * deviation) / scale;
-      const isStep = square > limit ** 2 && share > STEP_SHARES[parameter].least && share < STEP_SHARES[parameter].most;
-      return isStep ? [{ control, square }] : [];
-    });
-    const best = highest(tests, ({ square }) => square);
-    if (!best) break;
-    const meter = residuals.largest(request.window.meterCount);
-    if (residuals.squares[meter] > 1.02 * best.square + METER_HANDICAP) residuals.accept(columnOfRow(meter), limit);
-    else {
-      const hasRival = residuals.squares[meter] > 0.98 * best.square - METER_HANDICAP;
-      residuals.accept(columns.get(best.control)!, limit);
-      columns.delete(best.control);
-      confirmed.push({ control: best.control, snapshot: sides[1].first, hasRival });
-    }
-  }
-  return confirmed;
-}
-
 /** Means misplace the ends of a position that is shorter than they are. A jump nearby that is far the largest dates it. */
 function redated(step: Step, scoreAt: (snapshot: number) => number, spans: Range[]): Step {
   const { first, count } = spans.findLast((span) => span.first <= step.snapshot)!;
@@ -189,6 +133,22 @@ function redated(step: Step, scoreAt: (snapshot: number) => number, spans: Range
   return { ...step, snapshot: [-1, 1, -2, 2].map((shift) => step.snapshot + shift).find(isClear) ?? step.snapshot };
 }
 
+/** A tap may be moved unseen while its transformer is out, so each return to service counts as a step. */
+export function withReturnsToService(window: Window, steps: Step[]): Step[] {
+  const timeline = timelineOf(window);
+  const switchings = groupBy(changesOf(window).filter(isStatusChange), ({ element }) => element);
+  const returns = controlsIn(window).flatMap(({ parameter, element }, control) => {
+    if (parameter === 'shuntBPu' || !switchings.has(element)) return [];
+    const isClosed = (at: number): boolean => statusOf(timeline.at(at), element) === CLOSED;
+    const times = [...new Set([0, ...switchings.get(element)!.map(({ first }) => first)])];
+    const closings = times.filter((at) => at < window.snapshotCount && isClosed(at) && (at === 0 || !isClosed(at - 1)));
+    return closings.slice(1).map((snapshot) => ({ control, snapshot }));
+  });
+  const isNew = ({ control, snapshot }: Step): boolean =>
+    !steps.some((step) => step.control === control && Math.abs(step.snapshot - snapshot) <= 1);
+  return [...steps, ...returns.filter(isNew)].sort((one, other) => one.snapshot - other.snapshot);
+}
+
 /** Finds and dates the steps of taps and shunts that no tag logged. The joint fit then gives their sizes. */
 export function findSteps(
   request: StepRequest & { scores: Float64Array; candidates: Candidate[] },
@@ -196,8 +156,11 @@ export function findSteps(
 ): Step[] {
   const { window, survey, spans, scores } = request;
   const controls = controlsIn(window);
+  // A switching shifts every score, and would take the date of a step beside it.
+  const switchings = new Set(spans.map(({ first }) => first));
+  const rankOf = ({ snapshot, side }: Candidate): number => side + Number(switchings.has(snapshot));
   const candidates = request.candidates.toSorted(
-    (one, other) => one.side - other.side || other.surprise - one.surprise,
+    (one, other) => rankOf(one) - rankOf(other) || other.surprise - one.surprise,
   );
   const [solvers, weights] = [solversFor(window), judgingWeights(window, request.noisePu)];
   const steps: Step[] = [];
@@ -210,8 +173,7 @@ export function findSteps(
     );
     if (isKnown || tried.has(`${snapshot} ${side}`)) continue;
     tried.add(`${snapshot} ${side}`);
-    const span = spans.findLast(({ first }) => first <= snapshot)!;
-    const cuts = [span.first, span.first + span.count, ...steps.map((step) => step.snapshot)];
+    const cuts = [...spans.map((span) => span.first), window.snapshotCount, ...steps.map((step) => step.snapshot)];
     const first = Math.max(snapshot - side, ...cuts.filter((cut) => cut < snapshot));
     const end = Math.min(snapshot + side, ...cuts.filter((cut) => cut > snapshot));
     const linear = lineariseIn(window, survey, solvers, weights, { first, count: end - first });
@@ -222,7 +184,12 @@ export function findSteps(
       { first, count: snapshot - first },
       { first: snapshot, count: end - snapshot },
     ];
-    steps.push(...confirm(request, linear, slopes.slopes, controls, among, sides));
+    const { slopes: own } = slopes;
+    const movers = [...new Set(among.map((one) => one.control))].map((control) => {
+      const { parameter, element, scale } = controls[control];
+      return { control, parameter, scale, column: own.of(parameter, element) };
+    });
+    steps.push(...confirmSteps(window, survey, linear, movers, sides).map((step) => ({ ...step, snapshot })));
   }
   const dated = steps
     .map((step) => redated(step, (at) => scores[at * controls.length + step.control], spans))

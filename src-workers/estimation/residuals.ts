@@ -91,6 +91,15 @@ export class Residuals {
     return { size, information, square: size * size * information };
   }
 
+  /** AᵀP A and AᵀP r, for several columns at once. */
+  testTogether(columns: SparseColumn[]): { information: Float64Array[]; pulls: number[] } {
+    const information = columns.map((column) => {
+      const image = this.image(column);
+      return Float64Array.from(columns, (other) => along(other, image));
+    });
+    return { information, pulls: columns.map((column) => along(column, this.pulls)) };
+  }
+
   /** How far an error of this size along a column moves the state: the most in any of its first `variableCount`. */
   effectPu(column: SparseColumn, size: number, variableCount: number): number {
     this.image(column);

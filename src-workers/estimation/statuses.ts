@@ -2,17 +2,20 @@ import { busOf, isBusKind, type MeteredNetwork } from '../network/measurements';
 import type { Network } from '../network/model';
 import { isClosedAt, networkAt, type NetworkChange } from '../network/schedule';
 import { groupBy, indicesWhere } from '../shared/collections';
+import { median } from '../shared/statistics';
 import type { Screening, Suspect } from './bad-data';
 import { DEAD_VM_PU } from './snapshot-solver';
 
 /** A reading within this many σ of zero shows no flow. */
 const ZERO_SIGMAS = 4;
+/** A flow that changes by this factor between snapshots may have been switched. */
+const ABRUPT_RATIO = 3;
 /** A status that was tried in vain rests twice as long each time, up to this, or until its meters change their word. */
 const MOST_REST_SNAPSHOTS = 32;
 
 /** Bit 0 is set while the from end is closed, and bit 1 while the to end is. */
 export type Status = number;
-const [OPEN, CLOSED] = [0, 3];
+export const [OPEN, CLOSED] = [0, 3];
 
 /** Branches whose status is not the file's or their tag's. */
 export type Statuses = Map<number, Status>;
@@ -31,6 +34,9 @@ export function statusChanges(element: number, status: Status, first: number): N
 export interface Trial {
   valuesPu: Float64Array;
   beforePu: Float64Array;
+  snapshotCount: number;
+  /** NaN in a hole, or outside the window. */
+  readingPu(meter: number, snapshot: number): number;
   /** The test of bad data on a network, started afresh. */
   screen(network: Network): Screening & { lostBuses: number };
   /** The squared normalised residuals of a fit that leaves nothing out. */
@@ -102,10 +108,12 @@ export class StatusFollower {
       !(this.leniency * Math.abs(trial.valuesPu[meter]) > ZERO_SIGMAS * this.sigmaPu[meter]);
     const strictnessOf = ([branch, status]: [number, Status]): number =>
       status === OPEN && this.metersOf.get(branch)?.every(isZero) ? 1 : this.leniency ** 2;
-    let together = spoken.filter(
-      (one) =>
-        !squares || this.metersOf.get(one[0])!.some((meter) => squares[meter] > strictnessOf(one) * this.limit ** 2),
-    );
+    let together = spoken
+      .filter(
+        (one) =>
+          !squares || this.metersOf.get(one[0])!.some((meter) => squares[meter] > strictnessOf(one) * this.limit ** 2),
+      )
+      .filter(([branch, status]) => this.leniency === 1 || status === CLOSED || !this.isLull(branch, snapshot, trial));
     for (const [branch, status] of [...spoken, ...unmetered]) {
       const rest = this.rests.get(branch);
       const length = rest?.status === status ? Math.min(MOST_REST_SNAPSHOTS, 2 * rest.length) : 1;
@@ -117,7 +125,8 @@ export class StatusFollower {
     const price = this.limit ** 2 / 2;
     const costOf = (changes: [number, Status][]): number => {
       const { fit, suspects, lostBuses } = trial.screen(this.networkFor(logged, changed(changes)));
-      const left = fit.objective + 2 * price * (suspects.length + lostBuses);
+      // A suspect costs what it would have added to J at the limit, or the cost would jump as meters cross it.
+      const left = fit.objective + (this.leniency * this.limit) ** 2 * (suspects.length + lostBuses);
       const cost = changes.reduce((sum, change) => sum + price * strictnessOf(change), left);
       return Number.isNaN(cost) ? Infinity : cost;
     };
@@ -137,6 +146,29 @@ export class StatusFollower {
     return true;
   }
 
+  /**
+   * Whether a branch's P has only drifted through zero. A wrong tap nearby can then make an open branch fit far better,
+   * but a breaker would have cut the flow or restored it at once.
+   */
+  private isLull(branch: number, snapshot: number, trial: Trial): boolean {
+    const meter = this.metersOf
+      .get(branch)!
+      .find((one) => !this.isReactive[one] && !Number.isNaN(trial.valuesPu[one]))!;
+    const sizeAt = (at: number): number => Math.abs(trial.readingPu(meter, at)) || 0;
+    const zeroPu = Math.max(ZERO_SIGMAS * this.sigmaPu[meter], sizeAt(snapshot));
+    const abrupt = [-1, 1].flatMap((way) => {
+      let edge = snapshot;
+      while (edge >= 0 && edge < trial.snapshotCount && sizeAt(edge) <= zeroPu) edge += way;
+      if (edge < 0 || edge >= trial.snapshotCount) return [];
+      // The reading next to a switching may be half way.
+      const beyondPu = Array.from({ length: 9 }, (_, at) => trial.readingPu(meter, edge + way * (at + 1)));
+      const changesPu = beyondPu.slice(1).map((pu, at) => Math.abs(pu - beyondPu[at]));
+      const usualPu = 2 * median(changesPu.filter(Number.isFinite)) || 0;
+      return Math.max(sizeAt(edge), sizeAt(edge + way)) > ABRUPT_RATIO * Math.max(zeroPu, usualPu);
+    });
+    return abrupt.length > 0 && !abrupt.includes(true);
+  }
+
   private isResting(branch: number, status: Status, snapshot: number): boolean {
     const rest = this.rests.get(branch);
     return rest?.status === status && snapshot < rest.until;
@@ -144,9 +176,10 @@ export class StatusFollower {
 
   /**
    * A branch that carries P, or more Q than its own charging, is closed. That charging alone shows one closed end. A flow
-   * that has lost most of itself since the last snapshot may be on its way to zero.
+   * that has lost most of itself since the last snapshot may be on its way to zero, unless it then stays.
    */
-  private spokenFor(snapshot: number, network: Network, { valuesPu, beforePu }: Trial): [number, Status][] {
+  private spokenFor(snapshot: number, network: Network, trial: Trial): [number, Status][] {
+    const { valuesPu, beforePu } = trial;
     const { isActive, isReactive, endOf } = this;
     const spoken: [number, Status][] = [];
     if (this.filed?.network !== network) {
@@ -174,7 +207,10 @@ export class StatusFollower {
         if (beyondPu > 0) status |= !isCharging ? CLOSED : endOf[meter];
       }
       if (!isRead) return;
-      if (sizePu < sizeBeforePu / 3) status = OPEN;
+      if (status !== OPEN && sizePu < sizeBeforePu / ABRUPT_RATIO) {
+        const driftsPu = meters.map((meter) => Math.abs(trial.readingPu(meter, snapshot + 1) - valuesPu[meter]));
+        if (!(driftsPu.reduce((sum, pu) => sum + pu) < sizePu / 2)) status = OPEN;
+      }
       if (status === statuses[branch]) this.rests.delete(branch);
       else if (!this.isResting(branch, status, snapshot)) spoken.push([branch, status]);
     });

@@ -4,7 +4,7 @@ import { indicesWhere } from '../shared/collections';
 import type { Range } from '../shared/stretches';
 import { readShared } from '../shared/value';
 import type { TaskContext } from '../task-context';
-import { type ChiSquare, hasMark, Quality, readingsAt, type Window } from '../window';
+import { type ChiSquare, hasMark, isHole, Quality, readingsAt, type Window } from '../window';
 import { BadDataSearch, chooseRemovals, hintAt, type Screening, type Suspect } from './bad-data';
 import { chiSquareTest } from './limits';
 import { Residuals } from './residuals';
@@ -50,6 +50,8 @@ export interface SurveyRequest {
   /** The cells in the range that stand out in time. */
   blips: number[];
   followsStatuses?: boolean;
+  /** Those found for the snapshot before the range. */
+  statusesBefore?: SurveyedSnapshot['statuses'];
   /** Whether a zero injection may be named, as a meter is. */
   doubtsConstraints?: boolean;
   /** Where the model is in doubt, the limit for leaving a reading out is this many times as wide. */
@@ -92,6 +94,7 @@ export function surveyChunk(request: SurveyRequest, context: TaskContext): Surve
   const isStated = weights.every((weight, meter) => weight === statedWeights?.[meter]);
   const { leniency = 1 } = request;
   const follower = new StatusFollower(grid, survey.sigmaPu, survey.limit, leniency);
+  follower.statuses = new Map(request.statusesBefore);
   const test = chiSquareTest(survey.range.count);
   const valuesPu = new Float64Array(meterCount);
   const searches = new Map<SnapshotSolver, BadDataSearch>();
@@ -126,12 +129,16 @@ export function surveyChunk(request: SurveyRequest, context: TaskContext): Surve
     let screening = screen(follower.networkFor(logged), hints);
     const before = follower.statuses;
     const isAmiss = screening.suspects.length > 0 || test(screening.fit)?.passed === false || !hasAnswer(screening.fit);
-    if (request.followsStatuses && isAmiss) {
+    if (request.followsStatuses && (isAmiss || (index === 0 && before.size > 0))) {
       const doubted = screening.suspects.filter(({ meter }) => !blipping.has(meter));
       const beforePu = readingsAt(window, Math.max(0, snapshot - 1), new Float64Array(meterCount));
       let skewed: Float64Array | undefined;
       const hasTried = follower.reconsider(snapshot, logged, doubted, {
-        ...{ valuesPu, beforePu },
+        ...{ valuesPu, beforePu, snapshotCount: window.snapshotCount },
+        readingPu: (meter, at) => {
+          const cell = at * meterCount + meter;
+          return at < 0 || at >= window.snapshotCount || isHole(window.quality[cell]) ? NaN : window.readingsPu[cell];
+        },
         screen: (network) => {
           skewed ??= weights.map(
             (weight, meter) => 1 / (1 / weight + (SKEW_SHARE * (valuesPu[meter] - beforePu[meter] || 0)) ** 2),

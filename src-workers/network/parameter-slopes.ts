@@ -90,7 +90,7 @@ export class ParameterSlopes {
     const { voltages, quantitiesPu, topology, network } = this.model;
     const branch = network.branches[element];
     let kept = this.kept.get(branch);
-    if (!kept) this.kept.set(branch, (kept = new Map()));
+    if (!kept) this.kept.set(branch, (kept = new Map<ContinuousParameter, number[]>()));
     let y = kept.get(parameter);
     if (!y) kept.set(parameter, (y = this.admittanceSlopes(parameter, element)));
     const from = 2 * topology.terminalBus[2 * element];

@@ -62,6 +62,33 @@ test.each([
   expect(result.worstPu).toBeLessThan(2 * sound.worstPu + 2e-4);
 });
 
+test('transformers side by side whose taps move in unison are both followed, and no meter is blamed', async () => {
+  const twins = structuredClone(network);
+  twins.branches.push({ ...twins.branches[5] });
+  const actual = ({ branches }, at) => at >= 150 && (branches[5].tapRatio = branches[10].tapRatio = 0.9925);
+  const describe = (tag) => ({ sigma: tag[0] === 'V' ? 7e-4 : 0.04 });
+  const result = await studyOf(twins, { snapshots: 240, noise: 1, describe, actual }).run();
+  expect(result.named.toSorted()).toEqual(['tap Tap_11', 'tap Tap_6']);
+  for (const subject of ['Tap_6', 'Tap_11'])
+    expect(valuesOf(result, subject, 'tap').at(-1)).toMatchObject({
+      fromMs: 9e6,
+      estimated: expect.closeTo(0.9925, 3),
+    });
+});
+
+test('a tap that is moved while its transformer is out is followed from its return', async () => {
+  const actual = ({ branches }, at) => {
+    branches[5].inService = at < 100 || at >= 150;
+    if (at >= 120) branches[5].tapRatio = 0.9925;
+  };
+  const result = await day({ actual }).run();
+  expect(result.named.toSorted()).toEqual(['status Status_6', 'tap Tap_6']);
+  expect(valuesOf(result, 'Tap_6', 'tap')).toMatchObject([
+    { fromMs: 0, estimated: expect.closeTo(0.98, 3) },
+    { fromMs: 9e6, estimated: expect.closeTo(0.9925, 3) },
+  ]);
+});
+
 test('a tap position that lasts two snapshots is dated, and blames no meter', async () => {
   const actual = ({ branches }, at) => (at === 100 || at === 101) && (branches[5].tapRatio = 0.9925);
   const result = await day({ actual }).run();

@@ -113,7 +113,7 @@ export function completeBand(
 ): Evidence {
   const { variances, factors, fitted, solution, courses } = band;
   const gains = solution.gains.slice();
-  const parts = courses.map(({ weights, variance, course }) => {
+  const parts = courses.map(({ weights, variance }) => {
     const imitation = combination(weights, solution.imitations.slice(0, weights.length));
     algebra.coordinatesOf(imitation).forEach((value, at) => (gains[at] -= (variance * value * value) / variances[at]));
     const direction = combination(weights, factors.slice(0, weights.length));

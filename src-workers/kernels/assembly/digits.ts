@@ -53,7 +53,9 @@ function writeWhole(at: usize, number: u32): usize {
 function writeWithExponent(at: usize, size: f64): usize {
   if (size == 0) return writeWhole(at, 0);
   if (size == Infinity) {
-    store<u64>(at, 0x7974696e69666e49);
+    // "Infi" and "nity"
+    store<u32>(at, 0x69666e49);
+    store<u32>(at + 4, 0x7974696e);
     return at + 8;
   }
   let power = 8;
