@@ -17,7 +17,7 @@ import { JointSystem } from './joint-system';
 import { type CalibrationScan, type LinearScan, LinearScans } from './linear-scans';
 import { meterErrorsOf, type Parameter, parametersOf } from './parameters';
 import { Priors } from './priors';
-import { snapControls } from './snapping';
+import { holdUnmoved, snapControls } from './snapping';
 import { controlsIn, withReturnsToService } from './steps';
 import { type ScanRequest, takeScans } from './take-scans';
 
@@ -191,15 +191,12 @@ export function calibrate(request: CalibrationRequest, context: TaskContext): Ca
     if (pass === lastPass) break;
     const deviations = residuals.fittedVariances.slice(0, values.length).map(Math.sqrt);
     const { isReleaseChanged, largestRatio } = priors.learn(residuals);
-    if (!isReleaseChanged && largestRatio < 1.5) lastPass = pass + 1;
-    if (pass + 1 === lastPass)
-      snapControls(
-        parameters,
-        priors,
-        { values, deviationOf: (index) => deviations[index] },
-        (at) => timeline.at(at),
-        window.snapshotCount,
-      );
+    const fit = { values, deviationOf: (index: number) => deviations[index] };
+    // While gross errors are still being found, they distort the steps.
+    const isCalm = !isReleaseChanged || pass + 4 >= lastPass;
+    const hasHeld = isCalm && holdUnmoved(parameters, priors, fit);
+    if (!isReleaseChanged && !hasHeld && largestRatio < 1.5) lastPass = pass + 1;
+    if (pass + 1 === lastPass) snapControls(parameters, priors, fit, (at) => timeline.at(at), window.snapshotCount);
   }
 
   // Most reactances far off is no steady error: the file is in other units, and that must not be hidden.

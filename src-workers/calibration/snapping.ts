@@ -1,8 +1,36 @@
 import type { Network } from '../network/model';
 import { parameterOf } from '../network/schedule';
 import { groupBy, highest, indicesWhere } from '../shared/collections';
+import { STEP_SHARES } from './controls';
 import type { Parameter } from './parameters';
 import type { Priors } from './priors';
+
+/** For each control with steps, the indices of its positions but the base. */
+const positionsByBase = (parameters: Parameter[]): Map<number, number[]> =>
+  groupBy(
+    indicesWhere(parameters.length, (index) => parameters[index].position && parameters[index].scale > 0),
+    (index) => parameters[index].position!.base,
+  );
+
+interface Fit {
+  values: Float64Array;
+  deviationOf: (index: number) => number;
+}
+
+/** Holds still each control none of whose supposed steps the fit bears out, and returns whether there was one. */
+export function holdUnmoved(parameters: Parameter[], priors: Priors, { values, deviationOf }: Fit): boolean {
+  const isUnmoved = (index: number): boolean => {
+    const { control, scale } = parameters[index];
+    const least = Math.max(STEP_SHARES[control!.parameter].least * scale, 3 * deviationOf(index));
+    return !priors.snapped.has(index) && Math.abs(values[index]) < least;
+  };
+  const unmoved = [...positionsByBase(parameters)].filter(([, positions]) => positions.every(isUnmoved));
+  for (const [base, positions] of unmoved) {
+    for (const index of positions) priors.snapped.set(index, 1e-4 * priors.deviation(base, false));
+    priors.released.set(base, { criticalSet: [], size: 0, square: 0 });
+  }
+  return unmoved.length > 0;
+}
 
 /**
  * Puts each control that is off or moves at the positions that it can have, where the fit is within 3 σ of one and tells
@@ -13,19 +41,15 @@ import type { Priors } from './priors';
 export function snapControls(
   parameters: Parameter[],
   priors: Priors,
-  fit: { values: Float64Array; deviationOf: (index: number) => number },
+  { values, deviationOf }: Fit,
   networkAt: (snapshot: number) => Network,
   snapshotCount: number,
 ): void {
-  const { values, deviationOf } = fit;
-  const positionsOf = groupBy(
-    indicesWhere(parameters.length, (index) => parameters[index].position && parameters[index].scale > 0),
-    (index) => parameters[index].position!.base,
-  );
+  const positionsOf = positionsByBase(parameters);
   for (const base of priors.released.keys()) {
     const { control } = parameters[base];
     if (!control) continue;
-    const others = positionsOf.get(base) ?? [];
+    const others = (positionsOf.get(base) ?? []).filter((index) => !priors.snapped.has(index));
     const taken = others.map((index) => parameters[index].position!);
     const [ownSnapshot] = indicesWhere(snapshotCount, (at) =>
       taken.every(({ first, last }) => at < first || at > last),
