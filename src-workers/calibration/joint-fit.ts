@@ -7,7 +7,7 @@ import type { WindowFinding } from '../findings';
 import type { MeteredNetwork } from '../network/measurements';
 import { changesWithin, type NetworkChange } from '../network/schedule';
 import { indicesWhere } from '../shared/collections';
-import { quantileInPlace, robustScale } from '../shared/statistics';
+import { robustScale } from '../shared/statistics';
 import { readShared } from '../shared/value';
 import type { TaskContext } from '../task-context';
 import type { MeterErrors } from './corrections';
@@ -149,10 +149,7 @@ export function calibrate(request: CalibrationRequest, context: TaskContext): Ca
   const own = takeScans({ ...request, steps });
   const scans = [...request.carried.map((scan) => ({ ...scan, state: scan.state.slice() })), ...own];
   const sizesPu = noisePu.map((_, meter) =>
-    quantileInPlace(
-      Float64Array.from(scans, ({ valuesPu }) => Math.abs(valuesPu[meter]) || 0),
-      0.8,
-    ),
+    scans.reduce((most, { valuesPu }) => Math.max(most, Math.abs(valuesPu[meter]) || 0), 0),
   );
   const parameters = parametersOf(
     grid,

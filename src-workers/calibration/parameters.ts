@@ -53,7 +53,7 @@ export interface Parameter {
  * All that a window can calibrate. Parameters 2k and 2k + 1 share a node of the sparse factor, so those that appear in
  * the same rows stand together.
  *
- * An offset is measured against its meter's `sigmaPu`. `sizesPu` are the meters' larger readings.
+ * An offset is measured against its meter's `sigmaPu`. `sizesPu` are the meters' largest readings.
  */
 export function parametersOf(
   grid: MeteredNetwork,

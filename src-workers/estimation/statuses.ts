@@ -132,7 +132,9 @@ export class StatusFollower {
     };
     const unchanged = costOf([]);
     let cost = together.length > 0 ? costOf(together) : unchanged;
-    for (const one of together.length > 1 ? together : []) {
+    // Of branches in series, the one with more charging is the less likely to read zero while it is closed.
+    const chargingOf = ([branch]: [number, Status]): number => Math.abs(network.branches[branch].chargingPu);
+    for (const one of together.length > 1 ? together.toSorted((a, b) => chargingOf(a) - chargingOf(b)) : []) {
       const others = together.filter((other) => other !== one);
       const without = others.length > 0 ? costOf(others) : unchanged;
       if (without < cost) [together, cost] = [others, without];

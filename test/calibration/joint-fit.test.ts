@@ -155,6 +155,13 @@ test('a file whose reactances are all in other units is not calibrated into an a
   );
 });
 
+test('the ratio of a bay is fitted though its branch is out for most of the day', async () => {
+  const actual = ({ branches }, at) => ([branches[0].inService, branches[7].xPu] = [at < 24, 1.03 * branches[7].xPu]);
+  const result = await day({ actual, read: onBay((value) => 1.015 * value) }).run();
+  expect(result.named).toEqual(['status Status_1']);
+  expect(valuesOf(result, 'Pf_1', 'ratio')[0].estimated).toBeCloseTo(1.015, 2);
+});
+
 test('an idle bay is given no ratio', async () => {
   const idle = structuredClone(network);
   Object.assign(idle.buses[3], { loadPPu: 0, loadQPu: 0 });
