@@ -13,6 +13,7 @@ import type { JointSystem } from './joint-system';
 import type { LinearScans } from './linear-scans';
 import { appliesAt, type Parameter, PRIORS } from './parameters';
 import type { Priors, Release } from './priors';
+import { areApart } from './snapping';
 
 /** A row of calibration.csv, in per unit and radians. `element` is a meter for a ratio, a phase or an offset. */
 export interface FittedValue extends Stretch {
@@ -228,11 +229,8 @@ export class FitReport {
     const least = STEP_SHARES[parameter].least * scale;
     const isShared = release.criticalSet.some(({ isAsLikely }) => isAsLikely);
     const errorOf = ({ estimated, filed }: FittedValue): number => estimated - filed;
-    const isMove = (from: (typeof values)[number], to: typeof from): boolean => {
-      const sigma = Math.hypot(...[from, to].map(({ own }) => (own === base ? 0 : this.deviationOf([own]))));
-      return Math.abs(errorOf(to) - errorOf(from)) > Math.max(least, 2 * sigma);
-    };
-    const moves = values.filter((value, at) => at > 0 && isMove(values[at - 1], value));
+    const fit = { parameters: this.parameters, values: this.fitted, system: this.system };
+    const moves = values.filter(({ own }, at) => at > 0 && areApart(fit, values[at - 1].own, own));
     const off = values.filter(
       (value) => Math.abs(errorOf(value)) > Math.max(least, isShared || moves.length > 0 ? 0 : 2.5 * value.sigma),
     );

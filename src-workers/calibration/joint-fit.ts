@@ -188,12 +188,19 @@ export function calibrate(request: CalibrationRequest, context: TaskContext): Ca
     if (pass === lastPass) break;
     const deviations = residuals.fittedVariances.slice(0, values.length).map(Math.sqrt);
     const { isReleaseChanged, largestRatio } = priors.learn(residuals);
-    const fit = { values, deviationOf: (index: number) => deviations[index] };
+    const fit = { parameters, values, system };
     // While gross errors are still being found, they distort the steps.
     const isCalm = !isReleaseChanged || pass + 4 >= lastPass;
-    const hasHeld = isCalm && holdUnmoved(parameters, priors, fit);
+    const hasHeld = isCalm && holdUnmoved(fit, priors);
     if (!isReleaseChanged && !hasHeld && largestRatio < 1.5) lastPass = pass + 1;
-    if (pass + 1 === lastPass) snapControls(parameters, priors, fit, (at) => timeline.at(at), window.snapshotCount);
+    if (pass + 1 === lastPass)
+      snapControls(
+        fit,
+        priors,
+        (index) => deviations[index],
+        (at) => timeline.at(at),
+        window.snapshotCount,
+      );
   }
 
   // Most reactances far off is no steady error: the file is in other units, and that must not be hidden.

@@ -2,6 +2,7 @@ import type { Network } from '../network/model';
 import { parameterOf } from '../network/schedule';
 import { groupBy, highest, indicesWhere } from '../shared/collections';
 import { STEP_SHARES } from './controls';
+import type { JointSystem } from './joint-system';
 import type { Parameter } from './parameters';
 import type { Priors } from './priors';
 
@@ -12,19 +13,31 @@ const positionsByBase = (parameters: Parameter[]): Map<number, number[]> =>
     (index) => parameters[index].position!.base,
   );
 
-interface Fit {
+export interface Fit {
+  parameters: Parameter[];
   values: Float64Array;
-  deviationOf: (index: number) => number;
+  system: Pick<JointSystem, 'covariance'>;
+}
+
+/** Whether two positions of a control, of which one may be its base, are a step and two standard deviations apart. */
+export function areApart({ parameters, values, system }: Fit, one: number, other: number): boolean {
+  const terms = [one, other].flatMap((index, at) => (parameters[index].position ? { index, sign: at ? -1 : 1 } : []));
+  let [difference, variance] = [0, 0];
+  for (const { index, sign } of terms) {
+    difference += sign * values[index];
+    for (const term of terms) variance += sign * term.sign * (system.covariance(index, term.index) || 0);
+  }
+  const { control, scale } = parameters[one];
+  return difference ** 2 > Math.max((STEP_SHARES[control!.parameter].least * scale) ** 2, 4 * variance);
 }
 
 /** Holds still each control none of whose supposed steps the fit bears out, and returns whether there was one. */
-export function holdUnmoved(parameters: Parameter[], priors: Priors, { values, deviationOf }: Fit): boolean {
-  const isUnmoved = (index: number): boolean => {
-    const { control, scale } = parameters[index];
-    const least = Math.max(STEP_SHARES[control!.parameter].least * scale, 3 * deviationOf(index));
-    return !priors.snapped.has(index) && Math.abs(values[index]) < least;
-  };
-  const unmoved = [...positionsByBase(parameters)].filter(([, positions]) => positions.every(isUnmoved));
+export function holdUnmoved(fit: Fit, priors: Priors): boolean {
+  const unmoved = [...positionsByBase(fit.parameters)].filter(([base, positions]) =>
+    positions.every(
+      (one) => !priors.snapped.has(one) && ![base, ...positions].some((other) => areApart(fit, one, other)),
+    ),
+  );
   for (const [base, positions] of unmoved) {
     for (const index of positions) priors.snapped.set(index, 1e-4 * priors.deviation(base, false));
     priors.released.set(base, { criticalSet: [], size: 0, square: 0 });
@@ -39,9 +52,9 @@ export function holdUnmoved(parameters: Parameter[], priors: Priors, { values, d
  * @param networkAt the network as logged
  */
 export function snapControls(
-  parameters: Parameter[],
+  { parameters, values }: Fit,
   priors: Priors,
-  { values, deviationOf }: Fit,
+  deviationOf: (index: number) => number,
   networkAt: (snapshot: number) => Network,
   snapshotCount: number,
 ): void {
