@@ -89,6 +89,20 @@ test('a tap that is moved while its transformer is out is followed from its retu
   ]);
 });
 
+test('one worker and three give the very same calibration, states and error bars', async () => {
+  const { run } = day({
+    actual: ({ branches }, at) => {
+      branches[3].xPu = 0.112;
+      branches[4].inService = at < 60 || at >= 200;
+      if (at >= 150) branches[5].tapRatio = 0.9925;
+    },
+  });
+  const [alone, shared] = [await run({ workers: 1 }), await run({ workers: 3 })];
+  expect(alone.named.toSorted()).toEqual(['impedance X_4', 'status Status_5', 'tap Tap_6']);
+  for (const part of ['calibration', 'findings', 'vmPu', 'vaRad', 'vmSigmaPu'])
+    expect(shared[part]).toEqual(alone[part]);
+});
+
 test('a tap position that lasts two snapshots is dated, and blames no meter', async () => {
   const actual = ({ branches }, at) => (at === 100 || at === 101) && (branches[5].tapRatio = 0.9925);
   const result = await day({ actual }).run();

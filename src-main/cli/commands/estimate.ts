@@ -1,9 +1,22 @@
+import { statSync } from 'node:fs';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { type Output, OUTPUTS } from '../../results/outputs';
 import type { EstimateFlags } from '../run-estimate';
 import { examples } from '../flag-values';
 import { addInputFlags } from '../input-flags';
 import { addSettingsFlags } from '../settings-flags';
+
+/** Files this small are done before a second worker would have warmed up. */
+const SMALL_STUDY_BYTES = 1e5;
+
+function isSmall({ network, measurements = [] }: EstimateFlags): boolean {
+  try {
+    const files = [network, measurements].flat().map((path) => statSync(path));
+    return files.reduce((sum, file) => sum + (file.isFile() ? file.size : Infinity), 0) < SMALL_STUDY_BYTES;
+  } catch {
+    return false;
+  }
+}
 
 function parseOutputs(list: string, earlier: Output[] = []): Output[] {
   const named = list
@@ -49,10 +62,13 @@ export function register(program: Command): void {
     .action(async (flags: EstimateFlags) => {
       const { withTerminalJob } = await import('../terminal-job');
       // The workers start up while the rest of the code loads.
-      const { message, status } = await withTerminalJob(flags.workers, async (job) => {
-        const { runEstimate } = await import('../run-estimate');
-        return runEstimate(job, flags);
-      });
+      const { message, status } = await withTerminalJob(
+        flags.workers ?? (isSmall(flags) ? 1 : undefined),
+        async (job) => {
+          const { runEstimate } = await import('../run-estimate');
+          return runEstimate(job, flags);
+        },
+      );
       console.log(message);
       process.exitCode = status;
     });
