@@ -62,8 +62,10 @@ export function createRunner({ peer, cases, small, workers, repeats, keep, scrat
       ];
     },
 
+    /** With `threads` null, the command chooses. */
     product(flags, threads = workers) {
-      const { total } = timed(process.execPath, [CLI, 'estimate', ...flags, '--workers', threads, '--out', out]);
+      const count = threads === null ? [] : ['--workers', threads];
+      const { total } = timed(process.execPath, [CLI, 'estimate', ...flags, ...count, '--out', out]);
       const { seconds, peakMemoryBytes } = takeSummary();
       return { ...seconds, total, peakBytes: peakMemoryBytes };
     },
