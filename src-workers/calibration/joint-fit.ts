@@ -148,9 +148,7 @@ export function calibrate(request: CalibrationRequest, context: TaskContext): Ca
   const timeline = timelineOf(window);
   const own = takeScans({ ...request, steps });
   const scans = [...request.carried.map((scan) => ({ ...scan, state: scan.state.slice() })), ...own];
-  const sizesPu = noisePu.map((_, meter) =>
-    scans.reduce((most, { valuesPu }) => Math.max(most, Math.abs(valuesPu[meter]) || 0), 0),
-  );
+  const sizesPu = noisePu.map((_, meter) => scans.reduce((most, scan) => Math.max(most, scan.sizesPu[meter]), 0));
   const parameters = parametersOf(
     grid,
     { sigmaPu: request.scalesPu, sizesPu },

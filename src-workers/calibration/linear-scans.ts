@@ -16,6 +16,8 @@ import { appliesAt, correctedNetwork, meterErrorsOf, type Parameter } from './pa
 /** A scan with the network that it had. One carried from an earlier window has a range before 0. */
 export interface CalibrationScan extends Scan {
   changes: NetworkChange[];
+  /** What each meter surely carries. A value alone may be the curvature of the equations, and a reading alone a spike. */
+  sizesPu: Float32Array;
 }
 
 /** A scan at its best state for the present parameters: r ≈ A·δθ + H·δx + noise. */

@@ -3,7 +3,7 @@ import { solversFor, timelineOf } from '../estimation/solvers';
 import type { Survey } from '../estimation/survey';
 import { changesWithin } from '../network/schedule';
 import { piecesOf } from '../shared/stretches';
-import { changesOf, type Window } from '../window';
+import { changesOf, readingsAt, type Window } from '../window';
 import type { CalibrationScan } from './linear-scans';
 import type { Step } from './steps';
 
@@ -44,6 +44,12 @@ export function takeScans({ window, survey, surveyedChanges, steps }: ScanReques
       const [lead, tail] = [first, first + count].map((edge) => Number(count > 2 && edge > 0 && firsts.includes(edge)));
       const range = { first: first + lead, count: Math.max(0, count - lead - tail) };
       const scan = scanOf(window, survey, range, solvers.at(timeline.at(range.first)));
-      return scan ? [{ ...scan, changes: changesWithin(changes, range.first, 1) }] : [];
+      if (!scan) return [];
+      const readingsPu = readingsAt(window, range.first, new Float64Array(meterCount));
+      const sizesPu = Float32Array.from(
+        readingsPu,
+        (pu, meter) => Math.min(Math.abs(pu), Math.abs(scan.valuesPu[meter])) || 0,
+      );
+      return { ...scan, sizesPu, changes: changesWithin(changes, range.first, 1) };
     });
 }
