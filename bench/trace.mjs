@@ -1,11 +1,17 @@
 // Preloaded into the command, this runs its tasks one at a time, so that each is timed alone however many workers there
 // are. It writes the main thread's view to GRIDSIEVE_TRACE: each queueing and each end, with its own busy time so far.
 // With GRIDSIEVE_TRACE_WARM they all run on one thread, which compiles the code and builds its models only once.
-import { writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { getEnvironmentData, isMainThread, setEnvironmentData } from 'node:worker_threads';
 
 /** The dense kernels whose chunks any idle worker may take: see src-workers/kernels/dense.ts. */
 const CHUNKED = /^(pack|product|symmetric|gatherProducts|reflect(Sweeps)?$|rotate|columnMoments)/;
+
+/** This thread's processor time, where Linux gives it. Its busy time also counts waiting for a core. */
+const SCHEDULE = '/proc/thread-self/schedstat';
+const threadMs = existsSync(SCHEDULE)
+  ? () => parseInt(readFileSync(SCHEDULE, 'latin1')) / 1e6
+  : () => performance.now() - performance.nodeTiming.idleTime;
 
 if (isMainThread) {
   /** The time in chunks, and what would be left of it if each had a worker. */
@@ -14,7 +20,7 @@ if (isMainThread) {
   const { Piscina } = await import('piscina');
   const { run } = Piscina.prototype;
   const events = [];
-  const note = (event) => events.push({ ...event, mainMs: performance.now() - performance.nodeTiming.idleTime });
+  const note = (event) => events.push({ ...event, mainMs: threadMs() });
   let [last, single] = [Promise.resolve()];
   Piscina.prototype.run = function (request) {
     note({ queued: request.id, name: request.name });

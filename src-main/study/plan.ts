@@ -33,6 +33,7 @@ export interface Plan {
 const LONGEST_DEFAULT = { snapshots: 2880, cells: 36e6 };
 /** Short matrices are batched into windows of about this size, which also gives σ and fault detection enough to go on. */
 const BATCH = { snapshots: 1440, cells: 8e6 };
+const OVERLAP = { most: 3, workersEach: 3, memoryShare: 0.25 };
 /** The eigensolver's record of rotations, and packed operands. */
 const SCRATCH_BYTES = 100e6;
 
@@ -87,8 +88,16 @@ function memoryBytes(inputs: StudyInputs, settings: Settings, window: Tile, work
     .reduce((sum, bytes) => sum + bytes + Math.min(SCRATCH_BYTES, 5 * bytes), held + ofAuto);
 }
 
+const machineBytes = (): number => Math.min(totalmem(), process.constrainedMemory() || Infinity);
+
+/** Parts of a window keep one worker busy or none, so many workers take several windows, if memory is plentiful. */
+export function windowsAtOnce({ windows, memoryBytes: bytes }: Plan, workers: number): number {
+  const affordable = Math.floor((OVERLAP.memoryShare * machineBytes()) / bytes);
+  return Math.max(1, Math.min(OVERLAP.most, windows.length, Math.ceil(workers / OVERLAP.workersEach), affordable));
+}
+
 function memoryRefusal(bytes: number, meters: number, snapshots: number): InputError | undefined {
-  const limit = Math.min(ARENA_LIMIT_BYTES, totalmem(), process.constrainedMemory() || Infinity);
+  const limit = Math.min(ARENA_LIMIT_BYTES, machineBytes());
   if (bytes <= limit) return undefined;
   const gibibytes = (count: number): string => `${(count / 2 ** 30).toFixed(1)} GiB`;
   return new InputError(

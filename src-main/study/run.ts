@@ -3,12 +3,12 @@ import { allocate, clearArena, peakBytes } from '../../src-workers/shared/arena'
 import { shareValue } from '../../src-workers/shared/value';
 import { isoTime } from '../formats/output/csv';
 import type { Job } from '../pool/pool';
-import { stepOf } from '../pool/sub-job';
+import { stepOf, withoutOverall } from '../pool/sub-job';
 import { calibratedValues, knownChanges, knownErrors } from './calibrated-values';
 import type { Knowledge } from './diagnose';
 import { estimateWindow, type WindowEstimate, type WindowEstimator } from './estimate-window';
 import { loadWindow, shareGrid } from './load-window';
-import { matrixSizes, type Plan, planStudy } from './plan';
+import { matrixSizes, type Plan, planStudy, windowsAtOnce } from './plan';
 import type { Settings } from './settings';
 import { noSeconds, timeStage } from './stage-clock';
 import type { Tile } from './tiling';
@@ -21,6 +21,8 @@ export interface RunOptions {
   /** Windows that an earlier run has finished. The totals leave them out. */
   skipWindows?: number;
   chartsSpectra?: boolean;
+  /** One window after another, so that the totals are the run's wall time and one window's memory. */
+  isTimed?: boolean;
 }
 
 const LOCAL: WindowEstimator = { inFlight: 1, estimateWindow };
@@ -54,18 +56,19 @@ function resultOf(
   };
 }
 
-/** Estimates window after window, in one shared memory, and hands each result to `sink` in order of time. */
+/** Estimates the windows, each in a shared memory that is used again, and hands each result to `sink` in order of time. */
 export async function runStudy(
   job: Job,
   inputs: StudyInputs,
   settings: Settings,
   sink: (result: WindowResult) => void | Promise<void>,
-  { estimator = LOCAL, skipWindows = 0, chartsSpectra }: RunOptions = {},
+  { estimator = LOCAL, skipWindows = 0, chartsSpectra, isTimed }: RunOptions = {},
 ): Promise<RunTotals> {
   const plan = planStudy(inputs, settings, job.workers);
   const { windows, refusal } = plan;
   if (refusal) throw refusal;
-  const arena = job.takeArena();
+  const atOnce = estimator === LOCAL && !isTimed ? windowsAtOnce(plan, job.workers) : 1;
+  const arenas = Array.from({ length: atOnce }, () => job.takeArena());
   const totals: RunTotals = { snapshots: 0, unsolved: 0, seconds: noSeconds(), sharedMemoryBytes: 0, warnings: [] };
   const underWay: Promise<WindowResult>[] = [];
   let finished = skipWindows;
@@ -89,6 +92,7 @@ export async function runStudy(
     if (index < skipWindows && !donates) continue;
     const matrices = matrixSizes(inputs.meters, settings, planned.context.count);
     job.emit({ type: 'window', index, count: windows.length, outputSnapshots: planned.output.count, matrices });
+    const arena = arenas[index % atOnce];
     const place = {
       ...planned,
       arena,
@@ -110,7 +114,10 @@ export async function runStudy(
         : new Float64Array(cells);
     if (!isKept) rawPu.set(readPu);
 
-    const step = estimator === LOCAL ? stepOf(job, index / windows.length, (index + 0.9) / windows.length) : job;
+    const step =
+      estimator === LOCAL && atOnce === 1
+        ? stepOf(job, index / windows.length, (index + 0.9) / windows.length)
+        : withoutOverall(job);
     const result = estimator
       .estimateWindow(step, window, settings, { ...known })
       .then(({ seconds, carried, ...estimate }) => {
@@ -130,10 +137,12 @@ export async function runStudy(
     result.catch(() => {});
     if (index >= skipWindows) underWay.push(result);
     if (donates) await result;
-    while (underWay.length >= Math.max(1, estimator.inFlight)) await finishOldest();
+    while (underWay.length >= Math.max(atOnce, estimator.inFlight)) await finishOldest();
   }
   while (underWay.length > 0) await finishOldest();
-  totals.sharedMemoryBytes = peakBytes(arena);
-  job.returnArena(arena);
+  for (const arena of arenas) {
+    totals.sharedMemoryBytes += peakBytes(arena);
+    job.returnArena(arena);
+  }
   return totals;
 }

@@ -4,7 +4,7 @@ import { METHODS } from '../../src-main/study/settings';
 import { poolForTests, studied } from '../support/pool';
 import { meanError, simulated } from '../support/simulated';
 
-const [solo, pool, trio] = [1, 2, 3].map((workers) => poolForTests(workers));
+const [solo, pool, trio, seven] = [1, 2, 3, 7].map((workers) => poolForTests(workers));
 const steady = simulated(30, { snapshots: 330, load: 'steady' });
 const flowError = async (settings) =>
   meanError((await studied(pool, steady.inputs, { at: 'all', ...settings })).estimatedPu, steady.truth.valuesPu);
@@ -23,6 +23,26 @@ test.each(['whole', 'groups'])('one worker and three give the very same result: 
   expect(shared.cleanedPu).toEqual(alone.cleanedPu);
   expect(shared.vaRad).toEqual(alone.vaRad);
 });
+
+test.each(['auto', 'optimal', 'none'])(
+  'with %s, windows that overlap on seven workers give what they do in turn',
+  async (method) => {
+    const { inputs } = simulated(14, { snapshots: method === 'auto' ? 700 : 5800 });
+    const settings = { method, at: 'all', window: 100 };
+    const events = [];
+    const overlapped = await studied(seven, inputs, settings, { onProgress: (event) => events.push(event) });
+    const inTurn = await studied(solo, inputs, settings);
+    expect(overlapped.windows.length).toBeGreaterThan(3);
+    expect(JSON.stringify(overlapped.windows) === JSON.stringify(inTurn.windows)).toBe(true);
+    const begun = events.slice(
+      0,
+      events.findIndex(({ stage }) => stage === 'write'),
+    );
+    expect(begun.filter(({ type }) => type === 'window')).toHaveLength(3);
+    const fractions = events.filter(({ type }) => type === 'overall').map(({ fraction }) => fraction);
+    expect(fractions).toEqual(fractions.toSorted((one, other) => one - other));
+  },
+);
 
 test.each(METHODS)('%s at a time takes no notice of later rows', async (method) => {
   const { inputs, readings, meterCount, timesMs } = simulated(14, { snapshots: 200 });

@@ -177,7 +177,9 @@ export async function compareMethods(job: Job, inputs: StudyInputs, options: Com
     const { refusal } = planStudy(given, own, job.workers);
     if (refusal && candidate.method === 'none') throw refusal;
     const step = stepOf(quiet, index / planned.length, (index + 1) / planned.length);
-    const totals = refusal ? undefined : await runStudy(step, given, own, (result) => scorer.add(result));
+    const totals = refusal
+      ? undefined
+      : await runStudy(step, given, own, (result) => scorer.add(result), { isTimed: true });
     all.push({ ...candidate, scorer, totals, failure: refusal?.message });
   }
   const runs = all.slice(lesser.length);
