@@ -27,7 +27,8 @@ const workerBundle: Plugin = {
       },
     })) as Rolldown.RolldownOutput;
     for (const file of output) {
-      const [fileName, source] = file.type === 'chunk' ? ['tasks.cjs', file.code] : [`tasks-${file.fileName}`, file.source];
+      const [fileName, source] =
+        file.type === 'chunk' ? ['tasks.cjs', file.code] : [`tasks-${file.fileName}`, file.source];
       this.emitFile({ type: 'asset', fileName, source });
     }
     // Piscina swallows a failure to load, so it is thrown again outside, where it ends the thread.
@@ -48,12 +49,17 @@ type Modules = Pick<Rolldown.ChunkingContext, 'getModuleInfo'>;
 
 function isImportedBy(id: string, root: string, modules: Modules, seen = new Set<string>()): boolean {
   const importers = modules.getModuleInfo(id)?.importers.filter((one) => !seen.has(one) && seen.add(one)) ?? [];
-  return id.replaceAll('\\', '/').includes(`src-main/${root}`) || importers.some((one) => isImportedBy(one, root, modules, seen));
+  return (
+    id.replaceAll('\\', '/').includes(`src-main/${root}`) ||
+    importers.some((one) => isImportedBy(one, root, modules, seen))
+  );
 }
 
 /** The command's own entry stays out, since the library and the app share the chunks. */
 const stageOf = (id: string, modules: Modules): string | undefined =>
-  /cli.(main|commands)/.test(id) ? undefined : Object.entries(STAGES).find(([, root]) => isImportedBy(id, root, modules))?.[0];
+  /cli.(main|commands)/.test(id)
+    ? undefined
+    : Object.entries(STAGES).find(([, root]) => isImportedBy(id, root, modules))?.[0];
 
 export default defineConfig({
   main: {

@@ -58,9 +58,7 @@ export const JOBS = {
     const flags = runner.small ? [...simulated.slice(0, 3), runner.small] : simulated;
     const [ours, bare] = runner.race([() => runner.product(flags, null), runner.bareNode], total, 9);
     const ratio = (ours.total / bare.total).toFixed(1);
-    console.log(
-      `14 buses, newest\n  gridsieve ${time(ours.total)}; node -e 0 ${time(bare.total)}; ratio ${ratio}`,
-    );
+    console.log(`14 buses, newest\n  gridsieve ${time(ours.total)}; node -e 0 ${time(bare.total)}; ratio ${ratio}`);
   },
 
   workers(runner) {

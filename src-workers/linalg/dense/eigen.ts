@@ -50,7 +50,13 @@ export class Eigensystem {
     this.borderLength = offDiagonal[size - 1] ?? 0;
     diagonal[size - 1] += this.borderLength ** 2;
     const precision = singleFlag(matrix) * FLOAT32_EPSILON;
-    const rotations = new QlRotations(compute, diagonal.subarray(0, size), offDiagonal.subarray(0, size), tape, precision);
+    const rotations = new QlRotations(
+      compute,
+      diagonal.subarray(0, size),
+      offDiagonal.subarray(0, size),
+      tape,
+      precision,
+    );
     this.rotations = rotations.segments;
     const values = (this.values = rotations.values);
     this.descending = Int32Array.from(values.keys()).sort((one, other) => values[other] - values[one]);
