@@ -43,8 +43,9 @@ export async function findFaults(
 /** Whether a fault is beyond anything that the joint fit should be left to find. */
 const isGross = (fault: Fault): boolean => fault.kind === 'frozen' || Math.abs(fault.ratio - 1) > 2 * MILD_RATIO;
 
-/** A wrong sign or unit, which no error of the model can feign. */
-export const isExact = (fault: Fault): boolean => fault.kind === 'distorted' && fault.isExact;
+/** A wrong unit, or a sign that is wrong throughout, which no error of the model can feign. A tap can reverse a Q for a time. */
+export const isExact = (fault: Fault): boolean =>
+  fault.kind === 'distorted' && fault.isExact && (fault.isWhole || fault.ratio !== -1);
 
 /** Each meter's white noise. Without a survey of the whole window, its scatter is only an upper bound. */
 export async function measureNoise(

@@ -1,4 +1,4 @@
-import { type Status, statusChanges, statusOf } from '../estimation/statuses';
+import { statusChanges, type Statuses, statusOf } from '../estimation/statuses';
 import type { SurveyedSnapshot } from '../estimation/survey';
 import type { WindowFinding } from '../findings';
 import type { Network } from '../network/model';
@@ -10,6 +10,17 @@ import { type FittedValue, subjectOf } from './fit-report';
 
 const WORDS = ['open', 'open at its to end', 'open at its from end', 'closed'];
 
+/** At a switching the readings are half way, and may point at the wrong branch. The next snapshot's word then holds. */
+function settled(surveyed: SurveyedSnapshot[]): Statuses[] {
+  const all = surveyed.map(({ statuses }) => new Map(statuses));
+  const hasMore = (one: Statuses, ...others: Statuses[]): boolean =>
+    [...one.keys()].some((branch) => others.every((other) => !other.has(branch)));
+  return all.map((own, at) => {
+    const [before = own, after = own] = [all[at - 1], all[at + 1]];
+    return hasMore(own, before, after) && hasMore(after, own, before) ? after : own;
+  });
+}
+
 /** The network's changes with the statuses that a survey of the whole window found, and their values and findings. */
 export function withFoundStatuses(
   network: Network,
@@ -17,7 +28,8 @@ export function withFoundStatuses(
   surveyed: SurveyedSnapshot[],
   timesMs: Float64Array,
 ) {
-  const branches = [...new Set(surveyed.flatMap(({ statuses }) => statuses.map(([branch]) => branch)))];
+  const seen = settled(surveyed);
+  const branches = [...new Set(seen.flatMap((statuses) => [...statuses.keys()]))];
   const isReplaced = (change: NetworkChange): boolean => isStatusChange(change) && branches.includes(change.element);
   const changes = logged.filter((change) => !isReplaced(change));
   const [values, findings]: [FittedValue[], WindowFinding[]] = [[], []];
@@ -25,9 +37,7 @@ export function withFoundStatuses(
     const own = logged.filter((change) => isReplaced(change) && change.element === branch);
     const timeline = new Timeline(network, own);
     const told = surveyed.map((_, at) => statusOf(timeline.at(at), branch));
-    const found: Status[] = surveyed.map(
-      ({ statuses }, at) => statuses.find(([one]) => one === branch)?.[1] ?? told[at],
-    );
+    const found = seen.map((statuses, at) => statuses.get(branch) ?? told[at]);
     const firsts = indicesWhere(found.length, (at) => found[at] !== found[at - 1] || told[at] !== told[at - 1]);
     const stretches = firsts.map((first, at) => ({ first, last: (firsts[at + 1] ?? found.length) - 1 }));
     for (const stretch of stretches) {

@@ -70,17 +70,22 @@ export function scoreControls(
   }
 }
 
+/** At a switching, some meters were scanned before it and some after. */
+const firstSettled = ({ first, count }: Range): number => first + Number(first > 0 && count > 1);
+
 /** The times at which the mean of a score changes by far more than it usually does. */
 function candidatesOf(control: number, series: Float64Array, spans: Range[], limit: number): Candidate[] {
   // The median of three takes out what a spike leaves, and keeps a step where it is.
   const sums = new Float64Array(series.length + 1);
-  for (const { first, count } of spans)
+  for (const { first, count } of spans) {
+    const settled = firstSettled({ first, count });
     for (let at = first; at < first + count; at++) {
-      const a = series[Math.max(first, at - 1)];
-      const b = series[at];
+      const a = series[Math.max(settled, at - 1)];
+      const b = series[Math.max(settled, at)];
       const c = series[Math.min(first + count - 1, at + 1)];
       sums[at + 1] = sums[at] + Math.max(Math.min(a, b), Math.min(Math.max(a, b), c));
     }
+  }
   const switchings = new Set(spans.map(({ first }) => first));
   return SIDES.filter((side) => 3 * side <= series.length).flatMap((side) => {
     const changes = new Float64Array(series.length);
@@ -127,7 +132,7 @@ export function findCandidates({
 function redated(step: Step, scoreAt: (snapshot: number) => number, spans: Range[]): Step {
   const { first, count } = spans.findLast((span) => span.first <= step.snapshot)!;
   const jumpAt = (at: number): number =>
-    at > first && at < first + count ? Math.abs(scoreAt(at) - scoreAt(at - 1)) : 0;
+    at > firstSettled({ first, count }) && at < first + count ? Math.abs(scoreAt(at) - scoreAt(at - 1)) : 0;
   const usual = median(Array.from({ length: 17 }, (_, at) => jumpAt(step.snapshot + at - 8)));
   const isClear = (at: number): boolean => jumpAt(at) > CLEAR_JUMP * Math.max(usual, jumpAt(step.snapshot));
   return { ...step, snapshot: [-1, 1, -2, 2].map((shift) => step.snapshot + shift).find(isClear) ?? step.snapshot };

@@ -119,7 +119,11 @@ export class StatusFollower {
       const length = rest?.status === status ? Math.min(MOST_REST_SNAPSHOTS, 2 * rest.length) : 1;
       this.rests.set(branch, { status, until: snapshot + length, length });
     }
-    if (together.length + unmetered.length === 0) return true;
+    const swaps = this.swapsFor(
+      spoken.filter((one) => !together.includes(one)),
+      logged,
+    );
+    if (together.length + unmetered.length + swaps.length === 0) return true;
 
     // A change has to be worth half a meter if its own meters speak for it, and a whole one if not.
     const price = this.limit ** 2 / 2;
@@ -140,12 +144,29 @@ export class StatusFollower {
       if (without < cost) [together, cost] = [others, without];
     }
     if (!(cost < unchanged)) [together, cost] = [[], unchanged];
-    const tried = unmetered.map((one) => ({ one, cost: costOf([...together, one]) + price }));
+    const tried = [
+      ...unmetered.map((one) => ({ more: [one], cost: costOf([...together, one]) + price })),
+      ...swaps.map((more) => ({ more, cost: costOf([...together, ...more]) - price * strictnessOf(more[1]) })),
+    ];
     const [best] = tried.filter((one) => one.cost < cost).sort((one, other) => one.cost - other.cost);
-    if (best) together.push(best.one);
+    if (best) together.push(...best.more);
     for (const [branch] of together) this.rests.delete(branch);
     if (together.length > 0) this.statuses = changed(together);
     return true;
+  }
+
+  /**
+   * Branches in series lose their flow together, so the one taken for open may be the wrong one. The other's meters then
+   * fit, and only the voltage between them does not.
+   */
+  private swapsFor(idle: [number, Status][], logged: Network): [number, Status][][] {
+    const endsOf = (branch: number): number[] => [logged.branches[branch].fromBus, logged.branches[branch].toBus];
+    return idle.flatMap((one) =>
+      [...this.statuses]
+        .filter(([other, status]) => one[1] === OPEN && status === OPEN && other !== one[0])
+        .filter(([other]) => endsOf(other).some((bus) => endsOf(one[0]).includes(bus)))
+        .map(([other]): [number, Status][] => [one, [other, statusOf(logged, other)]]),
+    );
   }
 
   /**
