@@ -220,3 +220,41 @@ test.skipIf(!sharedFolder)(
     }
   },
 );
+
+test('a reference whose control is off holds its target, and another machine does not', async () => {
+  const files = smallModel();
+  files.add('SSH', 'ExternalNetworkInjection', 'grid', { controlEnabled: false });
+  files.add('EQ', 'SynchronousMachine', 'unit', { RegulatingControl: '#idle' });
+  files.add('EQ', 'RegulatingControl', 'idle', { mode: 'RegulatingControlModeKind.voltage', Terminal: '#unit 1' });
+  files.add('SSH', 'RegulatingControl', 'idle', { enabled: false, targetValue: 21 });
+  const network = await read(files);
+  expect(powerFlow(network).buses[3].vmPu).toBeCloseTo(1.01, 9);
+  expect(named(network.generators, 'unit').vmSetpointPu).toBe(0);
+});
+
+test('with no solution, a machine that regulates another bus is named', async () => {
+  const files = smallModel();
+  files.add('EQ', 'SynchronousMachine', 'unit', { RegulatingControl: '#far' });
+  files.add('EQ', 'RegulatingControl', 'far', { mode: 'RegulatingControlModeKind.voltage', Terminal: '#town 1' });
+  files.add('SSH', 'RegulatingControl', 'far', { enabled: true, targetValue: 112.2 });
+  const { generators, notes } = await read(files);
+  expect(named(generators, 'unit').vmSetpointPu).toBeCloseTo(1.02, 9);
+  expect(notes.join()).toContain('the one they regulate: unit.');
+});
+
+const unplaced = (nodes) => (text, profile) =>
+  profile === 'EQ'
+    ? text.replace(new RegExp(`<cim:Terminal.ConnectivityNode rdf:resource="#_(${nodes})"/>`, 'g'), '')
+    : text;
+
+test('a model that is placed only at the border lacks its TP file', async () => {
+  await expect(read(smallModel(), ['EQ', 'BD', 'SSH'], unplaced('[abc][ a-z]*'))).rejects.toThrow(
+    /EQ.xml: nothing tells how its equipment is connected. Give its TP file/,
+  );
+});
+
+test('connected equipment that is on no node is named, with its megawatts', async () => {
+  const { notes } = await read(smallModel(), undefined, unplaced('c'));
+  expect(notes).toContain('Left out: SynchronousMachine unit, which is on no node (-25 MW).');
+  expect(notes).toContain('Taken as open at an end that is on no node: T3.');
+});

@@ -27,6 +27,7 @@ function isPermanent(kind: CimObject | undefined): boolean {
 export class Branches {
   private readonly looped: string[] = [];
   private readonly asymmetric: string[] = [];
+  private readonly loose = new Set<string>();
 
   constructor(
     private readonly builder: NetworkBuilder,
@@ -75,6 +76,8 @@ export class Branches {
   }
 
   finish(): void {
+    if (this.loose.size > 0)
+      this.builder.note(`Taken as open at an end that is on no node: ${someOf([...this.loose])}.`);
     if (this.looped.length > 0)
       this.builder.note(`Taken out of service for having both ends on one bus: ${someOf(this.looped)}.`);
     if (this.asymmetric.length > 0)
@@ -91,6 +94,7 @@ export class Branches {
     const isOn = isInService(equipment) && buses.some((bus) => bus !== undefined);
     return terminals.map((terminal, at) => {
       if (buses[at] !== undefined) return { bus: buses[at], isClosed: isOn && isConnected(terminal), terminal };
+      if (isInService(equipment) && isConnected(terminal)) this.loose.add(equipment.name);
       const end = terminal.referrers('PowerTransformerEnd', 'Terminal').at(0);
       const farKv = this.builder.network.buses[buses[1 - at] ?? -1]?.baseKv as number | undefined;
       const baseKv = end?.optional('ratedU') ?? farKv ?? equipment.get('BaseVoltage')?.optional('nominalVoltage') ?? 1;

@@ -4,12 +4,13 @@ import { topologyOf } from '../../../../src-workers/network/topology';
 import { someOf } from '../../wording';
 import { NetworkBuilder } from '../builder';
 import { addDevices } from '../devices';
+import { groupedBy } from '../groups';
 import { fillVoltages } from '../missing-voltages';
 import { nameStations } from '../stations';
 import { Branches, LINE_CLASSES } from './branches';
 import { Injections } from './injections';
 import { type CimModel, type CimObject, sorted } from './model';
-import { isSwitch, Nodes, terminalsOf } from './nodes';
+import { isConnected, isSwitch, Nodes, terminalsOf } from './nodes';
 import { matchShiftsToSolution } from './shift-signs';
 
 export { CimModel } from './model';
@@ -28,6 +29,16 @@ function checkOneTime({ headers }: CimModel): void {
   throw new InputError(other.file, problem, 'Give the SSH, TP and SV files of one time.');
 }
 
+/** Without its TP file, a bus-branch EQ file places only its terminals at the border. */
+function checkPlaced(terminals: CimObject[]): void {
+  const wanted = terminals.filter((each) => isConnected(each) && each.get('ConductingEquipment')?.type !== 'Junction');
+  for (const [file, own] of groupedBy(wanted, (terminal) => terminal.file)) {
+    const loose = own.filter((terminal) => !terminal.text('ConnectivityNode') && !terminal.text('TopologicalNode'));
+    if (loose.length > own.length / 2)
+      throw new InputError(file, 'nothing tells how its equipment is connected', 'Give its TP file too.');
+  }
+}
+
 /** Everything that has a terminal. */
 function equipmentOf(model: CimModel, file: string): CimObject[] {
   const terminals = model.all('Terminal');
@@ -40,8 +51,7 @@ function equipmentOf(model: CimModel, file: string): CimObject[] {
     );
   const stray = terminals.find((terminal) => !terminal.text('ConductingEquipment') && terminal.text('TopologicalNode'));
   if (stray) throw stray.fault('no EQ file has this terminal', 'Give every EQ file that the TP file was made for.');
-  if (!terminals.some((terminal) => terminal.text('ConnectivityNode') || terminal.text('TopologicalNode')))
-    throw new InputError(file, 'nothing tells how the equipment is connected', 'Give the TP file too.');
+  checkPlaced(terminals);
   return sorted([...equipment]);
 }
 
@@ -89,6 +99,7 @@ export function cgmesNetwork(model: CimModel, file: string, name: string): Netwo
   injections.finish();
 
   markReferences(model, builder, nodes, equipment);
+  injections.holdReferences();
   if (isSolved) fillVoltages(builder.network, [...nodes.unsolved]);
   addDevices(builder, injections.devices);
   if (isSolved) matchShiftsToSolution(builder);

@@ -1,4 +1,4 @@
-import type { Load, Shunt } from '../../../../src-workers/network/model';
+import type { Generator, Load, Shunt } from '../../../../src-workers/network/model';
 import { counted, someOf } from '../../wording';
 import type { NetworkBuilder } from '../builder';
 import type { Device } from '../devices';
@@ -13,11 +13,19 @@ const PASSIVE =
   /^(BusbarSection|Junction|Ground|GroundDisconnector|GroundingImpedance|PetersenCoil|SurgeArrester|Clamp)$/;
 const MOST_SECTIONS = 1000;
 
+function voltageControlOf(equipment: CimObject): CimObject | undefined {
+  const control = equipment.get('RegulatingControl');
+  return control?.text('mode') === 'voltage' ? control : undefined;
+}
+
 /** Turns the equipment with one terminal into generators, loads and shunts. CIM gives every power as consumption. */
 export class Injections {
   readonly devices: Device[] = [];
   private readonly leftOut: string[] = [];
   private readonly unset: string[] = [];
+  private readonly remote: string[] = [];
+  /** The voltage targets of machines whose control is off, where no solution gives their voltage. */
+  private readonly idleTargetsPu = new Map<Generator, number>();
 
   constructor(
     private readonly builder: NetworkBuilder,
@@ -29,11 +37,8 @@ export class Injections {
     const { type, identity } = equipment;
     const [terminal] = terminalsOf(equipment);
     const bus = this.nodes.busAt(terminal);
-    if (PASSIVE.test(type) || bus === undefined) return;
+    if (PASSIVE.test(type)) return;
     const inService = isInService(equipment) && isConnected(terminal);
-    if (SHUNT.test(type))
-      return builder.addShunt({ ...identity, bus, ...this.admittanceOf(equipment, bus), inService });
-
     const solved = terminal.referrers('SvPowerFlow', 'Terminal').at(0);
     const [mw, mvar] = [
       ['p', 'activePower', 'pfixed'],
@@ -44,6 +49,14 @@ export class Injections {
         names.map((name) => equipment.optional(name)).find((value) => value !== undefined),
     );
     const [pPu, qPu] = [mw ?? 0, mvar ?? 0].map((value) => value / builder.network.baseMva);
+    const leaveOut = (where = ''): void =>
+      void this.leftOut.push(
+        `${type} ${equipment.name}${where} (${mw === undefined ? 'power unknown' : builder.megawatts(pPu)})`,
+      );
+    if (bus === undefined) return inService ? leaveOut(', which is on no node') : undefined;
+    if (SHUNT.test(type))
+      return builder.addShunt({ ...identity, bus, ...this.admittanceOf(equipment, bus), inService });
+
     const vmSetpointPu = inService ? this.setpointOf(equipment, bus) : 0;
     const addLoad = (kind: Partial<Load>): void => builder.addLoad({ ...identity, ...kind, bus, pPu, qPu, inService });
     const addDevice = (noun: string, kind: Load['kind']): void => {
@@ -66,14 +79,17 @@ export class Injections {
         (end) => unit?.optional(`${end}OperatingP`) ?? equipment.optional(`${end}P`) ?? NaN,
       );
       const limits = builder.limits(minMw, maxMw, equipment.optional('minQ') ?? NaN, equipment.optional('maxQ') ?? NaN);
-      builder.network.generators.push({ ...identity, bus, pPu: -pPu, qPu: -qPu, vmSetpointPu, ...limits, inService });
+      const generator = { ...identity, bus, pPu: -pPu, qPu: -qPu, vmSetpointPu, ...limits, inService };
+      builder.network.generators.push(generator);
       if (vmSetpointPu > 0) builder.network.buses[bus].type = 'pv';
+      else if (inService && this.nodes.unsolved.has(bus) && voltageControlOf(equipment))
+        this.idleTargetsPu.set(generator, this.targetOf(equipment, bus).vmPu);
     } else if (CONSUMER.test(type)) addLoad({});
     else if (type === 'EquivalentInjection') addLoad({ kind: 'equivalent' });
     else if (type === 'StaticVarCompensator') addDevice('static var compensator', 'facts');
     else if (/^[CV]sConverter$/.test(type)) addDevice('DC converter', 'dc-terminal');
     else if (inService) {
-      this.leftOut.push(`${type} ${equipment.name} (${mw === undefined ? 'power unknown' : builder.megawatts(pPu)})`);
+      leaveOut();
       builder.network.buses[bus].hasUnmodelledInjection = true;
     }
   }
@@ -89,7 +105,22 @@ export class Injections {
       this.builder.addLoad({ ...injection.identity, kind: 'equivalent', bus, pPu, qPu, inService: true });
   }
 
+  /** A reference must hold a voltage, so there a machine's target counts even if its control is off. */
+  holdReferences(): void {
+    const { buses, generators } = this.builder.network;
+    const held = new Set(generators.filter(({ vmSetpointPu }) => vmSetpointPu > 0).map(({ bus }) => bus));
+    for (const [generator, vmPu] of this.idleTargetsPu) {
+      if (buses[generator.bus].type !== 'reference' || held.has(generator.bus) || vmPu === 0) continue;
+      generator.vmSetpointPu = vmPu;
+      held.add(generator.bus);
+    }
+  }
+
   finish(): void {
+    if (this.remote.length > 0)
+      this.builder.note(
+        `With no SV voltage, these hold their own bus at the target of the one they regulate: ${someOf(this.remote)}.`,
+      );
     if (this.leftOut.length > 0) this.builder.note(`Left out: ${someOf(this.leftOut)}.`);
     if (this.unset.length > 0)
       this.builder.note(
@@ -99,22 +130,29 @@ export class Injections {
 
   /** 0 unless it holds a voltage. The solved voltage also covers one that holds another bus, or is at a limit. */
   private setpointOf(equipment: CimObject, bus: number): number {
-    const control = equipment.get('RegulatingControl');
-    const isControlled =
-      control?.text('mode') === 'voltage' &&
-      control.flag('enabled') !== false &&
-      equipment.flag('controlEnabled') !== false;
+    const control = voltageControlOf(equipment);
+    const isControlled = control && control.flag('enabled') !== false && equipment.flag('controlEnabled') !== false;
     const isEquivalent = equipment.flag('regulationCapability') && equipment.flag('regulationStatus');
     if (!isControlled && !isEquivalent && equipment.text('qPccControl') !== 'voltagePcc') return 0;
+    if (!this.nodes.unsolved.has(bus)) return this.builder.network.buses[bus].vmPu;
+    const { vmPu, isRemote } = this.targetOf(equipment, bus);
+    if (isRemote && vmPu > 0) this.remote.push(equipment.name);
+    return vmPu;
+  }
+
+  /** In per unit of the regulated bus, and 0 if there is none. */
+  private targetOf(equipment: CimObject, bus: number): { vmPu: number; isRemote: boolean } {
     const { buses } = this.builder.network;
-    if (!this.nodes.unsolved.has(bus)) return buses[bus].vmPu;
+    const control = voltageControlOf(equipment);
     const terminal = control?.get('Terminal');
     const targetKv =
       control?.optional('targetValue') ??
       equipment.optional('regulationTarget') ??
       equipment.optional('targetUpcc') ??
       0;
-    return Math.max(0, targetKv / buses[(terminal && this.nodes.busAt(terminal)) ?? bus].baseKv);
+    const regulated = (terminal && this.nodes.busAt(terminal)) ?? bus;
+    const isRemote = (buses[regulated].nodeOf ?? regulated) !== (buses[bus].nodeOf ?? bus);
+    return { vmPu: Math.max(0, targetKv / buses[regulated].baseKv), isRemote };
   }
 
   private admittanceOf(shunt: CimObject, bus: number): Pick<Shunt, 'gPu' | 'bPu' | 'steps'> {
