@@ -297,3 +297,42 @@ describe('clock changes', () => {
     });
   });
 });
+
+describe('a long layout with a second time', () => {
+  const readLong = (names) =>
+    read(
+      lines(
+        `Tag,${names},Value`,
+        ...['x', 'y'].flatMap((tag) => [0, 1].map((n) => `${tag},2026-10-24 23:${n}5,2026-10-24 23:${n}0,${n}.5`)),
+      ),
+    );
+
+  test.each(['ServerTimestamp,SourceTimestamp', 'StoredAt,Time', 'date_added,Time', 'To,From', 'ValidTo,ValidFrom'])(
+    'of %s, the second counts',
+    async (names) => {
+      const { times, report } = await readLong(names);
+      expect(times).toEqual(['2026-10-24T23:00:00Z', '2026-10-24T23:10:00Z']);
+      expect(report.warnings).toEqual([]);
+    },
+  );
+
+  test('where the headers do not tell, the choice is named', async () => {
+    const { times, report } = await readLong('SystemTime,DeviceTime');
+    expect(times[0]).toBe('2026-10-24T23:05:00Z');
+    expect(report.warnings.join()).toMatch(/"SystemTime" was taken for the time, and not "DeviceTime".*--time-column/);
+  });
+});
+
+test.each([
+  ['TimestampEST', '2026-10-24 18:30', {}],
+  ['Time,Zone', '2026-10-25 01:30,+0200', {}],
+  ['Time,TimeZone', '2026-10-24 19:30,Eastern Standard Time', { timezone: 'America/New_York' }],
+  ['Time,TimeZone', '2026-10-25 01:30,(UTC+01:00) Berlin', { timezone: 'Europe/Berlin' }],
+])('the zone of %s: %s', async (header, stamp, options) => {
+  expect(await timesOf(header, [stamp], options)).toEqual(WANTED);
+});
+
+test('a header that ends in an unknown zone gets a warning', async () => {
+  const { report } = await read(lines('Time PKT,x', '2026-10-25 04:30,1.5'));
+  expect(report.warnings.join()).toMatch(/taken as UTC, though it says "Time PKT".*--timezone/);
+});

@@ -14,7 +14,7 @@ const NAMES = {
   time: /^(?:(?:utc|gmt|local|event|sample|value|start|end|interval|unix|epoch|excel|settlement|trading|delivery)*(?:datetime|timestamp|timestring|time|date|epoch|stamp|serial|ticks)(?:utc|gmt|local|ms|s)?|utc|ts|t|tstamp|unix|zeit|zeitstempel|zeitpunkt|datum|datumzeit|datumuhrzeit|uhrzeit|fecha|hora|heure|horodatage|tijd)$/,
   /** When a row was written, and not when it was measured. */
   recorded:
-    /^(?:last|date|time)?(?:changed?|updated?|modified|created?|creation|insert(?:ed)?|received?|publish(?:ed)?|publication|ingest(?:ed|ion)?|loaded|export(?:ed)?|issued?|version|run)(?:at|on|date|time|datetime|timestamp)?(?:utc|gmt)?$/,
+    /^(?:last|date|time)?(?:changed?|updated?|modified|created?|creation|insert(?:ed)?|received?|receipt|arrival|server|stored|writ(?:e|ten)|added|processed|import(?:ed)?|upload(?:ed)?|publish(?:ed)?|publication|ingest(?:ed|ion)?|loaded|export(?:ed)?|issued?|version|run)(?:at|on|date|time|datetime|timestamp)?(?:utc|gmt)?$/,
   year: /^(?:year|yr|yy|yyyy|jahr|ann[ée]e|a[ñn]o|anno|jaar|年)$/,
   month: /^(?:month|mon?|mm|monat|mois|mese?|maand|月)$/,
   day: /^(?:day(?:ofmonth)?|d[dya]|tag|jour|d[ií]a|giorno|dag|日)$/,

@@ -15,6 +15,8 @@ const SPELLED_OUT =
   /^(?:(?:Eastern|Central|Mountain|Pacific)(?: Standard| Daylight| Prevailing)?|(?:Central|Eastern|Western) European(?: Summer)?) Time$/i;
 const TIME_WORD = /time|date|zeit|datum|hour|heure|hora|stamp|interval|period|mtu|start|end/i;
 const HINTS_AT_ZONE = /local|lokal|prevailing|eastern|central|mountain|pacific|[([][A-Z]{2,3}[TB][)\]]/i;
+/** As in "Time PKT". In a header that is all capitals, the last word is too often something else. */
+const ENDS_LIKE_ZONE = /[a-z][ ,_-]?[A-Z]{2,3}T$/;
 const ZONE_TITLE = /^\W*(?:time ?zone|zeitzone|tz)\b\W*?[:= ] *(.+)/i;
 
 /** Writes UTC − 3, UTC+1h and UTC+5.5 as UTC-3, UTC+1 and UTC+5:30. */
@@ -38,7 +40,7 @@ function zoneNamed(text: string): string | undefined {
 /** The zone in "Time (MST)", "MTU (CET/CEST)" or "datetime_ept". Over a tag's own times, WEST or CT may be its name. */
 function zoneInHeader(header: string, mayBeTag: boolean): string | undefined {
   const bracketed = Array.from(header.matchAll(/[([]([^()[\]]+)[)\]]/g), (match) => match[1].trim());
-  const last = /(?:^|[ ,-])([A-Z]{2,4}(?:\/[A-Z]{3,4})?)$|_([a-zA-Z]{3,4})$|[ ,](\w+\/[\w/+-]+)$|[a-z](UTC|GMT)$/
+  const last = /(?:^|[ ,-])([A-Z]{2,4}(?:\/[A-Z]{3,4})?)$|_([a-zA-Z]{3,4})$|[ ,](\w+\/[\w/+-]+)$|[a-z]([A-Z]{3,4})$/
     .exec(header)
     ?.slice(1)
     .find(Boolean);
@@ -68,7 +70,9 @@ export function statedAbove(head: Head, columns: number[], mayBeTag: boolean): T
     ),
     order: [...headers, ...units].map(orderInHeader).find(Boolean),
     ending: headers.some((header) =>
-      /ending|(?:^|[^a-z]|hour|interval|period|time)end(?:$|[^a-z]|time|date)|^he$|^bis$/i.test(header),
+      /ending|(?:^|[^a-z]|hour|interval|period|time)end(?:$|[^a-z]|time|date)|^he$|^bis$|^(?:date|time|valid)?[ _]?(?:to|until)(?:[ _]?(?:date|time))?$/i.test(
+        header,
+      ),
     ),
   };
 }
@@ -84,7 +88,9 @@ export function zoneInTitle({ options, warn }: FileContext, head: Head, headers:
   const zone = title && zoneNamed(title);
   const above = head.preamble.filter((row) => row !== head.header).flatMap(({ cells }) => cells);
   const hint =
-    title ?? headers.find((header) => HINTS_AT_ZONE.test(header)) ?? above.find((cell) => isName('zone', cell));
+    title ??
+    headers.find((header) => HINTS_AT_ZONE.test(header) || (TIME_WORD.test(header) && ENDS_LIKE_ZONE.test(header))) ??
+    above.find((cell) => isName('zone', cell));
   if (!zone && hint)
     warn(`its times were taken as UTC, though it says ${quoted(hint)}. Give their zone with --timezone.`);
   return zone;

@@ -73,6 +73,7 @@ class PartFinder {
     const isNumbered = (column: number, name: string): boolean =>
       isName('offset', name) ||
       (/^(?:utc|gmt)$/i.test(name) && this.columns.cells(column).every((cell) => /^[+-]/.test(cell))) ||
+      (/^(?:zone|offset)$/i.test(name) && this.columns.cells(column).every((cell) => /^[+-][01]\d{3}$/.test(cell))) ||
       (/^offset\b/i.test(name) && Math.abs(column - this.dates[0]) === 1);
     this.take('zone', (column, name) =>
       contents[column] === 'zone'

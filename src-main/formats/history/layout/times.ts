@@ -1,3 +1,4 @@
+import { quoted } from '../../text/limits';
 import type { FileContext } from '../context';
 import { parseTime } from '../time/parse';
 import { columnsOf, hasPart, readTime, type TimeColumns } from '../time/parts';
@@ -96,7 +97,15 @@ function bestTime(context: FileContext, columns: Columns): TimeColumns {
       8 * Number(isName('recorded', names[date]))
     );
   };
-  return candidates.reduce((best, time) => (merit(time) > merit(best) ? time : best));
+  const chosen = candidates.reduce((best, time) => (merit(time) > merit(best) ? time : best));
+  const differs = ({ dates: [date] }: TimeColumns): boolean =>
+    head.sample.some(({ cells }) => cells[date] !== cells[chosen.dates[0]]);
+  const rival = candidates.find((time) => merit(time) === merit(chosen) && differs(time));
+  if (rival) {
+    const [taken, other] = [chosen, rival].map(({ dates: [date] }) => quoted(columns.label(date)));
+    context.warn(`column ${taken} was taken for the time, and not ${other}. If that is wrong, give --time-column.`);
+  }
+  return chosen;
 }
 
 function locate(context: FileContext, columns: Columns): TimeColumns[] {

@@ -28,7 +28,8 @@ function namedZone({ path, warn }: FileContext, name: string, use: ZoneUse, give
       warn(`${name} was taken as ${offsetText(offsetMs)}. If it means another zone, give --timezone.`);
     return fixedZone(offsetMs);
   }
-  return (name.includes('/') ? placeZone(name) : Promise.resolve(/^[a-z]{2,5}$/i.test(name) ? given : undefined)).then(
+  const isWords = /^[a-z]{2,5}$|(?:time|zeit)$|^\((?:UTC|GMT).*\) \p{L}/iu.test(name);
+  return (isWords ? Promise.resolve(given) : name.includes('/') ? placeZone(name) : Promise.resolve(undefined)).then(
     (zone) => {
       if (zone) return zone;
       throw new InputError(
