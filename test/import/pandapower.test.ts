@@ -151,3 +151,13 @@ test('estimate takes the readings from the network when it is given no others', 
   expect(status, stderr).toBe(0);
   expect(Number(rowsOf(join(folder, 'state.csv'))[1][3])).toBeCloseTo(-Math.asin(0.05) / RADIAN, 6);
 });
+
+test("the net's own options for line temperature and the π model count", () => {
+  const line = PANDAPOWER_TABLES.line.map((row) => ({ ...row, temperature_degree_celsius: 70, alpha: 0.003 }));
+  const trafo = [{ ...PANDAPOWER_TABLES.trafo[0], i0_percent: 5 }];
+  const user_pf_options = { consider_line_temperature: true, trafo_model: 'pi' };
+  const { branches } = read({ line, trafo }, { user_pf_options });
+  expect(branches[0].rPu).toBeCloseTo(0.005 * 1.15, 12);
+  expect(branches[2].xPu).toBeCloseTo(0.06 * 1.05 ** 2, 9);
+  expect(read({ line }).branches[0].rPu).toBeCloseTo(0.005, 12);
+});

@@ -6,6 +6,8 @@ import { changerType, SIDES, starLeg, twoWindings } from './transformers';
 
 /** pandapower's R over X for a switch that has an impedance. */
 const SWITCH_R_OVER_X = 2;
+/** The temperature at which a line's resistance is given, and pandapower's rise where the table has no alpha. */
+const [RATED_CELSIUS, ALPHA_PER_KELVIN] = [20, 0.004];
 const SWITCHED_TABLES: Record<string, string> = { l: 'line', t: 'trafo', t3: 'trafo3w' };
 
 /** Turns the tables that join buses into branches. */
@@ -93,8 +95,12 @@ export class Branches {
     const buses = this.busesOf(row, 'from_bus', 'to_bus');
     const [km, count, ohmsPerPu] = [row.number('length_km'), row.number('parallel', 1), this.ohmsPerPu(buses[0])];
     const conductancePu = row.number('g_us_per_km', 0) * 1e-6 * km * count * ohmsPerPu;
+    const warming = this.net.option('consider_line_temperature')
+      ? row.number('alpha', row.has('alpha') ? 0 : ALPHA_PER_KELVIN) *
+        (row.number('temperature_degree_celsius', RATED_CELSIUS) - RATED_CELSIUS)
+      : 0;
     const section = {
-      rPu: (row.number('r_ohm_per_km') * km) / count / ohmsPerPu,
+      rPu: (row.number('r_ohm_per_km') * (1 + warming) * km) / count / ohmsPerPu,
       xPu: (row.number('x_ohm_per_km') * km) / count / ohmsPerPu,
       chargingPu:
         2 * Math.PI * this.net.setting('f_hz', 50) * row.number('c_nf_per_km', 0) * 1e-9 * km * count * ohmsPerPu,

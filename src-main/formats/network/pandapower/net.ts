@@ -88,6 +88,12 @@ export class Net {
     throw new InputError(this.file, `its ${name} is not a number above 0`, 'Correct it in pandapower.');
   }
 
+  /** What `set_user_pf_options` stored, which every power flow of the net then uses. */
+  option(name: string): unknown {
+    const options = unwrapped(this.members.user_pf_options);
+    return isObject(options) ? unwrapped(options[name]) : undefined;
+  }
+
   rows(table: string): Row[] {
     return [...this.table(table).values()];
   }

@@ -86,13 +86,15 @@ function magnetising(row: Row, mva: number): Complex {
   return { re: g, im: -Math.sqrt(Math.max(0, size ** 2 - g ** 2)) };
 }
 
-/** pandapower's T circuit z₁ ─ y ─ z₂ as a π: z = z₁ + z₂ + z₁ z₂ y, y₁ = y z₂ / z and y₂ = y z₁ / z. */
+/** pandapower's T circuit z₁ ─ y ─ z₂ as a π: z = z₁ + z₂ + z₁ z₂ y, y₁ = y z₂ / z and y₂ = y z₁ / z. A net may ask for a plain π. */
 function fromTee(
+  net: Net,
   ratios: Windings['ratios'],
   total: Complex,
   y: Complex,
   shares: Complex = { re: 0.5, im: 0.5 },
 ): Windings {
+  if (net.option('trafo_model') === 'pi') return { ratios, z: total, shunts: [scaled(y, 0.5), scaled(y, 0.5)] };
   if (total.re === 0 && total.im === 0) return { ratios, z: total, shunts: [y, ZERO] };
   const near = { re: total.re * shares.re, im: total.im * shares.im };
   const far = plus(total, scaled(near, -1));
@@ -126,7 +128,7 @@ export function twoWindings(net: Net, row: Row, basesKv: number[], baseMva: numb
       scaled(setting.impedance('', mva), baseMva / count),
       scaled(magnetising(row, mva), count / baseMva),
     ];
-    return fromTee([hv, times(lv, shiftOf(row, 'shift_degree'))], z, y, shares);
+    return fromTee(net, [hv, times(lv, shiftOf(row, 'shift_degree'))], z, y, shares);
   });
   return { ...section, ratingPu: (mva * count * row.number('df', 1)) / baseMva };
 }
@@ -142,7 +144,7 @@ export function starLeg(net: Net, row: Row, winding: number, baseKv: number, bas
     const rated = scaled(shiftOf(row, `shift_${side}_degree`), row.number(`vn_${side}_kv`) / baseKv);
     const tap = setting.ratio(side);
     const ratios: Windings['ratios'] = row.flag('tap_at_star_point') ? [rated, inverse(tap)] : [times(rated, tap), ONE];
-    return fromTee(ratios, scaled(starLegs(pairs)[winding], baseMva), y);
+    return fromTee(net, ratios, scaled(starLegs(pairs)[winding], baseMva), y);
   });
   return { ...section, ratingPu: mva[winding] / baseMva };
 }
