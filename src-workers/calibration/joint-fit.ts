@@ -185,7 +185,7 @@ export function calibrate(request: CalibrationRequest, context: TaskContext): Ca
     const residuals = system.testPriors(priors.means.map((mean, index) => mean - values[index]));
     if (pass === lastPass) break;
     const deviations = residuals.fittedVariances.slice(0, values.length).map(Math.sqrt);
-    const { isReleaseChanged, largestRatio } = priors.learn(residuals);
+    const { isReleaseChanged, largestRatio } = priors.learn(residuals, (index) => system!.exactRedundancy(index));
     const fit = { parameters, values, system };
     // While gross errors are still being found, they distort the steps.
     const isCalm = !isReleaseChanged || pass + 4 >= lastPass;

@@ -1,4 +1,4 @@
-import { columnOfRow, type Residuals } from '../estimation/residuals';
+import { columnOfRow, type Hypothesis, type Residuals } from '../estimation/residuals';
 import { groupBy, highest, indicesWhere } from '../shared/collections';
 import { robustScale } from '../shared/statistics';
 import { type Family, type Parameter, PRIORS } from './parameters';
@@ -7,6 +7,9 @@ import { type Family, type Parameter, PRIORS } from './parameters';
 const AS_LIKELY = 4;
 /** A round releases values down to this share of its largest normalised residual, as the rest rest on an approximation. */
 const ROUND_DEPTH = 0.3;
+/** A sample cannot understate a redundancy above this by much. Below it, each test costs a solve with all the scans. */
+const TRUSTED_REDUNDANCY = 0.5;
+const MOST_EXACT_TESTS = 40;
 
 /** Errors may be far smaller than the priors' start, but equipment that is usually thrice as bad is rare. */
 const LOG_SPREAD = { down: 1.5, up: 0.5 };
@@ -63,7 +66,7 @@ export class Priors {
   }
 
   /** One step of learning from the test of the priors' own residuals. Returns how much it has changed. */
-  learn(residuals: Residuals): { isReleaseChanged: boolean; largestRatio: number } {
+  learn(residuals: Residuals, exactRedundancy: (index: number) => number): { isReleaseChanged: boolean; largestRatio: number } {
     const { released, snapped } = this;
     const open = this.tested.filter((index) => !snapped.has(index) && released.get(index)?.square !== Infinity);
     // While the usual sizes are still too small, everything would look gross.
@@ -78,8 +81,15 @@ export class Priors {
       const others = (releasedOf.get(family)?.length ?? 0) - Number(released.has(index));
       return Math.min(0.5, (1 + others) / (1 / PRIORS[family].grossChance + this.families.get(family)!.length));
     };
+    // What only a few scans show, as when a branch is out, the sample may lack. It would take an ordinary error for gross.
+    const sampled = Float64Array.from(this.parameters, (_, index) => residuals.redundancy(index));
+    const understated = new Map<number, number>();
+    const testOf = (index: number): Hypothesis => {
+      const [{ size, information, square }, factor] = [residuals.ofRow(index), understated.get(index) ?? 1];
+      return { size: size / factor, information: information * factor, square: square / factor };
+    };
     const oddsOf = (index: number): number => {
-      const { size, information, square } = residuals.ofRow(index);
+      const { size, information, square } = testOf(index);
       if (square === 0) return -Infinity;
       const [usual, gross] = [excess * this.deviation(index, false) ** 2, this.deviation(index, true) ** 2];
       const ofData = Math.max(0, 1 / information - this.deviation(index, released.has(index)) ** 2);
@@ -99,7 +109,12 @@ export class Priors {
       );
       const [best, bestOdds = 0] = highest(odds, ([, own]) => own) ?? [0];
       if (!(bestOdds > 0)) break;
-      const { size, square } = residuals.ofRow(best);
+      if (sampled[best] < TRUSTED_REDUNDANCY && !understated.has(best)) {
+        if (understated.size === MOST_EXACT_TESTS) break;
+        understated.set(best, Math.max(1, exactRedundancy(best) / sampled[best]));
+        continue;
+      }
+      const { size, square } = testOf(best);
       floor ||= ROUND_DEPTH ** 2 * square;
       const others = residuals
         .accept(columnOfRow(best), Math.sqrt(square), 2 * AS_LIKELY)

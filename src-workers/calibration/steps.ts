@@ -132,9 +132,9 @@ export function findCandidates({
 function redated(step: Step, scoreAt: (snapshot: number) => number, spans: Range[]): Step {
   const { first, count } = spans.findLast((span) => span.first <= step.snapshot)!;
   const jumpAt = (at: number): number =>
-    at > firstSettled({ first, count }) && at < first + count ? Math.abs(scoreAt(at) - scoreAt(at - 1)) : 0;
-  const usual = median(Array.from({ length: 17 }, (_, at) => jumpAt(step.snapshot + at - 8)));
-  const isClear = (at: number): boolean => jumpAt(at) > CLEAR_JUMP * Math.max(usual, jumpAt(step.snapshot));
+    at > firstSettled({ first, count }) && at < first + count ? Math.abs(scoreAt(at) - scoreAt(at - 1)) : NaN;
+  const usual = median(Array.from({ length: 17 }, (_, at) => jumpAt(step.snapshot + at - 8)).filter(Number.isFinite));
+  const isClear = (at: number): boolean => jumpAt(at) > CLEAR_JUMP * Math.max(usual, jumpAt(step.snapshot) || 0);
   return { ...step, snapshot: [-1, 1, -2, 2].map((shift) => step.snapshot + shift).find(isClear) ?? step.snapshot };
 }
 

@@ -32,6 +32,7 @@ export function takeScans({ window, survey, surveyedChanges, steps }: ScanReques
     piecesOf({ first, count: (firsts[at + 1] ?? snapshotCount) - first }, length),
   );
   const stepTimes = new Set(steps.map(({ snapshot }) => snapshot));
+  const hasEnough = pieces.filter(({ count }) => count > 1).length >= SCANS.least;
   // Every position of a control needs a scan of its own.
   const rank = ({ first, count }: (typeof pieces)[number]): number =>
     stepTimes.has(first) || first === 0 ? Infinity : count;
@@ -41,7 +42,9 @@ export function takeScans({ window, survey, surveyedChanges, steps }: ScanReques
     .sort((one, other) => one.first - other.first)
     .flatMap(({ first, count }) => {
       // Next to a change, some meters were scanned before it and some after.
-      const [lead, tail] = [first, first + count].map((edge) => Number(count > 2 && edge > 0 && firsts.includes(edge)));
+      const isEdge = (edge: number): boolean => edge > 0 && firsts.includes(edge);
+      const lead = Number(isEdge(first) && (count > 1 || (!stepTimes.has(first) && hasEnough)));
+      const tail = Number(isEdge(first + count) && count > 2);
       const range = { first: first + lead, count: Math.max(0, count - lead - tail) };
       const scan = scanOf(window, survey, range, solvers.at(timeline.at(range.first)));
       if (!scan) return [];
