@@ -1,4 +1,5 @@
 import { controlsIn, type Step } from '../../src-workers/calibration/steps';
+import type { MeterErrors } from '../../src-workers/calibration/corrections';
 import { MILD_RATIO } from '../../src-workers/calibration/distortion';
 import { isOfMeter } from '../../src-workers/calibration/fault-findings';
 import type { Fault } from '../../src-workers/calibration/faults';
@@ -13,7 +14,7 @@ import { readShared, shareValue } from '../../src-workers/shared/value';
 import { changesOf, type Window } from '../../src-workers/window';
 import type { Job } from '../pool/pool';
 import { type Corrected, discard, repaired, withErrorsUndone } from './corrections';
-import { guardedFit } from './guarded-fit';
+import { guardedFit, uncrowdedErrors } from './guarded-fit';
 import { averagedNoise, type Metering, tolerancesOf } from './profile';
 import { snapshotChunks, type Surveyed } from './survey';
 import { switchingSpans } from './topology';
@@ -73,12 +74,14 @@ export async function measureNoise(
   return job.run('measureNoise', { window, survey, startPu, leastPu, mostPu }, 'Measuring noise');
 }
 
-/** @param means until the model is calibrated, its errors change the residuals at each switching */
+/** Until the model is calibrated, its errors change the residuals at each switching. */
+type StepMeans = 'between switchings' | 'across switchings';
+
 async function findSteps(
   job: Job,
   { window, survey }: Surveyed,
   noisePu: Float64Array,
-  means: 'between switchings' | 'across switchings',
+  means: StepMeans,
 ): Promise<Step[]> {
   const { arena, snapshotCount, meterCount } = window;
   const controlCount = controlsIn(window).length;
@@ -194,13 +197,24 @@ export async function calibrateWindow(
     if (hidden.length > 0) fitted = await fitWith(first, hidden);
   }
   const statusesOf = ({ window }: Surveyed): string => JSON.stringify(changesOf(window).filter(isStatusChange));
-  for (let round = 0; fitted && round < (fitted.hasMisfits ? MOST_REFITS : 1); round++) {
-    const { calibration, corrected, surveyed, hasMisfits } = fitted;
-    // A step that was missed looks like a misfit, and shows only in the readings that were left out for it.
-    const whole = hasMisfits ? await repaired(job, before.window, [], calibration.errors) : corrected.window;
-    const window = { ...surveyed.window, readingsPu: whole.readingsPu, quality: whole.quality };
-    const hidden = (await findSteps(job, { ...surveyed, window }, noisePu, 'across switchings')).filter(isNew);
-    discard(whole, corrected.window);
+  const missedSteps = async ({ calibration, corrected, surveyed, hasMisfits }: Fitted): Promise<Step[]> => {
+    const search = async (errors: MeterErrors | undefined, means: StepMeans): Promise<Step[]> => {
+      const own = errors ? await repaired(job, before.window, [], errors) : corrected.window;
+      const window = { ...surveyed.window, readingsPu: own.readingsPu, quality: own.quality };
+      const found = await findSteps(job, { ...surveyed, window }, noisePu, means);
+      discard(own, corrected.window);
+      return found.filter(isNew);
+    };
+    // A step that was missed may look like a misfit, and show only in the readings that were left out for it.
+    const hidden = await search(hasMisfits ? calibration.errors : undefined, 'across switchings');
+    // Or the fit has imitated it with gross errors of the meters around.
+    const errors = hidden.length === 0 && uncrowdedErrors(calibration);
+    return errors ? search(errors, 'between switchings') : hidden;
+  };
+  const isInDoubt = (one: Fitted): boolean => one.hasMisfits || !!uncrowdedErrors(one.calibration);
+  for (let round = 0; fitted && round < (isInDoubt(fitted) ? MOST_REFITS : 1); round++) {
+    const { corrected, surveyed } = fitted;
+    const hidden = await missedSteps(fitted);
     if (hidden.length === 0 && (round > 0 || statusesOf(surveyed) === statusesOf(first))) break;
     const again = await fitWith(surveyed, hidden);
     if (!again) break;

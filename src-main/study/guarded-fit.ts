@@ -1,4 +1,4 @@
-import type { Repair } from '../../src-workers/calibration/corrections';
+import type { MeterErrors, Repair } from '../../src-workers/calibration/corrections';
 import type { Calibration, CalibrationRequest } from '../../src-workers/calibration/joint-fit';
 import { crowdsOf, describeMisfits, type Misfit } from '../../src-workers/calibration/misfits';
 import type { WindowFinding } from '../../src-workers/findings';
@@ -28,6 +28,17 @@ function runawayIn(calibration: Calibration): number[] | undefined {
   const { buses = [], count = 0 } = highest(crowdsIn(calibration), (crowd) => crowd.count) ?? {};
   const families = new Set(calibration.symptoms.flatMap((one) => (buses.includes(one.buses[0]) ? one.family : [])));
   return count >= RUNAWAY.count && families.size >= RUNAWAY.families ? buses : undefined;
+}
+
+/** The meters' errors but for those that crowd together, if there are such. */
+export function uncrowdedErrors(calibration: Calibration): MeterErrors | undefined {
+  const crowded = new Set(crowdsIn(calibration).flatMap(({ buses }) => buses));
+  const meters = calibration.symptoms.flatMap(({ meters, buses }) => (crowded.has(buses[0]) ? meters : []));
+  if (meters.length === 0) return undefined;
+  const errors = structuredClone(calibration.errors);
+  for (const meter of [...meters, ...meters.map((one) => errors.partners[one]).filter((one) => one >= 0)])
+    [errors.ratios[meter], errors.crosses[meter], errors.offsetsPu[meter]] = [1, 0, 0];
+  return errors;
 }
 
 /** The joint fit, made again without a few equations if that does away with more gross errors than it has unknowns. */

@@ -41,8 +41,8 @@ export interface Calibration {
   findings: WindowFinding[];
   /** Many reactances are far off, or some value is no number. */
   isAbsurd: boolean;
-  /** Each gross steady error, and each meter that still misses, by its kind and its buses. */
-  symptoms: { family: string; buses: number[] }[];
+  /** Each gross steady error, and each meter that still misses, by its kind, its meters and its buses. */
+  symptoms: { family: string; meters: number[]; buses: number[] }[];
   /** Laid out as `ErrorVariances`. */
   steadyVariances?: Float64Array;
   /** For later windows. */
@@ -232,6 +232,7 @@ export function calibrate(request: CalibrationRequest, context: TaskContext): Ca
     ...weights.missing().map((meter) => ({ family: 'missing', meters: [meter], of: undefined })),
   ].map(({ family, meters, of }) => ({
     family,
+    meters,
     buses: busesOf(network, of ? { kind: 'Pf', element: of.element } : measurements[meters[0]]),
   }));
   return { errors, changes, values: fitted, findings: report.findings(), isAbsurd, symptoms, steadyVariances, carried };
