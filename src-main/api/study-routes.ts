@@ -1,11 +1,12 @@
 import { existsSync } from 'node:fs';
-import { basename, resolve } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { Hono } from 'hono';
 import { z } from 'zod';
 import { InputError } from '../../src-workers/errors';
+import { DEFAULT_SCENARIO } from '../../src-workers/simulation/scenario';
 import { choicesSchema, INPUT_ROLES, MOST_WORKERS } from '../saved-study/schema';
 import { STUDY_EXTENSION } from '../saved-study/study-file';
-import { writeSample } from '../study/simulate';
+import { type SimulatedFiles, writeSample, writeSimulation } from '../study/simulate';
 import { attachment } from './attachment';
 import { guessRole } from './file-routes';
 import { safeFileName } from './given-files';
@@ -19,13 +20,25 @@ const byId = z.object({ id: z.string() });
 
 /** Not `sample`: studies that were saved with the earlier sample still read their files from there. */
 const SAMPLE_FOLDER = 'field-sample';
+const PAPER_SAMPLE_FOLDER = 'paper-sample';
 
 async function sampleStudy({ host, activity }: Services): Promise<Study> {
   const paths = await activity.quietly((job) => writeSample(job, resolve(host.dataFolder, SAMPLE_FOLDER)));
+  return simulatedStudy('Simulated sample', paths);
+}
+
+/** A day with the paper's noise. The sample's error is mostly steady, which leaves a cleaner nothing to show. */
+async function paperSampleStudy({ host, activity }: Services): Promise<Study> {
+  const folder = resolve(host.dataFolder, PAPER_SAMPLE_FOLDER);
+  const paths = await activity.quietly((job) => writeSimulation(job, folder, {}, DEFAULT_SCENARIO));
+  return simulatedStudy('Simulated noisy day', { ...paths, network: join(folder, 'network.m') });
+}
+
+async function simulatedStudy(name: string, paths: SimulatedFiles): Promise<Study> {
   const inputs = await Promise.all(
     (['network', 'measurements', 'meters', 'truth'] as const).map((role) => newInput(role, paths[role])),
   );
-  return { ...emptyStudy(), name: 'Simulated sample', inputs };
+  return { ...emptyStudy(), name, inputs };
 }
 
 export function studyRoutes(services: Services) {
@@ -37,6 +50,10 @@ export function studyRoutes(services: Services) {
     })
     .post('/sample', async (c) => {
       await workspace.replace(() => sampleStudy(services));
+      return c.json({});
+    })
+    .post('/paper-sample', async (c) => {
+      await workspace.replace(() => paperSampleStudy(services));
       return c.json({});
     })
     .get('/file', () =>

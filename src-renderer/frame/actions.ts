@@ -93,10 +93,11 @@ export const commands: Record<Exclude<MenuCommand, `view:${string}`>, () => unkn
     app.attempt(() => call(api.theme.$post({ json: { theme: theme.name === 'dark' ? 'light' : 'dark' } }))),
 };
 
-/** On the study that is open, or else on the sample. */
+/** On the study that is open, or else on a simulated day with the paper's noise. */
 export async function runPaper(): Promise<void> {
   comparing.part = 'methods';
-  if (app.hasInputs || (await commands.sample())) await app.startWork(() => call(api.paper.$post()), 'compare');
+  const simulate = () => replaceStudy(() => call(api.study['paper-sample'].$post()), 'Simulating a day…');
+  if (app.hasInputs || (await simulate())) await app.startWork(() => call(api.paper.$post()), 'compare');
 }
 
 export function obey(command: WindowCommand): unknown {

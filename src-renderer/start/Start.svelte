@@ -22,7 +22,7 @@
     },
     {
       title: 'Divided against whole',
-      text: `The paper’s seven groups with rbec, against one matrix, on ${app.hasInputs ? app.study.name : 'the sample'}.`,
+      text: `The paper’s seven groups with rbec, against one matrix, on ${app.hasInputs ? app.study.name : 'a simulated day'}.`,
       icon: 'groups',
       action: runPaper,
     },

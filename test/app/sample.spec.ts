@@ -143,3 +143,10 @@ test('the paper’s pipeline is one click from the start, and is ranked against 
   await app.show('Results');
   await expect(page.getByLabel('Run on show')).toContainText('rbec, divided');
 });
+
+test('with no study open, the paper’s pipeline gets a day on which dividing has a cost', async ({ app, page }) => {
+  await page.getByRole('button', { name: /^Divided against whole/ }).click();
+  await expect(app.panel('Divided against whole')).toContainText(/\d+% more state error/, { timeout: 150_000 });
+  await expect(app.panel('Ranking').getByRole('rowheader')).toHaveText([/rbec, whole/, /rbec, divided/, /plain WLS/]);
+  await expect(page.getByRole('banner')).toContainText('Simulated');
+});
