@@ -10,6 +10,8 @@
 
   const { run, snapshot }: { run: Overview; snapshot: Snapshot } = $props();
   const [LANE_PX, FEEDER_PX, NAME_PX] = [20, 215, 190];
+  /** A wide station shrinks this far to fit its panel, and then scrolls. */
+  const LEAST_SCALE = 0.8;
 
   const { bus, branch } = $derived(viewer.selection);
   let last: number | undefined;
@@ -22,6 +24,8 @@
   const layout = $derived(layOutStation(run, station));
   const colours = $derived(byLevel(run, theme.palette));
   const barX = $derived(layout.laneCount === 0 ? 16 : 96 + LANE_PX * layout.laneCount);
+
+  const width = $derived(barX + FEEDER_PX + NAME_PX);
 
   let drawing: SVGSVGElement;
   $effect(() => {
@@ -69,8 +73,8 @@
 <Panel title="Station" note="{run.stations[station]}. Flows count as positive out of the busbar." scrolls>
   <svg
     bind:this={drawing}
-    width={barX + FEEDER_PX + NAME_PX}
-    height={layout.height}
+    viewBox="0 0 {width} {layout.height}"
+    style:width="clamp({LEAST_SCALE * width}px, 100%, {width}px)"
     role="group"
     aria-label="Single-line diagram of {run.stations[station]}"
   >

@@ -27,6 +27,17 @@ export function zoomed({ scale, shift }: View, factor: number, about: Point): Vi
   };
 }
 
+/** The top left corners at which a box lies beside the middle of a line, `gap` clear of it: the upper side first. */
+export function cornersBeside([from, to]: Point[], [width, height]: Point, gap: number): Point[] {
+  const angle = Math.atan((to[1] - from[1]) / (to[0] - from[0])) || 0;
+  const normal = [Math.sin(angle), -Math.cos(angle)];
+  const reach = gap + (Math.abs(normal[0]) * width + Math.abs(normal[1]) * height) / 2;
+  return [reach, -reach].map((aside) => [
+    (from[0] + to[0] - width) / 2 + aside * normal[0],
+    (from[1] + to[1] - height) / 2 + aside * normal[1],
+  ]);
+}
+
 /** The buses and branches in pixels. */
 export class Geometry {
   readonly points: Point[];

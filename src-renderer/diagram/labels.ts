@@ -1,5 +1,5 @@
 import type { Palette } from '../lib/palette';
-import type { Point } from './geometry';
+import { cornersBeside, type Point } from './geometry';
 
 const [LINE_PX, CELL_PX] = [13, 6];
 
@@ -18,11 +18,22 @@ export class Labels {
     for (const cell of this.cells(x - 2, y - 2, 4, 4)) this.taken.add(cell);
   }
 
-  write([x, y]: Point, lines: string[], colour: string, isBold = false): void {
+  /** Keeps words off a line. */
+  avoidLine([from, to]: Point[]): void {
+    const steps = Math.ceil(Math.hypot(to[0] - from[0], to[1] - from[1]) / CELL_PX) || 1;
+    for (let step = 0; step <= steps; step++) {
+      const at = from.map((start, axis) => start + ((to[axis] - start) * step) / steps) as Point;
+      if (at.every((value, axis) => value > 0 && value < this.room[axis])) this.avoid(at);
+    }
+  }
+
+  /** `clearOf` is a line through the point, which the words leave in sight if they can. */
+  write([x, y]: Point, lines: string[], colour: string, isBold = false, clearOf?: Point[]): void {
     const { pen, room } = this;
     pen.font = `${isBold ? 600 : 400} 11px ${this.palette.font}`;
     const [width, height] = [Math.max(...lines.map((line) => pen.measureText(line).width)), LINE_PX * lines.length];
     const corners = [
+      ...(clearOf ? cornersBeside(clearOf, [width, height], 7) : []),
       [x - width / 2, y - 9 - height],
       [x - width / 2, y + 10],
       [x + 10, y - height / 2],

@@ -156,14 +156,20 @@ function paintBuses(pen: Pen, scene: Scene, buses: number[]): void {
 function paintLabels(pen: Pen, scene: Scene, buses: number[], branches: number[]): void {
   const { run, snapshot, geometry, palette, room, chosen } = scene;
   const [labels, named] = [new Labels(pen, room, palette), new Set<string>()];
+  const namedRoutes: Point[][] = [];
   const isClose = geometry.spacingPx >= LEAST_PX.voltage;
   const flowText = (branch: number): string =>
-    `${fixed(Math.abs(snapshot.pfMw[branch]), 1)} MW${loadingText(snapshot, branch)}`;
+    snapshot.closed[branch]
+      ? `${fixed(Math.abs(snapshot.pfMw[branch]), 1)} MW${loadingText(snapshot, branch)}`
+      : 'open';
   function name(element: Element | undefined, colour: string, isBold = true): void {
     if (!element || named.has(String(element)) || !isInSight(scene, [geometry.middleOf(element)])) return;
     const value = element[0] === 'bus' ? voltageText(run, snapshot, element[1]) : flowText(element[1]);
     named.add(String(element));
-    labels.write(geometry.middleOf(element), [labelOf(run, element), ...(isClose ? [value] : [])], colour, isBold);
+    const lines = [labelOf(run, element), ...(isClose ? [value] : [])];
+    const route = isClose && element[0] === 'branch' ? [0, 1].map((end) => geometry.along(element[1], end)) : undefined;
+    labels.write(geometry.middleOf(element), lines, colour, isBold, route);
+    if (route) namedRoutes.push(route);
   }
   const firstFew = (elements: (Element | undefined)[]) =>
     elements.filter((one) => one && isInSight(scene, [geometry.middleOf(one)])).slice(0, MOST_NAMED.marks);
@@ -176,6 +182,7 @@ function paintLabels(pen: Pen, scene: Scene, buses: number[], branches: number[]
   const stations = new Map(ordered.map((bus) => [station[bus], bus] as const).reverse());
   if (stations.size > MOST_NAMED.stations) return;
   for (const bus of buses) labels.avoid(geometry.points[bus]);
+  for (const route of namedRoutes) labels.avoidLine(route);
   for (const bus of ordered) {
     if (isClose) name(['bus', bus], palette.text, false);
     else if (stations.get(station[bus]) === bus && !named.has(String(['bus', bus])))

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { stationsOf } from '../../src-main/results/stations';
-import { Geometry, lanesOf, wholeView, zoomed } from '../../src-renderer/diagram/geometry';
+import { cornersBeside, Geometry, lanesOf, wholeView, zoomed } from '../../src-renderer/diagram/geometry';
 import { placeBuses } from '../../src-workers/drawing/places';
 
 const apart = (one, other) => Math.hypot(one[0] - other[0], one[1] - other[1]);
@@ -50,6 +50,19 @@ test('a station is what the file names, or else what transformers join, and its 
   const { places } = drawn(5, from, to, { stations: ofBus });
   expect(apart(places[0], places[1])).toBeGreaterThan(0);
   expect(apart(places[0], places[1])).toBeLessThan(apart(places[1], places[2]));
+});
+
+test.each([0, 0.4, Math.PI / 2, 2.5, Math.PI])('a label lies clear of its line at %d rad, on either side', (angle) => {
+  const [[cos, sin], size] = [
+    [Math.cos(angle), Math.sin(angle)],
+    [120, 26],
+  ];
+  const line = [-80, 80].map((along) => [along * cos, along * sin]);
+  const gaps = cornersBeside(line, size, 7).map(([left, top]) => {
+    const asides = [left, left + size[0]].flatMap((x) => [top, top + size[1]].map((y) => y * cos - x * sin));
+    return asides.sort((a, b) => Math.abs(a) - Math.abs(b))[0];
+  });
+  expect(gaps.sort((a, b) => a - b)).toEqual([expect.closeTo(-7), expect.closeTo(7)]);
 });
 
 test('every bus and each of parallel circuits can be picked, at any zoom', () => {
