@@ -154,6 +154,11 @@ test.each(['short names', 'line numbers'])('with %s, a reversed end is turned an
   expect(share).toBeGreaterThan(0.85);
 });
 
+test('a bay that nothing settles names its likely branch and the far station', () => {
+  const [{ remark }] = propose(town, 'ASHGRVE.138.LN_BIRCH.MW', 'ASHGRVE.138.LN_BIRC.MW');
+  expect(remark).toMatch(/may be branch 1, to bus 2 \(Birch Hill V2\), but the readings/);
+});
+
 test('one spike does not hide that two bays mirror each other', () => {
   const sound = { P: [0.5, 0.6, 0.7, 0.6, 0.5, 0.4], Q: [] };
   expect(agreement({ ...sound, P: sound.P.with(2, 3.5) }, sound, 0.02).share).toBeLessThan(1e-6);

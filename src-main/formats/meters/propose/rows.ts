@@ -114,7 +114,12 @@ export class Drafter {
     const rivals = this.placement.rivalsOf(bay);
     const branches = [...new Set(rivals.flatMap(({ branch }) => (branch === undefined ? [] : [branch + 1])))];
     const label = bay.label.join(' ');
-    if (branches.length > 0 && rivals[0].belief > CONFIRMING) return `it may be branch ${someOf(branches, 4)}`;
+    if (branches.length > 0 && rivals[0].belief > CONFIRMING) {
+      const [{ bus, branch = -1 }] = rivals;
+      if (rivals.length > 1) return `it may be branch ${someOf(branches, 4)}`;
+      const far = this.names([this.elements.farEnd(branch, bus)]);
+      return `it may be branch ${branch + 1}, to ${far}, but the readings do not settle that`;
+    }
     if (isBranch(bay.equipment)) return `no branch at ${this.names(bay.homes)} fits "${label}" or its readings`;
     if (bay.equipment || label === '')
       return `it may be at ${this.names([...new Set(rivals.map(({ bus }) => bus).concat(bay.homes))])}`;
