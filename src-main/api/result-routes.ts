@@ -38,8 +38,16 @@ const ofTrend = ofRun.extend({
   ...{ first: index, last: index, pixels: z.int().min(1).max(8000) },
 });
 
+/** A run from before calibration has no such setting, and today `auto` would calibrate. */
 const commandOf = ({ record: { files, settings }, importOptions, workers }: KeptRun, redisUrl?: string): string =>
-  commandLine({ name: 'estimate', files, importOptions, settings, workers, redisUrl });
+  commandLine({
+    name: 'estimate',
+    files,
+    importOptions,
+    settings: { ...settings, calibrate: settings.calibrate ?? 'off' },
+    workers,
+    redisUrl,
+  });
 
 function within(position: number, list: unknown[], what: string): number {
   if (!(Number.isInteger(position) && position in list)) throw notFound(what);

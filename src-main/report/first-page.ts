@@ -1,5 +1,5 @@
 import type { Drawing } from '../../src-workers/drawing/places';
-import { periodFacts } from '../results/period';
+import { chiSquareCounts, periodFacts } from '../results/period';
 import { methodName, type RunRecord } from '../results/run';
 import { verdictOf } from '../results/verdict';
 import type { PassedLimit } from '../results/violations';
@@ -36,7 +36,7 @@ export function firstPage(
   drawing: Drawing,
   clock: Clock,
 ): Content {
-  const { timesMs, settings, network } = record;
+  const { timesMs, settings, network, files } = record;
   const cards = Object.values(verdictOf(record)).map(
     ({ tone, headline, detail }) =>
       markup`<div class="card ${tone}"><strong>${TONE_MARKS[tone]}${headline}</strong><br>${detail}</div>`,
@@ -54,6 +54,14 @@ export function firstPage(
     }),
     ...work.map(({ bus, branch, name }, rank): Mark => ({ kind: 'work', bus, branch, text: textOf(name, rank) })),
   ];
+  const notes = [
+    files.some(({ role }) => role === 'calibration') &&
+      'Corrections from an earlier run were applied. The work list leaves out what they mend, though it may still be wrong in the field or the network file.',
+    limits.length > 0 && 'A violation is beyond doubt if it passes the limit by more than its error bar (±).',
+    work.length > 0 && 'Effect is the most that a fault, left alone, would move any voltage or angle.',
+    chiSquareCounts(record).length > 0 &&
+      'The χ² test asks whether the readings fit the network: as read, or as accepted after corrections and without bad data.',
+  ].filter(Boolean);
   return markup`<section class="first">
 <p class="muted">${clock.span(timesMs[0], timesMs[timesMs.length - 1])}. All times are in ${clock.zone}. Method: ${methodName(settings)}.</p>
 <div class="columns cards">${cards}</div>
@@ -61,5 +69,6 @@ export function firstPage(
 ${limits.length > 0 && [heading('Violations', limits), limitsTable(limits.slice(0, MOST_ON_FIRST_PAGE), clock)]}
 ${work.length > 0 && [heading('Work list', work), table(['Fault', 'At', 'Tag', 'From', 'Effect (p.u.)'], workRows, 4)]}
 ${diagram(network, drawing, marks)}
+${notes.length > 0 && markup`<p class="muted notes">${notes.join(' ')}</p>`}
 </section>`;
 }

@@ -54,10 +54,11 @@ dt { flex: 0 0 6.5em; color: #535f6f; }
 dd { margin: 0; }
 td { overflow-wrap: break-word; }
 td:has(> strong) { width: 30%; }
-tr, li, pre { break-inside: avoid; }
+tr, li, pre, footer { break-inside: avoid; }
 h3 { break-after: avoid; }
 .diagram text { font-size: 12px; text-anchor: middle; stroke: #fff; stroke-width: 3px; paint-order: stroke; }
-.diagram + p { margin: 0; font-size: 0.9em; }
+.diagram + p { margin: 0; }
+.diagram + p, .notes { font-size: 0.9em; }
 @page { margin: 14mm; }
 @media print {
   body { padding: 0; font-size: 10.5px; line-height: 1.35; print-color-adjust: exact; }

@@ -206,13 +206,13 @@ ${table(['Bus', 'Name', 'Vm (p.u.)', 'Voltage (kV)', 'Va (deg)', 'P (MW)', 'Q (M
 
 function provenanceSection({ files, totals }: RunRecord, command: string): Content {
   const seconds = Object.entries(totals.seconds).map(([stage, spent]) => `${stage} ${spent.toFixed(2)} s`);
-  return markup`<h2>How this was made</h2>
+  return markup`<footer><h2>How this was made</h2>
 ${table(
   ['Input', 'File', 'SHA-256'],
   files.map(({ role, path, sha256 }) => [role, basename(path), markup`<code>${sha256}</code>`]),
 )}
-<pre>${command}</pre>
-<p class="muted">gridsieve ${version}. Wall time: ${seconds.join(', ')}.</p>`;
+<pre>${command.split(/(?<= )(--[\w-]+)/).map((part, at) => (at % 2 ? unbroken(part) : part))}</pre>
+<p class="muted">gridsieve ${version}. Wall time: ${seconds.join(', ')}.</p></footer>`;
 }
 
 export async function runReport(

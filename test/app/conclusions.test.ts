@@ -109,7 +109,7 @@ test('the work list goes by effect, in the app, the workbook and the report', as
 });
 
 test('a kept correction is an input of later runs, is saved with the study, and can be undone', async () => {
-  const { ask, study, run, saveAs, id } = await opened();
+  const { ask, study, run, saveAs, id, request } = await opened();
   const { tap, bay } = planted;
   const keptBy = async (ask) => (await ask('corrections/kept')).map(({ subject, estimated }) => [subject, estimated]);
   await expect(ask('corrections/keep', { id, subjects: ['Tap_999'] })).rejects.toThrow();
@@ -120,6 +120,8 @@ test('a kept correction is an input of later runs, is saved with the study, and 
   const { runs } = await study();
   expect(runs.map(({ outdated }) => outdated)).toEqual([true, false]);
   expect((await ask('results/overview', { id: runs[1].id })).command).toMatch(/--calibration \S+calibration\.csv/);
+  const reports = await Promise.all(runs.map(async (one) => (await request(`results/${one.id}/report.html`)).text()));
+  expect(reports.map((html) => html.includes('Corrections from an earlier run'))).toEqual([false, true]);
 
   const elsewhere = join(scratchFolder(), 'kept.gridsieve');
   await saveAs(elsewhere);
@@ -138,6 +140,7 @@ test('a study of format 1 gives every view and export that it has numbers for, a
     headline: 'Limits not checked',
     detail: expect.stringMatching(/again/),
   });
+  expect(overview.command).toContain('--calibrate off');
   for (const table of overview.tables) await exported(`${table}.csv`);
   expect(overview.tables).not.toContain('violations');
   const [{ pf_mw }] = readCsv(await exported('flows.csv'));
