@@ -2,6 +2,7 @@ import { MEASUREMENT_KINDS, type MeasurementKind } from '../../src-workers/netwo
 import { grouped } from '../formats/text/limits';
 import { counted, someOf } from '../formats/wording';
 import { FINDING_KINDS, findingConcern } from './findings';
+import { namesOf } from './names';
 import { chiSquareCounts } from './period';
 import type { KeptMeter, RunRecord } from './run';
 import { median } from './statistics';
@@ -65,9 +66,12 @@ function limitsStatement({ network, assessment, totals }: RunRecord): Statement 
   if (limits.length === 0) {
     const rated = network.branches.filter(({ ratingPu }) => ratingPu > 0).length;
     const bounded = network.buses.filter(({ vminPu, vmaxPu }) => vminPu || vmaxPu).length;
-    const detail = `The network file gives ${counted(rated, 'rating')}, and voltage limits for ${counted(bounded, 'bus')}.`;
-    if (totals.unsolved > 0) return { tone: 'plain', headline: 'No limit violated in what was solved', detail };
-    return { tone: 'good', headline: 'No limit violated', detail };
+    const ratings = rated > 0 ? counted(rated, 'rating') : 'no ratings';
+    const bounds = bounded > 0 ? `voltage limits for ${counted(bounded, 'bus')}` : 'no voltage limits';
+    const detail = `The network file gives ${ratings}, and ${bounds}.`;
+    const headline = bounded === 0 ? 'No overload' : rated === 0 ? 'No voltage limit violated' : 'No limit violated';
+    if (totals.unsolved > 0) return { tone: 'plain', headline: `${headline} in what was solved`, detail };
+    return { tone: 'good', headline, detail };
   }
   const [{ fault, name, words }] = limits;
   const certain = limits.filter((limit) => limit.certain).length;
@@ -77,6 +81,13 @@ function limitsStatement({ network, assessment, totals }: RunRecord): Statement 
     headline: `${counted(limits.length, 'limit')} violated${limits[0].certain === null ? '' : `, ${share}beyond doubt`}`,
     detail: `${fault} at ${name}: ${words.worst}.`,
   };
+}
+
+function whereUnsolved(record: RunRecord): string {
+  const ids = new Set(record.findings.flatMap(({ kind, busIds }) => (kind === 'unobservable' ? busIds : [])));
+  const { buses } = namesOf(record.network);
+  const names = record.network.buses.flatMap(({ id }, bus) => (ids.has(id) ? buses[bus] : []));
+  return names.length > 0 ? `The meters do not determine ${someOf(names, 1)}.` : 'The findings say where.';
 }
 
 function solvedStatement(record: RunRecord): Statement {
@@ -98,7 +109,7 @@ function solvedStatement(record: RunRecord): Statement {
         verdicts.length === 1
           ? 'The snapshot is not fully solved'
           : `${grouped(verdicts.length - solved)} of ${grouped(verdicts.length)} snapshots not fully solved`,
-      detail: `${counts.map(([status, words]) => `${grouped(withStatus(status))} ${words}`).join(', ')}. The findings say where.`,
+      detail: `${counts.map(([status, words]) => `${grouped(withStatus(status))} ${words}`).join(', ')}. ${whereUnsolved(record)}`,
     };
   }
   const tests = chiSquareCounts(record);

@@ -26,10 +26,12 @@ export const clock = {
   /** A finding's words, with the UTC times in them put in the zone. */
   within: (text: string): string =>
     text.replace(/\d{4}-\d\d-\d\dT[\d:.]+Z/g, (stamp) => clock.short(Date.parse(stamp))),
+  /** Like 2 Mar. */
+  day: (ms: number): string => new Date(onTheWall(ms, clock.zone)).toUTCString().slice(5, 11).replace(/^0/, ''),
   /** For an axis that spans `spanMs`. */
   tick(ms: number, spanMs: number): string {
     const hour = clock.short(ms).slice(11);
-    const day = new Date(onTheWall(ms, clock.zone)).toUTCString().slice(5, 11).replace(/^0/, '');
+    const day = clock.day(ms);
     return hour === '00:00' ? day : spanMs > 86_400_000 ? `${day} ${hour}` : hour;
   },
 };

@@ -15,6 +15,12 @@ export function significant(value: number | null, digits = 3): string {
   return fixed(value, Math.max(0, digits - 1 - exponent));
 }
 
+/** A value and its margin, both to the margin's second digit. */
+export function withMargin(value: number, margin: number): string {
+  const decimals = Math.max(0, Math.min(6, 1 - Math.floor(Math.log10(Number(margin.toPrecision(2))))));
+  return `${fixed(value, decimals)} ± ${fixed(margin, decimals)}`;
+}
+
 export const count = (value: number): string => value.toLocaleString('en-US');
 
 export const counted = (value: number, one: string, many = `${one}s`): string =>

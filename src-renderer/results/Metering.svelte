@@ -4,7 +4,6 @@
   import VirtualTable from '../components/VirtualTable.svelte';
   import Diagram from '../diagram/Diagram.svelte';
   import { clock } from '../lib/clock';
-  import { count } from '../lib/format';
   import { type Overview, type Snapshot, viewer } from './viewer.svelte';
 
   const { run, snapshot }: { run: Overview; snapshot: Snapshot } = $props();
@@ -47,10 +46,7 @@
     </ol>
   </Panel>
   <Diagram {run} {snapshot} follows />
-  <Panel
-    title="Where the metering is weak"
-    note={weaknesses.length > 0 ? `${count(weaknesses.length)}. No other meter checks a critical one.` : ''}
-  >
+  <Panel title="Where the metering is weak" note={weaknesses.length > 0 ? 'No other meter checks a critical one.' : ''}>
     <VirtualTable
       label="Weak metering"
       rows={weaknesses}

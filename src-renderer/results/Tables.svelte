@@ -98,7 +98,7 @@
     return [
       { title: 'Tag', width: 130, grow: 2, value: (meter) => tag[meter] },
       { title: 'Kind', width: 60, grow: 0, value: (meter) => kind[meter] },
-      { title: 'At', width: 140, value: (meter) => elementName(run, meter) },
+      { title: 'At', width: 200, grow: 3, value: (meter) => elementName(run, meter) },
       { title: 'Unit', width: 60, grow: 0, value: (meter) => unitName(unit[meter]) },
       ...[
         readings('Raw', 'raw'),

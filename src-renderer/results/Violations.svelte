@@ -3,18 +3,21 @@
   import type { Column } from '../components/table';
   import VirtualTable from '../components/VirtualTable.svelte';
   import { clock } from '../lib/clock';
-  import { count } from '../lib/format';
   import { NEEDS_NEW_RUN } from './names';
   import { type Overview, viewer } from './viewer.svelte';
 
   type Passed = Overview['passedLimits'][number];
   const { run }: { run: Overview } = $props();
 
-  /** Within one day, the date would only repeat itself. */
-  const when = (text: string): string =>
-    clock.span(run.timesMs[0], run.timesMs[run.timesMs.length - 1]).length > 28
-      ? text.replace(/\d{4}-/g, '')
-      : text.replace(/\d{4}-\d\d-\d\d /g, '');
+  /** Within one day the date would only repeat itself, and over several the hours of a repeated violation say little. */
+  function when({ fromMs, toMs, times }: Passed): string {
+    const isSameDay = (one: number, other: number) => clock.time(one).slice(0, 10) === clock.time(other).slice(0, 10);
+    if (times > 1 && !isSameDay(fromMs, toMs)) return `${clock.day(fromMs)} to ${clock.day(toMs)}`;
+    const isOneDay = isSameDay(run.timesMs[0], run.timesMs[run.timesMs.length - 1]);
+    return clock
+      .span(fromMs, toMs)
+      .replace(/\d{4}-\d\d-\d\d /g, (_, at: number) => (isOneDay ? '' : `${clock.day(at === 0 ? fromMs : toMs)} `));
+  }
   const columns: Column<Passed>[] = [
     {
       title: 'Violation',
@@ -32,8 +35,8 @@
     },
     { title: 'Limit', width: 82, value: ({ bound }) => bound, text: ({ words }) => words.bound },
     {
-      ...{ title: 'Span', width: 146, grow: 6, value: ({ fromMs }) => fromMs },
-      text: ({ fromMs, toMs, times }) => `${times > 1 ? `${times}× in ` : ''}${when(clock.span(fromMs, toMs))}`,
+      ...{ title: 'Span', width: 160, grow: 6, value: ({ fromMs }) => fromMs },
+      text: (passed) => `${passed.times > 1 ? `${passed.times}× in ` : ''}${when(passed)}`,
     },
     {
       ...{ title: 'Beyond doubt', width: 112, grow: 0 },
@@ -50,12 +53,7 @@
   }
 </script>
 
-<Panel
-  title="Violations"
-  note={run.passedLimits.length > 0
-    ? `${count(run.passedLimits.length)}. Click one for its trend at its worst time.`
-    : ''}
->
+<Panel title="Violations" note={run.passedLimits.length > 0 ? 'Click one for its trend at its worst time.' : ''}>
   <VirtualTable
     label="Violations"
     rows={run.passedLimits}

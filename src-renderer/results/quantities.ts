@@ -1,4 +1,4 @@
-import { fixed, significant, unitName } from '../lib/format';
+import { fixed, unitName, withMargin } from '../lib/format';
 import { reading, STATUS_NAMES } from './names';
 import type { Overview, Quantity, Snapshot } from './viewer.svelte';
 
@@ -35,7 +35,7 @@ export function valuesAt(
   { meter, bus, branch = 0, quantity }: At & { meter?: number; quantity?: Quantity },
 ): string[][] {
   const withBar = (value: number, sigma: number, unit: string): string =>
-    `${reading(value, unit)}${Number.isNaN(sigma) ? '' : ` ± ${significant(2 * sigma, 2)}`} ${unitName(unit)}`;
+    `${sigma > 0 ? withMargin(value, 2 * sigma) : reading(value, unit)} ${unitName(unit)}`;
   if (meter !== undefined) {
     const parts = { Raw: 'raw', Cleaned: 'cleaned', Estimated: 'estimated', σ: 'sigma' } as const;
     return [

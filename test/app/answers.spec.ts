@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import readWorkbook from 'read-excel-file/node';
 import { expect, test } from '../support/app';
-import { onScreen, readCsv, runShownCommand } from './support';
+import { marginShown, onScreen, readCsv, runShownCommand } from './support';
 
 test('the sample shows its overload in three clicks, and a correction is kept for the next run', async ({
   app,
@@ -30,9 +30,7 @@ test('the sample shows its overload in three clicks, and a correction is kept fo
       worst_time.slice(0, -1).replace('T', ' '),
     );
     const values = app.panel(name).getByLabel('Values at the cursor');
-    await expect(values).toContainText(`${onScreen(worst, 3)} ± `);
-    const margin = Number(/± (\S+)/.exec(await values.innerText())[1]);
-    expect(cells[5]).toBe(`yes, ±${margin}`);
+    await expect.poll(async () => `yes, ±${marginShown(await values.innerText(), 'MVA', worst)}`).toBe(cells[5]);
     await app
       .panel(name)
       .getByRole('img')

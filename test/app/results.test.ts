@@ -8,7 +8,7 @@ import { keepExtremes } from '../../src-main/results/trend';
 import { busNamer } from '../../src-main/results/names';
 import { verdictOf } from '../../src-main/results/verdict';
 import { filterRows, sortRows } from '../../src-renderer/components/table';
-import { bytes, duration, fixed, powerOfTen, significant } from '../../src-renderer/lib/format';
+import { bytes, duration, fixed, powerOfTen, significant, withMargin } from '../../src-renderer/lib/format';
 
 test('a table gives back every row and column, across blocks of uneven size', async () => {
   const [columns, cell] = [3001, (row, column) => row * 1e4 + column];
@@ -91,6 +91,42 @@ test.each([
     totals: { warnings: [] },
   };
   expect(verdictOf(record).attention).toMatchObject({ tone, headline });
+});
+
+describe('the verdict on a network of two buses', () => {
+  const verdictWith = ({ ratingPu = 0, vminPu = 0, ...more }) =>
+    verdictOf({
+      network: {
+        buses: ['Ash', 'Bex'].map((name, bus) => ({ id: bus + 1, name, vminPu })),
+        branches: [{ fromBus: 0, toBus: 1, circuit: '1', ratingPu }],
+      },
+      assessment: { lossesPu: [0.01], violations: [] },
+      settings: { method: 'none' },
+      totals: { warnings: [], unsolved: 0 },
+      ...{ findings: [], meters: [], controlTags: [], files: [], verdicts: [] },
+      ...more,
+    });
+
+  test.each([
+    [{ ratingPu: 1, vminPu: 0.9 }, 'No limit violated', '1 rating, and voltage limits for 2 buses'],
+    [{ ratingPu: 1 }, 'No overload', 'no voltage limits'],
+    [{ vminPu: 0.9 }, 'No voltage limit violated', 'no ratings'],
+  ])('clears only the limits that the file gives: %j', (limits, headline, words) => {
+    expect(verdictWith(limits).limits).toMatchObject({ headline, detail: expect.stringContaining(words) });
+  });
+
+  test('names the bus that has no state', () => {
+    const findings = [{ kind: 'unobservable', tag: '', busIds: [2] }];
+    expect(verdictWith({ findings, verdicts: [{ status: 'partial' }] }).solved.detail).toContain('determine Bex.');
+  });
+});
+
+test.each([
+  [1142.256, 34.2, '1142 ± 34'],
+  [-41.4899, 0.561, '−41.49 ± 0.56'],
+  [1.012346, 0.000996, '1.0123 ± 0.0010'],
+])('%d with a margin of %d has no more digits than are known', (value, margin, text) => {
+  expect(withMargin(value, margin)).toBe(text);
 });
 
 test('a finding’s words name the buses that have names', () => {

@@ -50,6 +50,12 @@ export function plantSpike({ measurements }, snapshot, factor = 5) {
   });
 }
 
+/** The margin in `value ± margin unit`, or NaN unless the value is `exact` to the margin's last digit. */
+export function marginShown(text, unit, exact) {
+  const [, value, margin] = new RegExp(`(\\S+) ± (\\S+) ${unit}`).exec(text) ?? [];
+  return value === onScreen(exact, margin?.split('.')[1]?.length ?? 0) ? Number(margin) : NaN;
+}
+
 /** A number as the window writes it. */
 export const onScreen = (value, decimals) =>
   Number(value)

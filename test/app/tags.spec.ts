@@ -3,7 +3,7 @@ import { pathToFileURL } from 'node:url';
 import readWorkbook from 'read-excel-file/node';
 import { expect, test } from '../support/app';
 import { sharedFile, sharedFolder } from '../support/shared';
-import { gridsieve, onScreen, readCsv } from './support';
+import { gridsieve, marginShown, readCsv } from './support';
 
 test.skip(!sharedFolder);
 
@@ -31,13 +31,16 @@ test('an export with control-room tags goes through mapping to a report in its s
   const { vm_pu, time } = states.findLast((row) => row.bus === bus);
   expect(time).toBe('2026-03-17T23:55:00Z');
   const values = page.getByLabel('Values at the cursor');
-  await expect(values).toContainText(new RegExp(`${onScreen(vm_pu * base_kv, 3)} ± .* kV, ${onScreen(vm_pu, 5)} ±`));
+  const expectShown = (exact, unit) =>
+    expect.poll(async () => marginShown(await values.innerText(), unit, exact)).toBeGreaterThan(0);
+  await expectShown(vm_pu * base_kv, 'kV');
+  await expectShown(vm_pu, 'p.u.');
 
   await search.fill('line glen kumis');
   await search.press('Enter');
   await page.getByLabel('What to show').selectOption('Pf (MW)');
   const { branch } = branches.find(({ name }) => /GLEN.*KUMIS/.test(name));
-  await expect(values).toContainText(`${onScreen(flows.findLast((row) => row.branch === branch).pf_mw, 3)} ±`);
+  await expectShown(flows.findLast((row) => row.branch === branch).pf_mw, 'MW');
 
   const solvedCase = await app.download(() => app.menu('Export', 'This snapshot for MATPOWER'));
   gridsieve('powerflow', '--network', solvedCase, '--out', app.folder);
