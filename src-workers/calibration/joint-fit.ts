@@ -7,16 +7,16 @@ import type { WindowFinding } from '../findings';
 import type { MeteredNetwork } from '../network/measurements';
 import { changesWithin, type NetworkChange } from '../network/schedule';
 import { indicesWhere } from '../shared/collections';
-import { robustScale } from '../shared/statistics';
 import { readShared } from '../shared/value';
 import type { TaskContext } from '../task-context';
 import type { MeterErrors } from './corrections';
 import { LEAST_STEADY_SIGMAS } from './faults';
 import { type FittedValue, FitReport } from './fit-report';
 import { JointSystem } from './joint-system';
-import { type CalibrationScan, type LinearScan, LinearScans } from './linear-scans';
+import { type CalibrationScan, LinearScans } from './linear-scans';
 import { meterErrorsOf, type Parameter, parametersOf } from './parameters';
 import { Priors } from './priors';
+import { ScanWeights } from './scan-weights';
 import { holdUnmoved, snapControls } from './snapping';
 import { controlsIn, withReturnsToService } from './steps';
 import { type ScanRequest, takeScans } from './take-scans';
@@ -66,63 +66,6 @@ export function hasSteadyErrors({
   residuals.load(overRows(linear, scaled));
   const largest = Math.sqrt(residuals.squares[residuals.largest(window.meterCount)]);
   return largest > residualLimit(window.meterCount) || residuals.excessScale(degreesOfFreedom) > 1;
-}
-
-/**
- * The scans' weights, and what their residuals teach of them. Real errors drift, so all scans may scatter by more than
- * noise; and a meter may fail for a time, so a residual beyond 4 σ gets the weight that puts it at 4 σ.
- */
-class ScanWeights {
-  varianceFactor = 1;
-  private readonly shares = new Map<CalibrationScan, Float32Array>();
-
-  constructor(
-    private readonly weights: Float64Array,
-    private readonly isPseudo: boolean[],
-  ) {}
-
-  readonly of = (scan: CalibrationScan): Float64Array => {
-    const shares = this.shares.get(scan);
-    // A forecast's error does not average out.
-    return this.weights.map((weight, meter) =>
-      this.isPseudo[meter] ? weight : (weight * scan.counts[meter] * (shares?.[meter] ?? 1)) / this.varianceFactor,
-    );
-  };
-
-  /** The meters that are beyond 4 σ in a tenth of the scans. */
-  missing(): number[] {
-    const all = [...this.shares.values()];
-    const least = Math.max(2, all.length / 10);
-    return indicesWhere(this.weights.length, (meter) => all.filter((shares) => shares[meter] < 1).length >= least);
-  }
-
-  /** Returns by what factor the scans' variance has changed. */
-  learn(scans: LinearScan[]): number {
-    const squares = scans.map(({ scan, weights, residualsPu }) =>
-      this.weights.map(
-        (_, meter) => (weights[meter] * residualsPu[meter] ** 2) / (this.shares.get(scan)?.[meter] ?? 1),
-      ),
-    );
-    const degreesOfFreedom = scans.reduce((sum, scan) => sum + scan.coverage.degreesOfFreedom, 0);
-    const cap =
-      16 *
-      Math.max(1, robustScale(squares[squares.length >> 1].filter((square) => square > 0).map(Math.sqrt)) ** 2 || 1);
-    const objective = squares.reduce(
-      (sum, own) => own.reduce((total, square) => total + Math.min(square, cap), sum),
-      0,
-    );
-    const factor = Math.max(1, (this.varianceFactor * objective) / degreesOfFreedom || 1);
-    const reach = (16 * factor) / this.varianceFactor;
-    scans.forEach(({ scan }, at) =>
-      this.shares.set(
-        scan,
-        Float32Array.from(squares[at], (square) => Math.min(1, reach / square)),
-      ),
-    );
-    const ratio = factor / this.varianceFactor;
-    this.varianceFactor = factor;
-    return Math.max(ratio, 1 / ratio);
-  }
 }
 
 /** Takes a step, in which no ratio, tap or reactance changes by more than half. */

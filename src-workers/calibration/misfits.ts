@@ -170,8 +170,9 @@ export function findMisfits(
       solver.retune(own);
       return canSpare(solver, coverage, leftOut);
     };
-    if ((request.sparesSteady && isSteady(cause, scans, tests, survey.limit)) || !during.every(isSpared)) continue;
     // It began or ended somewhere in the scan before or after.
+    const spanned = indicesWhere(scans.length, (at) => at >= during[0] - 1 && at <= during.at(-1)! + 1);
+    if ((request.sparesSteady && isSteady(cause, scans, tests, survey.limit)) || !spanned.every(isSpared)) continue;
     const [before, after] = [scans[during[0] - 1], scans[during.at(-1)! + 1]].map((scan) => scan?.linear.scan.range);
     misfits.push({
       ...{ ...cause, effectPu, sizePu: Math.abs(size) * Math.max(...column.values.map(Math.abs)) },

@@ -12,6 +12,7 @@ const ZERO_SIGMAS = 4;
 const ABRUPT_RATIO = 3;
 /** A status that was tried in vain rests twice as long each time, up to this, or until its meters change their word. */
 const MOST_REST_SNAPSHOTS = 32;
+const LONGEST_LULL_SNAPSHOTS = 60;
 
 /** Bit 0 is set while the from end is closed, and bit 1 while the to end is. */
 export type Status = number;
@@ -104,10 +105,8 @@ export class StatusFollower {
     );
     const squares = spoken.length > 0 && !isDark ? trial.squares(network) : undefined;
     // A wrong impedance can feign any status but that of a branch whose meters all read zero.
-    const isZero = (meter: number): boolean =>
-      !(this.leniency * Math.abs(trial.valuesPu[meter]) > ZERO_SIGMAS * this.sigmaPu[meter]);
     const strictnessOf = ([branch, status]: [number, Status]): number =>
-      status === OPEN && this.metersOf.get(branch)?.every(isZero) ? 1 : this.leniency ** 2;
+      status === OPEN && this.readsZero(branch, snapshot, trial) ? 1 : this.leniency ** 2;
     let together = spoken
       .filter(
         (one) =>
@@ -169,11 +168,20 @@ export class StatusFollower {
     );
   }
 
+  private readsZero(branch: number, snapshot: number, trial: Trial): boolean {
+    const isZero = (meter: number): boolean =>
+      !(this.leniency * Math.abs(trial.readingPu(meter, snapshot)) > ZERO_SIGMAS * this.sigmaPu[meter]);
+    return !!this.metersOf.get(branch)?.every(isZero);
+  }
+
   /**
    * Whether a branch's P has only drifted through zero. A wrong tap nearby can then make an open branch fit far better,
-   * but a breaker would have cut the flow or restored it at once.
+   * but a breaker would have cut the flow or restored it at once, and P and Q do not both stay at zero by chance.
    */
   private isLull(branch: number, snapshot: number, trial: Trial): boolean {
+    const ahead = Array.from({ length: LONGEST_LULL_SNAPSHOTS }, (_, at) => snapshot + at);
+    const zeros = ahead.filter((at) => at < trial.snapshotCount && this.readsZero(branch, at, trial));
+    if (zeros.length > 0.75 * ahead.length && this.metersOf.get(branch)!.some((one) => this.isReactive[one])) return false;
     const meter = this.metersOf
       .get(branch)!
       .find((one) => !this.isReactive[one] && !Number.isNaN(trial.valuesPu[one]))!;
