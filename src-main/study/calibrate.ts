@@ -1,10 +1,11 @@
 import { controlsIn, type Step } from '../../src-workers/calibration/steps';
-import type { MeterErrors } from '../../src-workers/calibration/corrections';
+import type { MeterErrors, Repair } from '../../src-workers/calibration/corrections';
 import { MILD_RATIO } from '../../src-workers/calibration/distortion';
 import { isOfMeter } from '../../src-workers/calibration/fault-findings';
 import type { Fault } from '../../src-workers/calibration/faults';
 import type { Calibration, CalibrationRequest } from '../../src-workers/calibration/joint-fit';
-import { inTimeOrder, isStatusChange } from '../../src-workers/network/schedule';
+import { isBusKind } from '../../src-workers/network/measurements';
+import { inTimeOrder, isStatusChange, type NetworkChange } from '../../src-workers/network/schedule';
 import { lastingDoubts } from '../../src-workers/estimation/sightings';
 import type { WindowFinding } from '../../src-workers/findings';
 import { FLOOR_SHARE, isRated } from '../../src-workers/meters/sigma';
@@ -114,13 +115,24 @@ async function findSteps(
   return steps;
 }
 
-/** A window with the breakers that a survey found, and the buses that it held at zero. */
-function asFound(window: Window, found: Window): Window {
-  const changes = [
-    ...changesOf(window).filter((change) => !isStatusChange(change)),
-    ...changesOf(found).filter(isStatusChange),
-  ];
+/** A window with the breakers that a survey found, or those of some branches, and the buses that it held at zero. */
+function asFound(window: Window, found: Window, branches?: Set<number>): Window {
+  const isFound = (change: NetworkChange): boolean => isStatusChange(change) && (branches?.has(change.element) ?? true);
+  const changes = [...changesOf(window).filter((change) => !isFound(change)), ...changesOf(found).filter(isFound)];
   return { ...window, zeroBuses: found.zeroBuses, changes: shareValue(inTimeOrder(changes)) };
+}
+
+/** No later survey can see the status of a branch whose meters are left out, so it keeps what the first one found. */
+function withUnseenStatuses(corrected: Corrected, { window, statuses }: Surveyed, leftOut: Repair[]): Corrected {
+  const { measurements } = readShared(window.grid);
+  const flows = leftOut.map(({ meter }) => measurements[meter]).filter(({ kind }) => !isBusKind(kind));
+  const branches = new Set(flows.map(({ element }) => element));
+  return {
+    ...corrected,
+    window: { ...asFound(corrected.window, window, branches), zeroBuses: corrected.window.zeroBuses },
+    values: [...corrected.values, ...statuses.values.filter(({ element }) => branches.has(element))],
+    findings: [...corrected.findings, ...statuses.findings.filter(({ branch }) => branches.has(branch!))],
+  };
 }
 
 interface Fitted {
@@ -165,12 +177,13 @@ export async function calibrateWindow(
     const { calibration, leftOut, findings } = await guardedFit(job, request);
     if (!calibration) return void (doubts = findings);
     const undone = await withErrorsUndone(job, before, calibration.errors, leftOut);
-    const corrected = {
+    const withValues = {
       ...undone,
       window: asFound({ ...undone.window, changes: shareValue(calibration.changes) }, before.window),
       values: [...before.values, ...calibration.values],
       findings: [...before.findings, ...findings, ...calibration.findings],
     };
+    const corrected = withUnseenStatuses(withValues, first, leftOut);
     const leftPu = whitePu.map((pu, meter) => pu / Math.abs(calibration.errors.ratios[meter]));
     const surveyed = await surveyAgain(corrected, leftPu);
     return { calibration, noisePu: leftPu, corrected, surveyed, hasMisfits: leftOut.length > 0 };

@@ -83,7 +83,7 @@ export async function surveyWindow(
 ): Promise<Surveyed> {
   const snapshots = await surveyInTurn(job, window, survey, options);
   const { changes, ...statuses } = withFoundStatuses(
-    readShared(window.grid).network,
+    readShared(window.grid),
     changesOf(window),
     snapshots,
     window.timesMs,

@@ -8,7 +8,7 @@ import { groupBy } from '../shared/collections';
 import { mean } from '../shared/statistics';
 import { piecesOf, type Stretch, stretchOf } from '../shared/stretches';
 import type { TaskContext } from '../task-context';
-import { isHole, type Window } from '../window';
+import { changeTimes, isHole, type Window } from '../window';
 import { corePuOf, isTransformer } from './controls';
 import { PRIORS } from './parameters';
 import { noErrors } from './corrections';
@@ -39,7 +39,7 @@ function compare(
   { window, survey }: FaultRequest,
   { residuals, solver }: Linearisation,
   meter: number,
-  skipped: Set<number>,
+  skipped: { cells: Set<number>; snapshots: Set<number> },
 ) {
   const { meterCount, readingsPu, quality } = window;
   const redundancy = residuals.redundancy(meter);
@@ -50,7 +50,8 @@ function compare(
     const [snapshot, own] = [survey.range.first + row, row * meterCount + meter];
     const cell = snapshot * meterCount + meter;
     const errorPu = (readingsPu[cell] - survey.estimatedPu[own]) / (survey.isLeftOut[own] ? 1 : redundancy);
-    if (isHole(quality[cell]) || Number.isNaN(errorPu) || skipped.has(cell)) continue;
+    if (isHole(quality[cell]) || Number.isNaN(errorPu) || skipped.cells.has(cell) || skipped.snapshots.has(snapshot))
+      continue;
     comparison.snapshots.push(snapshot);
     comparison.readingsPu.push(readingsPu[cell]);
     comparison.impliedPu.push(readingsPu[cell] - errorPu);
@@ -146,14 +147,17 @@ export function findFaults(request: FaultRequest, context: TaskContext): Fault[]
   const linear = lineariseIn(window, survey, solversFor(window), judgingWeights(window, survey.sigmaPu));
   if (!linear) return [];
   const { model } = linear.solver;
-  const blips = new Set(request.blips);
+  // At a change of the network, meters that were scanned seconds apart disagree through no fault of theirs.
+  const changes = changeTimes(window);
+  const snapshots = changes.size < window.snapshotCount / 2 ? changes : new Set<number>();
+  const skipped = { cells: new Set(request.blips), snapshots };
   const effectOf = (meter: number, errorPu: number): number =>
     linear.residuals.effectPu(columnOfRow(meter), errorPu, 2 * model.network.buses.length);
   const faults: Fault[] = [];
   for (const flatline of request.flatlines) {
     const { meter, first, last } = flatline;
     const valuePu = flatline.valuePu && window.readingsPu[first * window.meterCount + meter];
-    const comparison = compare(request, linear, meter, blips);
+    const comparison = compare(request, linear, meter, skipped);
     const impliedPu = contradictionOf({ ...flatline, valuePu }, comparison, survey.limit);
     // Within a deadband a reversed meter stands still too.
     if (impliedPu === undefined || Math.abs(valuePu + impliedPu) < flatline.deadbandPu) continue;
@@ -165,7 +169,7 @@ export function findFaults(request: FaultRequest, context: TaskContext): Fault[]
   const steady = steadySuspects(request, linear, [...frozen, ...doubted.map(({ meter }) => meter)]);
   for (const { meter, criticalSet, ...span } of [...doubted, ...steady]) {
     context.checkpoint();
-    const distortion = fitDistortion(compare(request, linear, meter, blips), span, survey.limit);
+    const distortion = fitDistortion(compare(request, linear, meter, skipped), span, survey.limit);
     if (!distortion) continue;
     const effectPu = effectOf(meter, distortion.errorPu);
     const others = criticalSet.filter((row) => row < window.meterCount);

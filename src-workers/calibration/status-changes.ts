@@ -1,8 +1,9 @@
-import { statusChanges, type Statuses, statusOf } from '../estimation/statuses';
+import { OPEN, statusChanges, type Statuses, statusOf } from '../estimation/statuses';
 import type { SurveyedSnapshot } from '../estimation/survey';
 import type { WindowFinding } from '../findings';
-import type { Network } from '../network/model';
+import type { MeteredNetwork } from '../network/measurements';
 import { inTimeOrder, isStatusChange, type NetworkChange, Timeline } from '../network/schedule';
+import { zeroInjectionBuses } from '../network/topology';
 import { utc } from '../network/wording';
 import { indicesWhere } from '../shared/collections';
 import { spanOf } from '../shared/stretches';
@@ -21,14 +22,29 @@ function settled(surveyed: SurveyedSnapshot[]): Statuses[] {
   });
 }
 
+/** The branches in series with one, through a bus that has no voltmeter and injects nothing. No reading tells which is open. */
+function inSeriesWith({ network, measurements }: MeteredNetwork, branch: number): number[] {
+  const { branches } = network;
+  const idle = zeroInjectionBuses(network);
+  return [branches[branch].fromBus, branches[branch].toBus].flatMap((bus) => {
+    const isAt = (other: number): boolean => [branches[other].fromBus, branches[other].toBus].includes(bus);
+    const others = indicesWhere(
+      branches.length,
+      (other) => other !== branch && branches[other].inService && isAt(other),
+    );
+    const isMetered = measurements.some(({ kind, element }) => kind[0] === 'V' && element === bus);
+    return others.length === 1 && idle.includes(bus) && !isMetered ? others : [];
+  });
+}
+
 /** The network's changes with the statuses that a survey of the whole window found, and their values and findings. */
 export function withFoundStatuses(
-  network: Network,
+  grid: MeteredNetwork,
   logged: NetworkChange[],
   surveyed: SurveyedSnapshot[],
   timesMs: Float64Array,
 ) {
-  const seen = settled(surveyed);
+  const [{ network }, seen] = [grid, settled(surveyed)];
   const branches = [...new Set(seen.flatMap((statuses) => [...statuses.keys()]))];
   const isReplaced = (change: NetworkChange): boolean => isStatusChange(change) && branches.includes(change.element);
   const changes = logged.filter((change) => !isReplaced(change));
@@ -51,7 +67,10 @@ export function withFoundStatuses(
       .map(({ first, last }) => `${WORDS[found[first]]} from ${utc(timesMs[first])} to ${utc(timesMs[last])}`);
     const more = off.length > when.length ? ` and in ${off.length - when.length} more stretches` : '';
     const source = own.length > 0 ? 'its tag' : 'the network file';
-    const detail = `By the readings the branch is ${when.join(', ')}${more}, where ${source} has it ${WORDS[told[off[0].first]]}. Followed in this run. Check its breakers' indication, or add their status to the export.`;
+    const others = found[off[0].first] === OPEN ? inSeriesWith(grid, branch) : [];
+    const names = others.map((other) => subjectOf(network, 'status', other)).join(' or ');
+    const doubt = names && ` The readings would fit an error in ${names}, which is in series, too.`;
+    const detail = `By the readings the branch is ${when.join(', ')}${more}, where ${source} has it ${WORDS[told[off[0].first]]}. Followed in this run. Check its breakers' indication, or add their status to the export.${doubt}`;
     findings.push({ kind: 'status', tag: subjectOf(network, 'status', branch), branch, ...spanOf(off), detail });
   }
   return { changes: inTimeOrder(changes), values, findings };

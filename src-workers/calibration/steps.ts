@@ -73,6 +73,11 @@ export function scoreControls(
 /** At a switching, some meters were scanned before it and some after. */
 const firstSettled = ({ first, count }: Range): number => first + Number(first > 0 && count > 1);
 
+function usualOf(changes: Float64Array): number {
+  const shuffled = changes.slice();
+  return Math.min(robustScale(shuffled), quantileInPlace(shuffled, 0.5) / 0.6);
+}
+
 /** The times at which the mean of a score changes by far more than it usually does. */
 function candidatesOf(control: number, series: Float64Array, spans: Range[], limit: number): Candidate[] {
   // The median of three takes out what a spike leaves, and keeps a step where it is.
@@ -99,16 +104,21 @@ function candidatesOf(control: number, series: Float64Array, spans: Range[], lim
         changes[at] = Math.abs(change) / Math.sqrt(1 / before + 1 / after);
       }
     });
-    const shuffled = changes.slice();
-    const usual = Math.min(robustScale(shuffled), quantileInPlace(shuffled, 0.5) / 0.6);
+    const overall = usualOf(changes);
+    const usuals = new Float64Array(changes.length).fill(overall);
+    // A switching can leave a transformer radial, and its score then shrinks with its noise.
+    for (const { first, count } of spans) {
+      const own = spans.length > 1 && count >= 6 * side ? usualOf(changes.subarray(first + 1, first + count)) : overall;
+      if (own > 0 && own < overall / 2) usuals.fill(1.5 * own, first + 1, first + count);
+    }
     const reach = side >> 1;
     const isPeak = (at: number): boolean =>
       changes
         .subarray(Math.max(0, at - reach), at + reach + 1)
         .every((other, place) => other <= changes[at] || switchings.has(Math.max(0, at - reach) + place));
-    return indicesWhere(changes.length, (at) => changes[at] > limit * usual)
+    return indicesWhere(changes.length, (at) => changes[at] > limit * usuals[at])
       .filter((at) => switchings.has(at) || isPeak(at))
-      .map((snapshot) => ({ control, snapshot, side, surprise: changes[snapshot] / usual }));
+      .map((snapshot) => ({ control, snapshot, side, surprise: changes[snapshot] / usuals[snapshot] }));
   });
 }
 

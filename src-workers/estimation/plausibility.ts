@@ -1,7 +1,7 @@
 import { isAngleKind, usualPowerPu } from '../network/measurements';
 import type { SnapshotSolver, Solution } from './snapshot-solver';
 
-/** No network in operation has a tenth of its buses this far from 1 p.u., nor any bus four times as far. */
+/** No network in operation has a tenth of its buses, and more than one, this far from 1 p.u., nor any bus four times as far. */
 const FAR_VM_PU = 0.3;
 /** A fit misses a reading by far beyond 5 σ, a fifth of the reading, and a fifth of the usual power. */
 const FAR_MISS = { sigmas: 5, share: 0.2 };
@@ -15,8 +15,9 @@ export function whyImplausible({ model, estimatedPu, state }: SnapshotSolver, fi
     const offPu = Math.abs(state[2 * root + 1] - 1);
     [solved, far, furthestPu] = [solved + 1, far + Number(offPu > FAR_VM_PU), Math.max(furthestPu, offPu)];
   });
-  if (far > solved / 10 || furthestPu > 4 * FAR_VM_PU)
+  if (far > Math.max(solved / 10, Math.min(1, solved - 1)))
     return `puts many voltages more than ${FAR_VM_PU} p.u. from nominal`;
+  if (furthestPu > 4 * FAR_VM_PU) return `puts a voltage more than ${4 * FAR_VM_PU} p.u. from nominal`;
   const used = fit.coverage.degreesOfFreedom + 2 * solved;
   if (fit.objective < (FAR_MISS.sigmas ** 2 * used) / 4) return undefined;
   const usualPu = usualPowerPu(measurements, targetsPu);

@@ -8,7 +8,7 @@ import type { SurveyedSnapshot } from './survey';
 
 /** More than a spike: this many snapshots, or all that there are. */
 export const LASTING_SNAPSHOTS = 4;
-/** Spikes are a habit of the export once there are this many, and they make up this share of all its blips. */
+/** Spikes are a habit of the export once this many snapshots have one, and they make up this share of all its blips. */
 const SPIKY = { count: 10, share: 0.7 };
 
 /** A suspect at a snapshot. A spike also stands out in its meter's own readings. */
@@ -90,7 +90,8 @@ export function likelySpikes(
   const company = groupBy(open.flatMap(placesOf), (place) => place);
   const alone = open.filter((blip) => placesOf(blip).every((place) => company.get(place)!.length === 1));
   const spikeCount = blips.length - open.length;
-  const isHabit = spikeCount >= Math.max(SPIKY.count, SPIKY.share * (spikeCount + alone.length));
+  const moments = new Set(sightings.flatMap(({ isSpike, snapshot }) => (isSpike ? snapshot : [])));
+  const isHabit = moments.size >= SPIKY.count && spikeCount >= SPIKY.share * (spikeCount + alone.length);
   const idle = new Set(zeroInjectionBuses(network));
   const isIdle = ({ meter }: Blip): boolean =>
     isInjectionKind(measurements[meter].kind) && idle.has(measurements[meter].element);

@@ -31,6 +31,23 @@ export function statusChanges(element: number, status: Status, first: number): N
   ];
 }
 
+type Swap = [opening: [number, Status], closing: [number, Status]];
+
+/**
+ * Branches in series lose their flow together, so the one taken for open may be the wrong one. The other's meters then
+ * fit, and only the voltage between them does not.
+ */
+function swapsFor(logged: Network, spoken: [number, Status][], taken: Statuses): Swap[] {
+  const endsOf = (branch: number): number[] => [logged.branches[branch].fromBus, logged.branches[branch].toBus];
+  return spoken
+    .filter(([branch, status]) => status === OPEN && !taken.has(branch))
+    .flatMap((idle) =>
+      [...taken]
+        .filter(([other, status]) => status === OPEN && endsOf(other).some((bus) => endsOf(idle[0]).includes(bus)))
+        .map(([other]): Swap => [idle, [other, statusOf(logged, other)]]),
+    );
+}
+
 /** What the follower needs of the present snapshot. */
 export interface Trial {
   valuesPu: Float64Array;
@@ -91,9 +108,16 @@ export class StatusFollower {
   reconsider(snapshot: number, logged: Network, doubted: Suspect[], trial: Trial): boolean {
     const changed = (changes: [number, Status][]): Statuses =>
       new Map([...new Map([...this.statuses, ...changes])].filter(([branch, is]) => is !== statusOf(logged, branch)));
-    // The burden of proof is on what differs from the log, so a flow where the log has a closed branch needs no trial.
+    // The burden of proof is on what differs from the log, so a flow where the log has a closed branch needs no trial,
+    // unless it is one stray reading.
+    const flowsAt = (branch: number, at: number): number =>
+      this.metersOf
+        .get(branch)!
+        .filter((meter) => Math.abs(trial.readingPu(meter, at)) > ZERO_SIGMAS * this.sigmaPu[meter]).length;
     const isRestored = ([branch, status]: [number, Status]): boolean =>
-      status === CLOSED && statusOf(logged, branch) === CLOSED;
+      status === CLOSED &&
+      statusOf(logged, branch) === CLOSED &&
+      flowsAt(branch, snapshot) + flowsAt(branch, snapshot + 1) > 1;
     const all = this.spokenFor(snapshot, this.networkFor(logged), trial);
     if (all.some(isRestored)) this.statuses = changed(all.filter(isRestored));
     const [network, spoken] = [this.networkFor(logged), all.filter((one) => !isRestored(one))];
@@ -118,11 +142,8 @@ export class StatusFollower {
       const length = rest?.status === status ? Math.min(MOST_REST_SNAPSHOTS, 2 * rest.length) : 1;
       this.rests.set(branch, { status, until: snapshot + length, length });
     }
-    const swaps = this.swapsFor(
-      spoken.filter((one) => !together.includes(one)),
-      logged,
-    );
-    if (together.length + unmetered.length + swaps.length === 0) return true;
+    const swapsNow = (): Swap[] => swapsFor(logged, spoken, changed(together));
+    if (together.length + unmetered.length + swapsNow().length === 0) return true;
 
     // A change has to be worth half a meter if its own meters speak for it, and a whole one if not.
     const price = this.limit ** 2 / 2;
@@ -144,28 +165,19 @@ export class StatusFollower {
     }
     if (!(cost < unchanged)) [together, cost] = [[], unchanged];
     const tried = [
-      ...unmetered.map((one) => ({ more: [one], cost: costOf([...together, one]) + price })),
-      ...swaps.map((more) => ({ more, cost: costOf([...together, ...more]) - price * strictnessOf(more[1]) })),
+      ...unmetered.map((one) => ({ changes: [...together, one], cost: costOf([...together, one]) + price })),
+      ...swapsNow().map(([opening, closing]) => {
+        const changes = [...together.filter(([branch]) => branch !== closing[0]), opening];
+        if (changes.length === together.length) return { changes, cost: costOf(changes) + 1 };
+        changes.push(closing);
+        return { changes, cost: costOf(changes) - price * strictnessOf(closing) };
+      }),
     ];
     const [best] = tried.filter((one) => one.cost < cost).sort((one, other) => one.cost - other.cost);
-    if (best) together.push(...best.more);
+    if (best) together = best.changes;
     for (const [branch] of together) this.rests.delete(branch);
     if (together.length > 0) this.statuses = changed(together);
     return true;
-  }
-
-  /**
-   * Branches in series lose their flow together, so the one taken for open may be the wrong one. The other's meters then
-   * fit, and only the voltage between them does not.
-   */
-  private swapsFor(idle: [number, Status][], logged: Network): [number, Status][][] {
-    const endsOf = (branch: number): number[] => [logged.branches[branch].fromBus, logged.branches[branch].toBus];
-    return idle.flatMap((one) =>
-      [...this.statuses]
-        .filter(([other, status]) => one[1] === OPEN && status === OPEN && other !== one[0])
-        .filter(([other]) => endsOf(other).some((bus) => endsOf(one[0]).includes(bus)))
-        .map(([other]): [number, Status][] => [one, [other, statusOf(logged, other)]]),
-    );
   }
 
   private readsZero(branch: number, snapshot: number, trial: Trial): boolean {
@@ -181,7 +193,8 @@ export class StatusFollower {
   private isLull(branch: number, snapshot: number, trial: Trial): boolean {
     const ahead = Array.from({ length: LONGEST_LULL_SNAPSHOTS }, (_, at) => snapshot + at);
     const zeros = ahead.filter((at) => at < trial.snapshotCount && this.readsZero(branch, at, trial));
-    if (zeros.length > 0.75 * ahead.length && this.metersOf.get(branch)!.some((one) => this.isReactive[one])) return false;
+    if (zeros.length > 0.75 * ahead.length && this.metersOf.get(branch)!.some((one) => this.isReactive[one]))
+      return false;
     const meter = this.metersOf
       .get(branch)!
       .find((one) => !this.isReactive[one] && !Number.isNaN(trial.valuesPu[one]))!;

@@ -113,6 +113,8 @@ export function surveyChunk(request: SurveyRequest, context: TaskContext): Surve
   const blips = request.blips.toReversed();
   const isFollowed = (snapshot: number): boolean => snapshot + LASTING_SNAPSHOTS <= window.snapshotCount;
   let carried: Suspect[] = [];
+  // A status that is inherited, or found from the readings of a switching, is looked at once more.
+  let isUnconfirmed = follower.statuses.size > 0;
   return Array.from({ length: range.count }, (_, index): SurveyedSnapshot => {
     const snapshot = range.first + index;
     context.progress(index / range.count);
@@ -129,7 +131,7 @@ export function surveyChunk(request: SurveyRequest, context: TaskContext): Surve
     let screening = screen(follower.networkFor(logged), hints);
     const before = follower.statuses;
     const isAmiss = screening.suspects.length > 0 || test(screening.fit)?.passed === false || !hasAnswer(screening.fit);
-    if (request.followsStatuses && (isAmiss || (index === 0 && before.size > 0))) {
+    if (request.followsStatuses && (isAmiss || isUnconfirmed)) {
       const doubted = screening.suspects.filter(({ meter }) => !blipping.has(meter));
       const beforePu = readingsAt(window, Math.max(0, snapshot - 1), new Float64Array(meterCount));
       let skewed: Float64Array | undefined;
@@ -160,6 +162,7 @@ export function surveyChunk(request: SurveyRequest, context: TaskContext): Surve
       });
       if (hasTried) screening = screen(follower.networkFor(logged), follower.statuses === before ? hints : blipHints);
     }
+    isUnconfirmed = follower.statuses !== before;
 
     const { suspects, fit, whole } = screening;
     const solver = solvers.at(follower.networkFor(logged));

@@ -97,11 +97,13 @@ function badDataFindings(context: SuspectContext, own: Sighting[]): WindowFindin
   });
 }
 
-/** Sightings that persist on several bays at neighbouring buses at the same time, which points at the network model. */
-function clustersOf({ grid: { network, measurements } }: SuspectContext, sightings: Sighting[]): Sighting[][] {
-  const lasting = [...groupBy(sightings, ({ meter }) => meter).values()].filter(
-    (own) => own.length >= LASTING_SNAPSHOTS,
-  );
+/** Sightings on several bays at neighbouring buses at the same time, which points at the network model. */
+function clustersOf(
+  { grid: { network, measurements } }: SuspectContext,
+  sightings: Sighting[],
+  leastSnapshots: number,
+): Sighting[][] {
+  const lasting = [...groupBy(sightings, ({ meter }) => meter).values()].filter((own) => own.length >= leastSnapshots);
   const [sets, spans] = [new DisjointSets(lasting.length), lasting.map(spanOfAll)];
   const places = lasting.flatMap(([{ meter }], index) =>
     busesOf(network, measurements[meter]).map((bus) => ({ bus, index })),
@@ -115,6 +117,14 @@ function clustersOf({ grid: { network, measurements } }: SuspectContext, sightin
     .map((members) => members.map((index) => lasting[index]))
     .filter((members) => new Set(members.map(bayOf)).size > 1)
     .map((members) => members.flat());
+}
+
+/** Clusters of one snapshot, as of a tap position that did not last. Spikes alone, or two meters, may meet by chance. */
+function briefClustersOf(context: SuspectContext, sightings: Sighting[]): Sighting[][] {
+  const isOfModel = (own: Sighting[]): boolean => own.length > 2 && own.some(({ isSpike }) => !isSpike);
+  const moments = [...groupBy(sightings, ({ snapshot }) => snapshot).values()].filter(isOfModel);
+  const clusters = moments.flatMap((own) => clustersOf(context, own, 1)).filter(isOfModel);
+  return context.timesMs.length >= LASTING_SNAPSHOTS && clusters.length <= LISTED_METERS ? clusters : [];
 }
 
 function clusterFinding(context: SuspectContext, own: Sighting[]): WindowFinding {
@@ -156,8 +166,16 @@ export function suspectFindings(context: SuspectContext, all: Sighting[], change
   const clusters = clustersOf(
     context,
     named.filter((one) => !one.isSpike && !told.has(one)),
+    LASTING_SNAPSHOTS,
   );
-  for (const cluster of clusters) for (const one of cluster) told.add(one);
+  for (const one of clusters.flat()) told.add(one);
+  clusters.push(
+    ...briefClustersOf(
+      context,
+      named.filter((one) => !told.has(one)),
+    ),
+  );
+  for (const one of clusters.flat()) told.add(one);
   const [spikes, others] = [true, false].map((wanted) =>
     named.filter((one) => one.isSpike === wanted && !told.has(one)),
   );

@@ -134,3 +134,10 @@ test('a small current is fitted like any other', async () => {
   // 40 A are 7.9 MVA here, so the ammeter has half of the say.
   expect((await estimatedWith(20)) - (await estimatedWith(0))).toBeCloseTo(10, -0.5);
 });
+
+test('one bus of a small network may really stand far above nominal', async () => {
+  const network = networkOf('1-2 2-3 3-1 3-4', { 4: { kind: 'transformer', tapRatio: 0.74 } });
+  const result = await studyOf(network).run({ method: 'none' });
+  expect(result.vmPu[3]).toBeGreaterThan(1.3);
+  expect([result.verdicts[0].status, result.worstPu < 1e-6]).toEqual(['solved', true]);
+});

@@ -19,7 +19,7 @@ function cleaning(rows: ComparisonRow[], basis: Comparison['basis']): string[] {
   if (best.score > plain.score) return ['Cleaning does not help: plain WLS does better than every method tried.'];
   return [
     basis === 'truth'
-      ? `Cleaning helps: plain WLS has ${(plain.score / best.score).toFixed(1)} times the state error.`
+      ? `Cleaning helps: plain WLS has ${(plain.score / best.score).toFixed(plain.score < 2 * best.score ? 2 : 1)} times the state error.`
       : `Cleaning helps: the held-out error is ${(100 * (1 - best.score / plain.score)).toFixed(1)}% below plain WLS's.`,
   ];
 }
