@@ -66,7 +66,10 @@ export class Priors {
   }
 
   /** One step of learning from the test of the priors' own residuals. Returns how much it has changed. */
-  learn(residuals: Residuals, exactRedundancy: (index: number) => number): { isReleaseChanged: boolean; largestRatio: number } {
+  learn(
+    residuals: Residuals,
+    exactRedundancy: (index: number) => number,
+  ): { isReleaseChanged: boolean; largestRatio: number } {
     const { released, snapped } = this;
     const open = this.tested.filter((index) => !snapped.has(index) && released.get(index)?.square !== Infinity);
     // While the usual sizes are still too small, everything would look gross.
