@@ -13,8 +13,8 @@ const SAMPLE = { budget: 6e7, least: 4, most: 24 };
 const MOST_ITERATIONS = 150;
 /** How far above its least J may be left. The test of a prior divides this by its redundancy, which can be small. */
 const GAP = { ofObjective: 0.05, ofStart: 1e-7 };
-/** A pull of this size is solved to a redundancy within 0.002. */
-const REDUNDANCY_PROBE_SIGMAS = 5;
+/** A pull of this size is solved to a variance within 0.002 of the one that is asked about. */
+const PROBE_SIGMAS = 5;
 
 /**
  * The normal equations of the parameters, (Σ AᵀP A + Λ) δθ = g, with Λ their priors' precisions. Raising every voltage by
@@ -144,11 +144,16 @@ export class JointSystem {
     return this.residuals;
   }
 
-  /** The share of a prior's own error that shows in its residual, from all the scans and not only the sample. */
+  /** The variance of a signed sum of parameters over `deviation`², from all the scans and not only the sample. */
+  exactVarianceRatio(terms: { index: number; sign: number }[], deviation: number): number {
+    const pulls = new Float64Array(this.count);
+    for (const { index, sign } of terms) pulls[index] = (sign * PROBE_SIGMAS) / deviation;
+    return dot(pulls, this.solve(pulls)) / PROBE_SIGMAS ** 2;
+  }
+
+  /** The share of a prior's own error that shows in its residual. */
   exactRedundancy(index: number): number {
-    const [precision, unit] = [this.precisions[index], new Float64Array(this.count)];
-    unit[index] = REDUNDANCY_PROBE_SIGMAS * Math.sqrt(precision);
-    return 1 - (precision * this.solve(unit)[index]) / unit[index];
+    return 1 - this.exactVarianceRatio([{ index, sign: 1 }], this.precisions[index] ** -0.5);
   }
 
   covariance(one: number, other: number): number {

@@ -16,7 +16,7 @@ const positionsByBase = (parameters: Parameter[]): Map<number, number[]> =>
 export interface Fit {
   parameters: Parameter[];
   values: Float64Array;
-  system: Pick<JointSystem, 'covariance'>;
+  system: Pick<JointSystem, 'covariance' | 'exactVarianceRatio'>;
 }
 
 /** Whether two positions of a control, of which one may be its base, are a step and two standard deviations apart. */
@@ -28,7 +28,10 @@ export function areApart({ parameters, values, system }: Fit, one: number, other
     for (const term of terms) variance += sign * term.sign * (system.covariance(index, term.index) || 0);
   }
   const { control, scale } = parameters[one];
-  return difference ** 2 > Math.max((STEP_SHARES[control!.parameter].least * scale) ** 2, 4 * variance);
+  const size = Math.abs(difference);
+  if (size <= STEP_SHARES[control!.parameter].least * scale) return false;
+  // The sample may have no scan of a brief position.
+  return size ** 2 > 4 * variance || system.exactVarianceRatio(terms, size / 2) < 1;
 }
 
 /** Holds still each control none of whose supposed steps the fit bears out, and returns whether there was one. */

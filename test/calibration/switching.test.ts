@@ -57,6 +57,18 @@ test('a tap position of one snapshot blames no meter', async () => {
   expect(named).not.toEqual([]);
 });
 
+test('a tap that moved while its transformer was out is followed, though few snapshots show where it stood', async () => {
+  const actual = ({ branches }, at) => {
+    branches[5].inService = at < 8 || at >= 440;
+    if (at >= 440) branches[5].tapRatio = 0.955;
+  };
+  const { named, calibration } = await day({ snapshots: 480, actual }).run();
+  expect(named.filter(isOfCause).toSorted()).toEqual(['status Status_6', 'tap Tap_6']);
+  const ratios = calibration.filter(({ parameter }) => parameter === 'tap').map(({ estimated }) => estimated);
+  expect(ratios[0]).toBeCloseTo(0.98, 3);
+  expect(ratios.at(-1)).toBeCloseTo(0.955, 3);
+});
+
 test('a scan that misses all over is weighted down, and of one with a bad meter only that meter', () => {
   const meterCount = 40;
   const weights = new ScanWeights(new Float64Array(meterCount).fill(1), Array(meterCount).fill(false));
