@@ -2,6 +2,8 @@ import type { Compute } from './compute';
 import type { Segment, Tape } from './tape';
 
 const SWEEPS_PER_ROW_LIMIT = 60;
+/** Below this a square has no inverse, and there is nothing to rotate. */
+const LEAST_SQUARE = 1e-300;
 
 interface Iterate {
   diagonal: Float64Array;
@@ -20,15 +22,23 @@ function sweep({ diagonal: d, offDiagonal: e, low }: Iterate, high: number, reco
   for (let row = high - 1; row >= low; row--) {
     const bulge = sine * e[row];
     const coupling = cosine * e[row];
-    const radius = Math.sqrt(bulge * bulge + lead * lead);
-    e[row + 1] = radius;
-    cosine = radius === 0 ? 1 : lead / radius;
-    sine = radius === 0 ? 0 : bulge / radius;
+    const square = bulge * bulge + lead * lead;
     const below = d[row + 1] - moved;
-    const mixed = (d[row] - below) * sine + 2 * cosine * coupling;
-    moved = sine * mixed;
+    // Each rotation waits for the last, so the division is of the square, and need not wait for the root.
+    if (square > LEAST_SQUARE) {
+      const inverse = 1 / square;
+      const radius = (e[row + 1] = Math.sqrt(square));
+      const mixed = ((d[row] - below) * bulge + 2 * coupling * lead) * inverse;
+      cosine = lead * inverse * radius;
+      sine = bulge * inverse * radius;
+      moved = bulge * mixed;
+      lead = lead * mixed - coupling;
+    } else {
+      e[row + 1] = sine = moved = 0;
+      cosine = 1;
+      lead = coupling;
+    }
     d[row + 1] = below + moved;
-    lead = cosine * mixed - coupling;
     record[at++] = cosine;
     record[at++] = sine;
   }
