@@ -1,7 +1,7 @@
 import type { MeterErrors } from '../../src-workers/calibration/corrections';
 import type { Fault } from '../../src-workers/calibration/faults';
 import type { Calibration } from '../../src-workers/calibration/joint-fit';
-import type { CalibrationScan } from '../../src-workers/calibration/linear-scans';
+import type { CalibrationScan } from '../../src-workers/calibration/scan-model';
 import { isRated } from '../../src-workers/meters/sigma';
 import { median } from '../../src-workers/shared/statistics';
 import type { ChiSquare, Window } from '../../src-workers/window';

@@ -1,5 +1,5 @@
 import type { FittedValue } from '../../src-workers/calibration/fit-report';
-import type { CalibrationScan } from '../../src-workers/calibration/linear-scans';
+import type { CalibrationScan } from '../../src-workers/calibration/scan-model';
 import type { Spectrum } from '../../src-workers/cleaning/cleaner';
 import { mergeRemarks, solveFindings } from '../../src-workers/estimation/solve-findings';
 import type { WindowFinding } from '../../src-workers/findings';

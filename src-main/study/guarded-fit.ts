@@ -4,6 +4,7 @@ import { crowdsOf, describeMisfits, type Misfit } from '../../src-workers/calibr
 import type { WindowFinding } from '../../src-workers/findings';
 import { busList } from '../../src-workers/network/wording';
 import { groupBy, highest } from '../../src-workers/shared/collections';
+import { createTeam } from '../../src-workers/shared/team';
 import { readShared } from '../../src-workers/shared/value';
 import type { Job } from '../pool/pool';
 import { discard, repaired } from './corrections';
@@ -17,6 +18,18 @@ export interface GuardedFit {
   /** The readings that the fit went without, as must the estimate. */
   leftOut: Repair[];
   findings: WindowFinding[];
+}
+
+/** With more, the part that the leader does alone is most of the time, and other windows need the workers. */
+const MOST_ASSISTANTS = 7;
+
+async function jointFit(job: Job, request: CalibrationRequest): Promise<Calibration | undefined> {
+  const team = createTeam(1, 1);
+  const leader = job.run('calibrate', { ...request, team }, 'Calibrating');
+  const assistants = Array.from({ length: Math.min(MOST_ASSISTANTS, job.workers - 1) }, () =>
+    job.run('assistCalibration', { ...request, team }, 'helping'),
+  );
+  return (await Promise.all([leader, ...assistants]))[0];
 }
 
 const repairsOf = (misfits: Misfit[]): Repair[] =>
@@ -44,7 +57,7 @@ export function uncrowdedErrors(calibration: Calibration): MeterErrors | undefin
 /** The joint fit, made again without a few equations if that does away with more gross errors than it has unknowns. */
 export async function guardedFit(job: Job, request: CalibrationRequest): Promise<GuardedFit> {
   const grid = readShared(request.window.grid);
-  const first = await job.run('calibrate', request, 'Calibrating');
+  const first = await jointFit(job, request);
   if (!first) return { leftOut: [], findings: [] };
   let [calibration, window] = [first, request.window];
   const [misfits, findings]: [Misfit[], WindowFinding[]] = [[], []];
@@ -56,7 +69,7 @@ export async function guardedFit(job: Job, request: CalibrationRequest): Promise
     const most = calibration.isAbsurd ? Infinity : calibration.symptoms.length - unknowns - 2;
     if (found.length === 0 || most < 0) return false;
     const without = await repaired(job, window, repairsOf(found));
-    const again = await job.run('calibrate', { ...request, window: without }, 'Calibrating');
+    const again = await jointFit(job, { ...request, window: without });
     const isBetter = !!again && !again.isAbsurd && again.symptoms.length <= most;
     discard(isBetter ? window : without, request.window);
     if (!isBetter) return false;

@@ -140,9 +140,9 @@ export class FitReport {
     const residuals = new Residuals(typical.solver.normal);
     residuals.loadVariances(typical.weights);
     const effectOf = (index: number, size: number): number => {
-      const [from, to] = [scans.columns.start[index], scans.columns.start[index + 1]];
+      const [from, to] = [scans.model.columns.start[index], scans.model.columns.start[index + 1]];
       const column = {
-        rows: [...scans.columns.items.subarray(from, to)],
+        rows: [...scans.model.columns.items.subarray(from, to)],
         values: [...typical.slopes.subarray(from, to)],
       };
       return residuals.effectPu(column, size, 2 * this.grid.network.buses.length);

@@ -7,15 +7,18 @@ import type { WindowFinding } from '../findings';
 import type { MeteredNetwork } from '../network/measurements';
 import { changesWithin, type NetworkChange } from '../network/schedule';
 import { indicesWhere } from '../shared/collections';
+import { hasLeaders, type Team } from '../shared/team';
 import { readShared } from '../shared/value';
 import type { TaskContext } from '../task-context';
 import type { MeterErrors } from './corrections';
 import { LEAST_STEADY_SIGMAS } from './faults';
 import { type FittedValue, FitReport } from './fit-report';
+import { assistScans, type FitSetting, leadScans } from './fit-team';
 import { JointSystem } from './joint-system';
-import { type CalibrationScan, LinearScans } from './linear-scans';
+import type { LinearScans } from './linear-scans';
 import { meterErrorsOf, type Parameter, parametersOf } from './parameters';
 import { Priors } from './priors';
+import { type CalibrationScan, ScanModel } from './scan-model';
 import { ScanWeights } from './scan-weights';
 import { holdUnmoved, snapControls } from './snapping';
 import { controlsIn, withReturnsToService } from './steps';
@@ -80,15 +83,10 @@ function advance(grid: MeteredNetwork, parameters: Parameter[], values: Float64A
   });
 }
 
-/**
- * One fit of the meters' and the network's steady errors over many snapshots, by Gauss-Newton passes that also learn the
- * priors. docs/calibration.md describes it.
- */
-export function calibrate(request: CalibrationRequest, context: TaskContext): Calibration | undefined {
+function settingOf(request: CalibrationRequest): FitSetting {
   const { window, noisePu } = request;
   const steps = withReturnsToService(window, request.steps);
   const grid = readShared(window.grid);
-  const timeline = timelineOf(window);
   const own = takeScans({ ...request, steps });
   const scans = [...request.carried.map((scan) => ({ ...scan, state: scan.state.slice() })), ...own];
   const sizesPu = noisePu.map((_, meter) => scans.reduce((most, scan) => Math.max(most, scan.sizesPu[meter]), 0));
@@ -99,7 +97,32 @@ export function calibrate(request: CalibrationRequest, context: TaskContext): Ca
     steps,
     window.snapshotCount,
   );
-  const linear = new LinearScans(grid, parameters, solversFor(window), context);
+  return { model: new ScanModel(grid, parameters, solversFor(window)), scans };
+}
+
+/**
+ * One fit of the meters' and the network's steady errors over many snapshots, by Gauss-Newton passes that also learn the
+ * priors. docs/calibration.md describes it.
+ */
+export function calibrate(request: CalibrationRequest & { team: Team }, context: TaskContext): Calibration | undefined {
+  const setting = settingOf(request);
+  const place = { arena: request.window.arena, team: request.team };
+  return leadScans(place, setting, context, (linear) => fitJointly(request, setting.scans, linear, context));
+}
+
+export function assistCalibration(request: CalibrationRequest & { team: Team }, context: TaskContext): void {
+  const { window, team } = request;
+  if (hasLeaders(team)) assistScans({ arena: window.arena, team }, settingOf(request), context);
+}
+
+function fitJointly(
+  { window, noisePu }: CalibrationRequest,
+  scans: CalibrationScan[],
+  linear: LinearScans,
+  context: TaskContext,
+): Calibration | undefined {
+  const { grid, parameters } = linear.model;
+  const timeline = timelineOf(window);
   const weights = new ScanWeights(
     judgingWeights(window, noisePu),
     grid.measurements.map(({ isPseudo }) => !!isPseudo),
@@ -109,7 +132,7 @@ export function calibrate(request: CalibrationRequest, context: TaskContext): Ca
   let lastPass = MOST_PASSES - 1;
   for (let pass = 0; ; pass++) {
     context.progress(pass / MOST_PASSES);
-    linear.linearise(scans, values, weights.of);
+    linear.linearise(values, weights.of);
     if (linear.all.length === 0) return undefined;
     system ??= new JointSystem(linear);
     const precisions = priors.precisions(pass === lastPass);

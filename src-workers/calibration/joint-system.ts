@@ -3,7 +3,8 @@ import { Residuals } from '../estimation/residuals';
 import { NormalEquations } from '../linalg/sparse/normal-equations';
 import { concatenated, type Lists } from '../linalg/sparse/pattern';
 import { addScaled, dot } from '../linalg/vectors';
-import type { CalibrationScan, LinearScan, LinearScans } from './linear-scans';
+import type { LinearScans } from './linear-scans';
+import type { CalibrationScan, LinearScan } from './scan-model';
 
 /**
  * Factoring k scans together costs k³ times one scan's Σ (column length)². The sample is as large as this many such
@@ -36,7 +37,7 @@ export class JointSystem {
   private precisions: Float64Array = new Float64Array(0);
 
   constructor(private readonly scans: LinearScans) {
-    const { columns, all } = scans;
+    const [{ all }, { columns }] = [scans, scans.model];
     const count = (this.count = columns.start.length - 1);
     const width = (this.width = all[0].coverage.held.length);
     this.sample = sampleOf(all);
@@ -80,7 +81,7 @@ export class JointSystem {
   /** @param precisions infinite for a parameter that is held */
   factor(precisions: Float64Array): void {
     const { coefficients, weights, count, width, scans } = this;
-    const { start } = scans.columns;
+    const { start } = scans.model.columns;
     const sampled = this.sample.map((scan) => scans.all.find((one) => one.scan === scan));
     const share = countOf(scans.all) / sampled.length;
     const held = new Uint8Array(count + sampled.length * width).fill(1);
@@ -164,7 +165,8 @@ export class JointSystem {
   steadyVariances(): Float64Array | undefined {
     const linear = this.scans.all.find(({ scan }) => scan === this.sample[0]);
     if (!linear) return undefined;
-    return new ErrorVariances(linear.solver.model).lineariseAt(linear.scan.state).of(this.normal, this.count / 2);
+    const { model } = this.scans.model.solvers.at(this.scans.model.networkOf(linear.scan));
+    return new ErrorVariances(model).lineariseAt(linear.scan.state).of(this.normal, this.count / 2);
   }
 
   private precondition(vector: Float64Array): Float64Array {

@@ -1,131 +1,139 @@
-import type { Coverage } from '../estimation/observability';
-import type { Scan } from '../estimation/scans';
-import { hasAnswer, type SnapshotSolver } from '../estimation/snapshot-solver';
-import type { Solvers } from '../estimation/solvers';
-import type { Factor } from '../linalg/sparse/normal-equations';
-import { type Lists, listsOf } from '../linalg/sparse/pattern';
-import { multiplyEach } from '../linalg/vectors';
-import type { MeteredNetwork } from '../network/measurements';
-import type { Network } from '../network/model';
-import { ParameterSlopes } from '../network/parameter-slopes';
-import { networkAt, type NetworkChange } from '../network/schedule';
+import type { SnapshotSolver } from '../estimation/snapshot-solver';
+import { addScaled, multiplyEach } from '../linalg/vectors';
+import { closedTies } from '../network/nodes';
+import { networkAt } from '../network/schedule';
+import { evenRanges, type Range } from '../shared/stretches';
 import type { TaskContext } from '../task-context';
-import { undoErrors } from './corrections';
-import { appliesAt, correctedNetwork, meterErrorsOf, type Parameter } from './parameters';
+import type { CalibrationScan, LinearScan, ScanModel } from './scan-model';
 
-/** A scan with the network that it had. One carried from an earlier window has a range before 0. */
-export interface CalibrationScan extends Scan {
-  changes: NetworkChange[];
-  /** What each meter surely carries. A value alone may be the curvature of the equations, and a reading alone a spike. */
-  sizesPu: Float32Array;
+/** Runs of scans are what threads share out. They depend on the scans alone, so results do not depend on the workers. */
+const MOST_RUNS = 16;
+
+/** What can be done to a run, by its index in `LinearScans.chunked`. */
+const Work = { linearise: 0, projectResiduals: 1, projectChange: 2, advance: 3 } as const;
+
+/** How a thread comes by the memory that the scans lie in, and how the leader has some work done on every run. */
+export interface Sharing {
+  numbers(count: number): Float64Array;
+  forEachRun?(work: number, runCount: number): void;
 }
 
-/** A scan at its best state for the present parameters: r ≈ A·δθ + H·δx + noise. */
-export interface LinearScan {
-  scan: CalibrationScan;
-  solver: SnapshotSolver;
-  /** Of G = HᵀWH, with H. */
-  factor: Factor;
-  network: Network;
-  coverage: Coverage;
-  weights: Float64Array;
-  residualsPu: Float64Array;
-  /** A, laid out as `LinearScans.columns`. */
-  slopes: Float64Array;
-}
-
-/** result += A·change, for an A stored by columns. */
+/** target[places[e]] += entries[e] · source[from[e]], which is A·x or Aᵀ·x for an A stored entry by entry. */
 function addProduct(
-  start: Int32Array,
-  rows: Int32Array,
-  slopes: Float64Array,
-  change: Float64Array,
-  result: Float64Array,
-) {
-  for (let index = 0, entry = 0; index < change.length; index++)
-    for (const end = start[index + 1]; entry < end; entry++) result[rows[entry]] += slopes[entry] * change[index];
+  target: Float64Array,
+  places: Int32Array,
+  entries: Float64Array,
+  source: Float64Array,
+  from: Int32Array,
+): void {
+  for (let entry = 0; entry < entries.length; entry++) target[places[entry]] += entries[entry] * source[from[entry]];
 }
 
-/** result += Aᵀ·pulls */
-function addTransposed(
-  start: Int32Array,
-  rows: Int32Array,
-  slopes: Float64Array,
-  pulls: Float64Array,
-  result: Float64Array,
-) {
-  for (let index = 0, entry = 0; index < result.length; index++) {
-    let sum = 0;
-    for (const end = start[index + 1]; entry < end; entry++) sum += slopes[entry] * pulls[rows[entry]];
-    result[index] += sum;
-  }
+function subtractUnweighted(residualsPu: Float64Array, pulls: Float64Array, weights: Float64Array): void {
+  for (let row = 0; row < pulls.length; row++) residualsPu[row] -= pulls[row] / weights[row] || 0;
 }
 
-/** The scans, each with its state eliminated: what is left of one is AᵀP A and AᵀP r, with P = W − W H G⁻¹ HᵀW. */
+/** A scan, with its closed ties and a solver for them, whose values may be any scan's. */
+interface Arranged {
+  scan: CalibrationScan;
+  ties: string;
+  solver: SnapshotSolver;
+}
+
+function arranged({ grid, solvers }: ScanModel, scans: CalibrationScan[]): Arranged[] {
+  const found = new Map<string, SnapshotSolver>();
+  return scans.map((scan) => {
+    const network = networkAt(grid.network, scan.changes, 0);
+    const ties = closedTies(network).join();
+    if (!found.has(ties)) found.set(ties, solvers.at(network));
+    return { scan, ties, solver: found.get(ties)! };
+  });
+}
+
+/** Lays out all that threads hand each other. The degrees of freedom are NaN for a scan with no fit. */
+function layOut({ columns, parameters }: ScanModel, scans: Arranged[], runCount: number, sharing: Sharing) {
+  const lengthsOf = ({ solver: { state, model, normal } }: Arranged): number[] => [
+    ...[state.length, Math.ceil(state.length / 8), model.weights.length, model.weights.length],
+    ...[columns.items.length, 4 * normal.symbolic.columns.items.length, 2 * model.rows.items.length],
+  ];
+  const lengths = [[scans.length, ...Array<number>(1 + runCount).fill(parameters.length)], ...scans.map(lengthsOf)];
+  const numbers = sharing.numbers(lengths.flat().reduce((sum, length) => sum + length));
+  let taken = 0;
+  const [[degreesOfFreedom, given, ...sums], ...ofScans] = lengths.map((own) =>
+    own.map((length) => numbers.subarray(taken, (taken += length))),
+  );
+  const stored = ofScans.map(([state, flags, weights, residualsPu, slopes, lower, coefficients], at) => {
+    const held = new Uint8Array(flags.buffer, flags.byteOffset, state.length);
+    return { ...scans[at], state, held, weights, residualsPu, slopes, factor: { lower, coefficients } };
+  });
+  return { stored, sums, given, degreesOfFreedom };
+}
+
+/**
+ * The scans, each with its state eliminated: what is left of one is AᵀP A and AᵀP r, with P = W − W H G⁻¹ HᵀW. Each
+ * thread that works on them has an instance over the same memory.
+ */
 export class LinearScans {
-  /** The rows that each parameter appears in. */
-  readonly columns: Lists;
+  /** Those that have a fit. Only the thread that calls `linearise` has them. */
   all: LinearScan[] = [];
-  private readonly slopesOf = new WeakMap<SnapshotSolver, ParameterSlopes>();
+  readonly chunked = [
+    (run: number): void => this.lineariseRun(run),
+    (run: number): void => this.projectRun(run),
+    (run: number): void => this.projectRun(run, this.shared.given),
+    (run: number): void => {
+      for (const scan of this.fittedIn(run))
+        subtractUnweighted(scan.residualsPu, this.pullsOf(scan, this.shared.given), scan.weights);
+    },
+  ];
+  private readonly runs: Range[];
+  private readonly scans: Arranged[];
+  /** The parameter of each entry of A. */
+  private readonly columnOf: Int32Array;
+  private laidOut?: ReturnType<typeof layOut>;
+  private pulls = new Float64Array(0);
 
   constructor(
-    private readonly grid: MeteredNetwork,
-    private readonly parameters: Parameter[],
-    private readonly solvers: Solvers,
+    readonly model: ScanModel,
+    scans: CalibrationScan[],
+    private readonly sharing: Sharing,
     private readonly context: TaskContext,
   ) {
-    const slopes = this.slopesFor(solvers.at(grid.network));
-    this.columns = listsOf(
-      parameters.map(({ scale, of, meters }) =>
-        scale === 0 ? [] : of ? slopes.of(of.parameter, of.element).rows : meters,
-      ),
-    );
+    this.runs = evenRanges(scans.length, MOST_RUNS);
+    this.scans = arranged(model, scans);
+    const { start, items } = model.columns;
+    this.columnOf = new Int32Array(items.length);
+    model.parameters.forEach((_, index) => this.columnOf.fill(index, start[index], start[index + 1]));
   }
 
   /** @param weightsOf of a scan's readings as they were read */
-  linearise(scans: CalibrationScan[], values: Float64Array, weightsOf: (scan: CalibrationScan) => Float64Array): void {
-    const { grid, parameters } = this;
-    const errors = meterErrorsOf(grid, parameters, values);
-    const knownPu = new Float64Array(grid.measurements.length);
-    this.all = [];
-    // Most branches are the same in every scan, and are corrected once.
-    const filed = grid.network.branches;
-    const steady = correctedNetwork(grid.network, parameters, values, ({ control }) => !control).branches;
-    for (const scan of scans) {
-      const logged = networkAt(grid.network, scan.changes, 0);
-      const branches = logged.branches.map((branch, at) => (branch === filed[at] ? steady[at] : branch));
-      const network = correctedNetwork({ ...logged, branches }, parameters, values, (one) =>
-        one.control ? appliesAt(one, scan.range.first) : branches[one.of!.element] !== steady[one.of!.element],
-      );
-      const solver = this.solvers.at(network);
-      const weights = weightsOf(scan).map((weight, meter) => weight * errors.ratios[meter] ** 2);
-      solver.startFrom(scan.state);
-      const valuesPu = undoErrors(errors, scan.valuesPu, knownPu, knownPu.slice());
-      const fit = solver.solve(valuesPu, weights, 'in full', this.context);
-      if (!hasAnswer(fit)) continue;
-      scan.state.set(solver.state);
-      solver.linearise();
-      const { model, normal } = solver;
-      this.all.push({
-        ...{ scan, solver, factor: normal.save(), network, coverage: fit.coverage },
-        ...{ weights: model.weights.slice(), residualsPu: model.residualsPu.slice() },
-        slopes: this.differentiate(solver, errors.ratios, scan.range.first),
-      });
+  linearise(values: Float64Array, weightsOf: (scan: CalibrationScan) => Float64Array): void {
+    const { stored, degreesOfFreedom } = this.shared;
+    for (const { scan, state, weights } of stored) {
+      state.set(scan.state);
+      weights.set(weightsOf(scan));
     }
+    this.model.moveTo(values);
+    this.share(Work.linearise, values);
+    for (const { scan, state } of stored) scan.state.set(state);
+    this.all = stored.flatMap((one, at) =>
+      Number.isNaN(degreesOfFreedom[at])
+        ? []
+        : { ...one, coverage: { held: one.held, degreesOfFreedom: degreesOfFreedom[at] } },
+    );
   }
 
   /** Σ AᵀP (A·change), or with no change Σ AᵀP r. */
   project(change?: Float64Array): Float64Array {
-    const { start, items } = this.columns;
-    const result = new Float64Array(this.parameters.length);
-    for (const scan of this.all) addTransposed(start, items, scan.slopes, this.pullsOf(scan, change), result);
+    this.share(change ? Work.projectChange : Work.projectResiduals, change);
+    const result = new Float64Array(this.model.parameters.length);
+    for (const sums of this.shared.sums) addScaled(result, 1, sums);
     return result;
   }
 
   /** Σ aᵀP a, for the column of one parameter. */
   informationOf(index: number): number {
-    const { start, items } = this.columns;
-    const unit = new Float64Array(this.parameters.length).fill(1, index, index + 1);
+    const { start, items } = this.model.columns;
+    const unit = new Float64Array(this.model.parameters.length).fill(1, index, index + 1);
     return this.all.reduce((sum, scan) => {
       const slopes = scan.slopes.subarray(start[index], start[index + 1]);
       const pulls = slopes.some((slope) => slope !== 0) ? this.pullsOf(scan, unit) : undefined;
@@ -135,47 +143,62 @@ export class LinearScans {
 
   /** Leaves each scan with the residuals that it would have after a change of the parameters. */
   advance(change: Float64Array): void {
-    for (const scan of this.all) {
-      const pulls = this.pullsOf(scan, change);
-      for (let row = 0; row < pulls.length; row++) scan.residualsPu[row] -= pulls[row] / scan.weights[row] || 0;
+    this.share(Work.advance, change);
+  }
+
+  private get shared(): ReturnType<typeof layOut> {
+    return (this.laidOut ??= layOut(this.model, this.scans, this.runs.length, this.sharing));
+  }
+
+  private share(work: number, given?: Float64Array): void {
+    if (given) this.shared.given.set(given);
+    this.sharing.forEachRun!(work, this.runs.length);
+  }
+
+  private fittedIn(run: number) {
+    const { first, count } = this.runs[run];
+    const { stored, degreesOfFreedom } = this.shared;
+    return stored.slice(first, first + count).filter((_, at) => !Number.isNaN(degreesOfFreedom[first + at]));
+  }
+
+  private lineariseRun(run: number): void {
+    const { model } = this;
+    const { first, count } = this.runs[run];
+    const { stored, given, degreesOfFreedom } = this.shared;
+    model.moveTo(given);
+    for (const solver of model.solvers.all) solver.reset();
+    for (let at = first; at < first + count; at++) {
+      const own = stored[at];
+      const linear = model.linearise({ ...own.scan, state: own.state }, own.weights, this.context);
+      // A fit gone astray can shrink a branch to a tie.
+      const isFitted = linear && closedTies(linear.network).join() === own.ties;
+      degreesOfFreedom[at] = isFitted ? linear.coverage.degreesOfFreedom : NaN;
+      if (!isFitted) continue;
+      own.held.set(linear.coverage.held);
+      for (const part of ['weights', 'residualsPu', 'slopes'] as const) own[part].set(linear[part]);
+      for (const part of ['lower', 'coefficients'] as const) own.factor[part].set(linear.factor[part]);
     }
   }
 
-  /** P (A·change), or with no change P r. */
-  private pullsOf({ solver, factor, weights, residualsPu, slopes }: LinearScan, change?: Float64Array): Float64Array {
+  private projectRun(run: number, change?: Float64Array): void {
+    const sums = this.shared.sums[run].fill(0);
+    for (const scan of this.fittedIn(run))
+      addProduct(sums, this.columnOf, scan.slopes, this.pullsOf(scan, change), this.model.columns.items);
+  }
+
+  /** P (A·change), or with no change P r. The next call overwrites it. */
+  private pullsOf(
+    { solver, factor, weights, residualsPu, slopes }: Omit<LinearScan, 'coverage'>,
+    change?: Float64Array,
+  ): Float64Array {
     this.context.checkpoint();
-    const { start, items } = this.columns;
-    const pulls = change ? new Float64Array(weights.length) : residualsPu.slice();
-    if (change) addProduct(start, items, slopes, change, pulls);
+    if (this.pulls.length !== weights.length) this.pulls = new Float64Array(weights.length);
+    const { pulls } = this;
+    if (change) addProduct(pulls.fill(0), this.model.columns.items, slopes, change, this.columnOf);
+    else pulls.set(residualsPu);
     multiplyEach(pulls, weights, pulls);
     solver.normal.restore(factor);
     solver.normal.project(weights, pulls);
     return pulls;
-  }
-
-  slopesFor(solver: SnapshotSolver): ParameterSlopes {
-    if (!this.slopesOf.has(solver)) this.slopesOf.set(solver, new ParameterSlopes(solver.model));
-    return this.slopesOf.get(solver)!;
-  }
-
-  /** At h(x̂) and not at the readings, whose noise would pull every ratio the same way. */
-  private differentiate(solver: SnapshotSolver, ratios: Float64Array, snapshot: number): Float64Array {
-    const { start } = this.columns;
-    const fittedPu = solver.model.evaluate(solver.state);
-    const ofNetwork = this.slopesFor(solver);
-    const slopes = new Float64Array(this.columns.items.length);
-    this.parameters.forEach((one, index) => {
-      const { family, scale, meters, of } = one;
-      if (scale === 0 || !appliesAt(one, snapshot)) return;
-      if (of) ofNetwork.addTo(slopes, start[index], start[index + 1], of.parameter, of.element);
-      for (let part = 0; part < meters.length; part++) {
-        const meter = meters[part];
-        if (family === 'phase') slopes[start[index] + part] = part ? fittedPu[meters[0]] : -fittedPu[meters[1]];
-        else
-          slopes[start[index] + part] =
-            (family === 'offset' || family === 'angle' ? 1 : fittedPu[meter]) / ratios[meter];
-      }
-    });
-    return slopes;
   }
 }

@@ -15,7 +15,7 @@ import { readShared } from '../shared/value';
 import type { TaskContext } from '../task-context';
 import { noErrors } from './corrections';
 import { MILD_RATIO } from './distortion';
-import { type LinearScan, LinearScans } from './linear-scans';
+import { ScanModel } from './scan-model';
 import { type ScanRequest, takeScans } from './take-scans';
 
 /**
@@ -59,7 +59,7 @@ class ScanTest {
   readonly residuals: Residuals;
 
   constructor(
-    readonly linear: LinearScan,
+    readonly linear: NonNullable<ReturnType<ScanModel['linearise']>>,
     private readonly slopes: ParameterSlopes,
   ) {
     linear.solver.normal.restore(linear.factor);
@@ -115,12 +115,10 @@ export function findMisfits(
   const { window, survey, crowds } = request;
   const grid = readShared(window.grid);
   const { network, measurements } = grid;
-  const [linear, weights] = [
-    new LinearScans(grid, [], solversFor(window), context),
-    judgingWeights(window, request.scalesPu),
-  ];
-  linear.linearise(takeScans(request), new Float64Array(0), () => weights);
-  const scans = linear.all.map((one) => new ScanTest(one, linear.slopesFor(one.solver)));
+  const [model, weights] = [new ScanModel(grid, [], solversFor(window)), judgingWeights(window, request.scalesPu)];
+  const scans = takeScans(request)
+    .flatMap((scan) => model.linearise(scan, weights, context) ?? [])
+    .map((linear) => new ScanTest(linear, model.slopesFor(linear.solver)));
   if (scans.length === 0) return [];
   const crowdAt = (buses: number[]): number => crowds.findIndex((crowd) => buses.some((bus) => crowd.includes(bus)));
   const near = indicesWhere(window.meterCount, (meter) => crowdAt(busesOf(network, measurements[meter])) >= 0);

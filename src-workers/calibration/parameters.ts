@@ -94,7 +94,9 @@ export function parametersOf(
       meters: [],
       of: { parameter, element },
     });
-    node(ofBranch('rPu', 'rPu', Math.hypot(rPu, 0.01 * xPu)), ofBranch('xPu', 'xPu', xPu));
+    // An impedance within ten times a tie's shows in no reading, and the least correction could make a tie of it.
+    if (!isTie(branch, 10 * network.baseMva))
+      node(ofBranch('rPu', 'rPu', Math.hypot(rPu, 0.01 * xPu)), ofBranch('xPu', 'xPu', xPu));
     const corePu = corePuOf(network, element);
     if (isTransformer(network, element))
       node(ofBranch('noLoad', 'conductancePu', 0.15 * corePu), ofBranch('noLoad', 'chargingPu', corePu));
@@ -137,23 +139,23 @@ export function meterErrorsOf(
 export const appliesAt = ({ position, control }: Parameter, snapshot: number): boolean =>
   position ? snapshot >= position.first && snapshot <= position.last : !control || snapshot >= 0;
 
-/** The network with the values of some of the parameters added. What they leave alone stays the same object. */
+/** The network with the values of its parameters at `indices` added. What they leave alone stays the same object. */
 export function correctedNetwork(
   network: Network,
   parameters: Parameter[],
   values: Float64Array,
-  applies: (parameter: Parameter) => boolean,
+  indices: number[],
 ): Network {
   const [buses, branches] = [network.buses.slice(), network.branches.slice()];
-  parameters.forEach((one, index) => {
-    if (!one.of || values[index] === 0 || !applies(one)) return;
-    const { parameter, element } = one.of;
+  for (const index of indices) {
+    if (values[index] === 0) continue;
+    const { parameter, element } = parameters[index].of!;
     if (parameter === 'shuntBPu' || parameter === 'shuntGPu')
       buses[element] = { ...buses[element], [parameter]: buses[element][parameter] + values[index] };
     else {
       if (branches[element] === network.branches[element]) branches[element] = copyOfBranch(branches[element]);
       branches[element][parameter] = (branches[element][parameter] ?? 0) + values[index];
     }
-  });
+  }
   return { ...network, buses, branches };
 }

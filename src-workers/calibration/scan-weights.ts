@@ -1,15 +1,39 @@
 import { indicesWhere } from '../shared/collections';
 import { median, quantileInPlace, robustScale } from '../shared/statistics';
-import type { CalibrationScan, LinearScan } from './linear-scans';
+import type { CalibrationScan, LinearScan } from './scan-model';
 
 /** (4 σ)² */
 const MOST_SQUARE = 16;
 /** A scan may miss this many times as much as the usual one. Its few worst meters count no more than the next. */
 const SCAN = { mostExcess: 3, sparedMeters: 3 };
 
-function trimmedSum(squares: Float64Array): number {
-  const cap = quantileInPlace(squares.slice(), Math.max(0.5, 1 - SCAN.sparedMeters / (squares.length - 1)));
-  return squares.reduce((sum, square) => sum + Math.min(square, cap), 0);
+function cappedSum(squares: Float64Array, cap: number): number {
+  let sum = 0;
+  for (let at = 0; at < squares.length; at++) sum += squares[at] < cap ? squares[at] : cap;
+  return sum;
+}
+
+const trimmedSum = (squares: Float64Array): number =>
+  cappedSum(squares, quantileInPlace(squares.slice(), Math.max(0.5, 1 - SCAN.sparedMeters / (squares.length - 1))));
+
+interface Shares {
+  ofScan: number;
+  ofMeters: Float32Array;
+}
+
+/** w r², as it would be without the shares that the weights were given. */
+function unsharedSquares({ weights, residualsPu }: LinearScan, { ofScan, ofMeters }: Shares): Float64Array {
+  const squares = new Float64Array(ofMeters.length);
+  for (let at = 0; at < squares.length; at++)
+    squares[at] = (weights[at] * residualsPu[at] * residualsPu[at]) / (ofScan * ofMeters[at]);
+  return squares;
+}
+
+/** The share of its weight that puts each square at `reach`, if it is beyond. */
+function sharesWithin(squares: Float64Array, reach: number): Float32Array {
+  const shares = new Float32Array(squares.length);
+  for (let at = 0; at < shares.length; at++) shares[at] = squares[at] > reach ? reach / squares[at] : 1;
+  return shares;
 }
 
 /**
@@ -19,7 +43,7 @@ function trimmedSum(squares: Float64Array): number {
  */
 export class ScanWeights {
   private varianceFactor = 1;
-  private readonly shares = new Map<CalibrationScan, { ofScan: number; ofMeters: Float32Array }>();
+  private readonly shares = new Map<CalibrationScan, Shares>();
 
   constructor(
     private readonly weights: Float64Array,
@@ -27,12 +51,13 @@ export class ScanWeights {
   ) {}
 
   readonly of = (scan: CalibrationScan): Float64Array => {
-    const { ofScan = 1, ofMeters } = this.shares.get(scan) ?? {};
-    const factor = ofScan / this.varianceFactor;
+    const [{ weights, isPseudo }, { counts }] = [this, scan];
+    const { ofScan, ofMeters } = this.sharesOf(scan);
+    const [own, factor] = [new Float64Array(weights.length), ofScan / this.varianceFactor];
     // A forecast's error does not average out.
-    return this.weights.map((weight, meter) =>
-      this.isPseudo[meter] ? weight * ofScan : weight * scan.counts[meter] * (ofMeters?.[meter] ?? 1) * factor,
-    );
+    for (let at = 0; at < own.length; at++)
+      own[at] = weights[at] * (isPseudo[at] ? ofScan : counts[at] * ofMeters[at] * factor);
+    return own;
   };
 
   /** The meters that are beyond 4 σ in a tenth of the scans. */
@@ -45,32 +70,27 @@ export class ScanWeights {
 
   /** Returns by what factor the scans' variance has changed. */
   learn(scans: LinearScan[]): number {
-    const unshared = scans.map(({ scan, weights, residualsPu }) => {
-      const { ofScan = 1, ofMeters } = this.shares.get(scan) ?? {};
-      return this.weights.map(
-        (_, meter) => (weights[meter] * residualsPu[meter] ** 2) / (ofScan * (ofMeters?.[meter] ?? 1)),
-      );
-    });
+    const unshared = scans.map((linear) => unsharedSquares(linear, this.sharesOf(linear.scan)));
     const means = scans.map(({ coverage }, at) => trimmedSum(unshared[at]) / Math.max(1, coverage.degreesOfFreedom));
     const mostMean = SCAN.mostExcess * Math.max(1 / this.varianceFactor, median(means));
     const ofScans = means.map((mean) => Math.min(1, mostMean / mean));
-    const squares = unshared.map((own, at) => own.map((square) => square * ofScans[at]));
 
     const degreesOfFreedom = scans.reduce((sum, scan) => sum + scan.coverage.degreesOfFreedom, 0);
-    const middle = squares[squares.length >> 1].filter((square) => square > 0);
+    const half = scans.length >> 1;
+    const middle = unshared[half].filter((square) => square > 0).map((square) => square * ofScans[half]);
     const cap = MOST_SQUARE * Math.max(1, robustScale(middle.map(Math.sqrt)) ** 2 || 1);
-    const objective = squares.reduce(
-      (sum, own) => own.reduce((total, square) => total + Math.min(square, cap), sum),
-      0,
-    );
+    const objective = unshared.reduce((sum, own, at) => sum + ofScans[at] * cappedSum(own, cap / ofScans[at]), 0);
     const factor = Math.max(1, (this.varianceFactor * objective) / degreesOfFreedom || 1);
     const reach = (MOST_SQUARE * factor) / this.varianceFactor;
-    scans.forEach(({ scan }, at) => {
-      const ofMeters = Float32Array.from(squares[at], (square) => Math.min(1, reach / square));
-      this.shares.set(scan, { ofScan: ofScans[at], ofMeters });
-    });
+    scans.forEach(({ scan }, at) =>
+      this.shares.set(scan, { ofScan: ofScans[at], ofMeters: sharesWithin(unshared[at], reach / ofScans[at]) }),
+    );
     const ratio = factor / this.varianceFactor;
     this.varianceFactor = factor;
     return Math.max(ratio, 1 / ratio);
+  }
+
+  private sharesOf(scan: CalibrationScan): Shares {
+    return this.shares.get(scan) ?? { ofScan: 1, ofMeters: new Float32Array(this.weights.length).fill(1) };
   }
 }

@@ -4,7 +4,7 @@ import type { Survey } from '../estimation/survey';
 import { changesWithin } from '../network/schedule';
 import { piecesOf } from '../shared/stretches';
 import { changesOf, readingsAt, type Window } from '../window';
-import type { CalibrationScan } from './linear-scans';
+import type { CalibrationScan } from './scan-model';
 import type { Step } from './steps';
 
 /** About sixty scans keep what the load does in a day. A large network gets as many as hold this many readings. */

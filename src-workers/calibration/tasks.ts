@@ -1,7 +1,7 @@
 import { findReversedFamily } from './conventions';
 import { correctReadings } from './corrections';
 import { findFaults } from './faults';
-import { calibrate, hasSteadyErrors } from './joint-fit';
+import { assistCalibration, calibrate, hasSteadyErrors } from './joint-fit';
 import { findMisfits } from './misfits';
 import { findCandidates, findSteps, scoreControls } from './steps';
 
@@ -13,6 +13,7 @@ export const calibrationTasks = {
   findSteps,
   hasSteadyErrors,
   calibrate,
+  assistCalibration,
   findMisfits,
   correctReadings,
 };

@@ -17,10 +17,18 @@ export const isOfBus = (parameter: NetworkParameter): parameter is 'shuntBPu' | 
 /** A central difference over this share of a value is good to ten digits. */
 const RELATIVE_STEP = 1e-5;
 
+type BranchParameter = Exclude<ContinuousParameter, 'shuntBPu' | 'shuntGPu'>;
+
 /** The rows that read an element's quantities, and for each reader its quantity, its place among the rows and its factor. */
 interface Readers {
   rows: number[];
   terms: { slot: number; place: number; factor: number }[];
+}
+
+/** The slopes of a branch's admittances by one parameter, which hold for as long as the branch is the same object. */
+interface AdmittanceSlopes {
+  branch: Branch | undefined;
+  values: number[];
 }
 
 /** The derivatives of h(x) by a tap, a shift, a shunt or an impedance, at the state that a model last saw. */
@@ -30,8 +38,7 @@ export class ParameterSlopes {
   private readonly readers: (Readers | undefined)[] = [];
   /** The slopes of one element's quantities, in the order of `quantitiesOf`. */
   private readonly slots = new Float64Array(12);
-  /** The admittances' slopes, for as long as their branch is unchanged. */
-  private readonly kept = new WeakMap<Branch, Map<ContinuousParameter, number[]>>();
+  private readonly kept = new Map<BranchParameter, AdmittanceSlopes[]>();
   private readonly tables = new Float64Array(16);
 
   constructor(private readonly model: MeasurementModel) {
@@ -85,14 +92,10 @@ export class ParameterSlopes {
   }
 
   /** S = V² conj(yᵢᵢ) + Uᵢ conj(Uⱼ) conj(yᵢⱼ) is linear in the admittances, so their slopes give its own. */
-  private writeBranchSlopes(parameter: Exclude<ContinuousParameter, 'shuntBPu' | 'shuntGPu'>, element: number): void {
+  private writeBranchSlopes(parameter: BranchParameter, element: number): void {
     const { slots } = this;
-    const { voltages, quantitiesPu, topology, network } = this.model;
-    const branch = network.branches[element];
-    let kept = this.kept.get(branch);
-    if (!kept) this.kept.set(branch, (kept = new Map<ContinuousParameter, number[]>()));
-    let y = kept.get(parameter);
-    if (!y) kept.set(parameter, (y = this.admittanceSlopes(parameter, element)));
+    const { voltages, quantitiesPu, topology } = this.model;
+    const y = this.admittanceSlopes(parameter, element);
     const from = 2 * topology.terminalBus[2 * element];
     const to = 2 * topology.terminalBus[2 * element + 1];
     const real = voltages[from + 1] * voltages[to + 1] * Math.cos(voltages[from] - voltages[to]);
@@ -112,10 +115,14 @@ export class ParameterSlopes {
     }
   }
 
-  private admittanceSlopes(parameter: Exclude<ContinuousParameter, 'shuntBPu' | 'shuntGPu'>, element: number) {
+  private admittanceSlopes(parameter: BranchParameter, element: number): number[] {
     const { tables } = this;
     const { branches, baseMva } = this.model.network;
-    const branch = copyOfBranch(branches[element]);
+    let all = this.kept.get(parameter);
+    if (!all) this.kept.set(parameter, (all = branches.map(() => ({ branch: undefined, values: [] }))));
+    const kept = all[element];
+    if (kept.branch === branches[element]) return kept.values;
+    const branch = copyOfBranch((kept.branch = branches[element]));
     const value = branch[parameter] ?? 0;
     const isSeries = parameter === 'rPu' || parameter === 'xPu';
     const step = RELATIVE_STEP * (isSeries ? Math.sqrt(branch.rPu ** 2 + branch.xPu ** 2) : 1);
@@ -123,6 +130,7 @@ export class ParameterSlopes {
       branch[parameter] = value + (side ? -step : step);
       writeAdmittances(branch, baseMva, tables, 8 * side);
     }
-    return [0, 1, 2, 3, 4, 5, 6, 7].map((at) => (tables[at] - tables[at + 8]) / (2 * step));
+    for (let at = 0; at < 8; at++) kept.values[at] = (tables[at] - tables[at + 8]) / (2 * step);
+    return kept.values;
   }
 }

@@ -82,12 +82,14 @@ export function lead(team: Team, seat: number, call: number[], kernels: TeamKern
   }
 }
 
+export const hasLeaders = ({ words }: Team): boolean => Atomics.load(words, LEADERS_LEFT) > 0;
+
 /** Takes chunks from every seat until the last leader has left. */
 export function assist(team: Team, kernels: TeamKernels, context: TaskContext): void {
   const { words } = team;
   for (;;) {
     const posts = Atomics.load(words, POSTS);
-    if (Atomics.load(words, LEADERS_LEFT) === 0) return;
+    if (!hasLeaders(team)) return;
     context.checkpoint();
     for (let seat = 0; seat < seatCount(team); seat++) while (runChunk(team, seat, kernels)) context.checkpoint();
     let spins = 0;

@@ -69,6 +69,15 @@ test('a tap that moved while its transformer was out is followed, though few sna
   expect(ratios.at(-1)).toBeCloseTo(0.955, 3);
 });
 
+test.each([4, 7, 9])('branch %i, on the verge of being a tie, does not stop the calibration', async (short) => {
+  const filed = structuredClone(network);
+  Object.assign(filed.branches[short - 1], { rPu: 0, xPu: 1e-5 });
+  const actual = ({ branches }) => (branches[1].xPu *= 1.4);
+  const { named, worstPu } = await studyOf(filed, { snapshots: 240, noise: 1, describe, actual }).run();
+  expect(named).toEqual(['impedance X_2']);
+  expect(worstPu).toBeLessThan(2e-3);
+});
+
 test('a scan that misses all over is weighted down, and of one with a bad meter only that meter', () => {
   const meterCount = 40;
   const weights = new ScanWeights(new Float64Array(meterCount).fill(1), Array(meterCount).fill(false));
