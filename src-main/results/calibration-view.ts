@@ -1,4 +1,4 @@
-import { noErrors } from '../../src-workers/calibration/corrections';
+import { partnersOf } from '../../src-workers/calibration/corrections';
 import type { NetworkParameter } from '../../src-workers/network/schedule';
 import { parameterOf } from '../../src-workers/network/schedule';
 import type { CalibratedValue } from '../study/types';
@@ -29,7 +29,7 @@ export const isOff = ({ filed, estimated, sigma }: CalibratedValue): boolean =>
  */
 function bayFinder({ meters, assessment }: RunRecord): (subject: string) => string[] {
   const fitted = new Set(assessment?.calibration.map(({ subject }) => subject));
-  const { partners } = noErrors(meters);
+  const partners = partnersOf(meters);
   const partnerOf = new Map(meters.map(({ tag }, meter) => [tag, meters[partners[meter]]?.tag]));
   return (tag) => [tag, partnerOf.get(tag) ?? ''].filter((subject) => fitted.has(subject));
 }

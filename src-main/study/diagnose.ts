@@ -90,12 +90,19 @@ export async function diagnose(
     surveyed = await surveyYielding(job, state.window, survey, firstOptions, fits ? 'to P' : 'to P or Q');
 
   const mayJudge = hasHistory && (repairs || family.length === 0);
-  let faults = mayJudge ? await findFaults(job, surveyed, state.metering) : [];
+  // Most windows need no repair, so a spare worker measures their noise meanwhile.
+  const [firstFaults, unrepairedNoisePu] = await Promise.all([
+    mayJudge ? findFaults(job, surveyed, state.metering) : [],
+    job.workers > 1 && state.window.readingsPu === surveyed.window.readingsPu
+      ? measureNoise(job, surveyed, state.metering, isWhole)
+      : undefined,
+  ]);
+  let faults = firstFaults;
   advance(await withFaults(job, state, fits ? faults.filter(isExact) : faults, repairs));
   let isStale = state.window.readingsPu !== surveyed.window.readingsPu;
   const { readingsPu, quality } = state.window;
   surveyed = { ...surveyed, window: { ...surveyed.window, readingsPu, quality } };
-  const noisePu = await measureNoise(job, surveyed, state.metering, isWhole);
+  const noisePu = (!isStale && unrepairedNoisePu) || (await measureNoise(job, surveyed, state.metering, isWhole));
   const { fitted, doubts = [] } = fits
     ? await calibrateWindow(job, state, surveyed, { noisePu, faults, carried: known.carried ?? [] }, surveyAgain)
     : {};

@@ -1,4 +1,4 @@
-import { noErrors } from '../../src-workers/calibration/corrections';
+import { partnersOf } from '../../src-workers/calibration/corrections';
 import type { Blip } from '../../src-workers/estimation/sightings';
 import type { MeterProfile } from '../../src-workers/meters/profile';
 import { completeSigmas, defaultSigmas, forecastsAmong, isRated } from '../../src-workers/meters/sigma';
@@ -105,7 +105,7 @@ export const averagedNoise = (noisePu: Float64Array, { profiles }: Metering): Fl
  */
 export function tolerancesOf({ grid }: Window, { givenPu, statedPu, defaultsPu }: Metering): Float64Array {
   const { measurements } = readShared(grid);
-  const { partners } = noErrors(measurements);
+  const partners = partnersOf(measurements);
   const isPower = (meter: number): boolean => isPowerKind(measurements[meter].kind);
   const usualPu = median(defaultsPu.filter((_, meter) => measurements[meter].kind[0] === 'P')) || 0;
   return givenPu.map((sigmaPu, meter) => {

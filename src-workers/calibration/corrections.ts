@@ -1,4 +1,4 @@
-import { rowOf } from '../linalg/vectors';
+import { rowOf, zeroRows } from '../linalg/vectors';
 import { isPowerKind, type Measurement } from '../network/measurements';
 import { groupBy, indicesWhere } from '../shared/collections';
 import type { Range, Stretch } from '../shared/stretches';
@@ -23,8 +23,11 @@ export interface Repair extends Stretch {
   undo?: { ratio: number; offsetPu: number };
 }
 
-export function noErrors(measurements: readonly Measurement[]): MeterErrors {
-  const perMeter = (): Float64Array => new Float64Array(measurements.length);
+const keptPartners = new WeakMap<readonly Measurement[], Int32Array>();
+
+/** For each meter, the other of its bay, or −1. */
+export function partnersOf(measurements: readonly Measurement[]): Int32Array {
+  if (keptPartners.has(measurements)) return keptPartners.get(measurements)!;
   const partners = new Int32Array(measurements.length).fill(-1);
   const powers = indicesWhere(
     measurements.length,
@@ -38,7 +41,13 @@ export function noErrors(measurements: readonly Measurement[]): MeterErrors {
       .slice(0, reactive.length)
       .forEach((meter, at) => ([partners[meter], partners[reactive[at]]] = [reactive[at], meter]));
   }
-  return { ratios: perMeter().fill(1), crosses: perMeter(), offsetsPu: perMeter(), partners };
+  keptPartners.set(measurements, partners);
+  return partners;
+}
+
+export function noErrors(measurements: readonly Measurement[]): MeterErrors {
+  const [ratios, crosses, offsetsPu] = zeroRows(3, measurements.length);
+  return { ratios: ratios.fill(1), crosses, offsetsPu, partners: partnersOf(measurements).slice() };
 }
 
 /** Writes the true quantities behind some readings. `knownPu` stands in for a partner with no reading, and is kept up. */

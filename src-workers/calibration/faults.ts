@@ -3,15 +3,16 @@ import { fittedIn, type Linearisation, lineariseIn, meanResiduals, overRows } fr
 import { solversFor } from '../estimation/solvers';
 import { judgingWeights, type Survey } from '../estimation/survey';
 import type { Flatline } from '../meters/profile';
-import { type ContinuousParameter, ParameterSlopes } from '../network/parameter-slopes';
+import { type ContinuousParameter, slopesOf } from '../network/parameter-slopes';
 import { groupBy } from '../shared/collections';
 import { mean } from '../shared/statistics';
 import { piecesOf, type Stretch, stretchOf } from '../shared/stretches';
+import { readShared } from '../shared/value';
 import type { TaskContext } from '../task-context';
 import { changeTimes, isHole, type Window } from '../window';
 import { corePuOf, isTransformer } from './controls';
 import { PRIORS } from './parameters';
-import { noErrors } from './corrections';
+import { partnersOf } from './corrections';
 import { type Comparison, type Distortion, fitDistortion, MILD_RATIO } from './distortion';
 
 /** What is wrong with one meter for a time. With a critical set, one of those could as well be the cause. */
@@ -107,12 +108,7 @@ function steadySuspects(request: FaultRequest, linear: Linearisation, known: num
 }
 
 /** Whether an impedance, a tap or a shunt at the meter explains the mean residuals during its fault as well as it does. */
-function mayBeOfNetwork(
-  { window, survey }: FaultRequest,
-  linear: Linearisation,
-  slopes: ParameterSlopes,
-  fault: Fault,
-) {
+function mayBeOfNetwork({ window, survey }: FaultRequest, linear: Linearisation, fault: Fault) {
   const { residuals, solver } = linear;
   const { network, rows } = solver.model;
   const snapshots = fittedIn(survey, { first: fault.first, count: fault.last - fault.first + 1 });
@@ -120,7 +116,7 @@ function mayBeOfNetwork(
   const buses = new Set(rows.items.subarray(rows.start[fault.meter], rows.start[fault.meter] + 2));
   const own = residuals.squares[fault.meter];
   const explains = (parameter: ContinuousParameter, element: number, mostPu: number): boolean => {
-    const { size, square } = residuals.test(slopes.of(parameter, element));
+    const { size, square } = residuals.test(slopesOf(solver.model).of(parameter, element));
     return Math.abs(size) < mostPu && square > 0.98 * own;
   };
   return (
@@ -177,7 +173,7 @@ export function findFaults(request: FaultRequest, context: TaskContext): Fault[]
   }
 
   // Meters of two bays do not fail together by chance, unless by a factor that only a setting can give.
-  const { partners } = noErrors(model.measurements.slice(0, window.meterCount) as Parameters<typeof noErrors>[0]);
+  const partners = partnersOf(readShared(window.grid).measurements);
   const inexact = faults.filter((fault) => fault.kind === 'distorted').filter(({ isExact }) => !isExact);
   const nodesOf = ({ meter }: Fault): number[] => [
     ...model.rows.items.subarray(model.rows.start[meter], model.rows.start[meter + 1]),
@@ -186,7 +182,6 @@ export function findFaults(request: FaultRequest, context: TaskContext): Fault[]
     inexact.flatMap((fault) => nodesOf(fault).map((node) => ({ node, fault }))),
     ({ node }) => node,
   );
-  const slopes = inexact.length > 0 ? new ParameterSlopes(model) : undefined;
   for (const fault of inexact) {
     const isMild = Math.abs(fault.ratio - 1) < MILD_RATIO;
     const sharing = groupBy(
@@ -201,7 +196,7 @@ export function findFaults(request: FaultRequest, context: TaskContext): Fault[]
           other.meter !== partners[fault.meter] &&
           other.first <= fault.last &&
           other.last >= fault.first,
-      ) || mayBeOfNetwork(request, linear, slopes!, fault);
+      ) || mayBeOfNetwork(request, linear, fault);
   }
   return faults;
 }

@@ -6,14 +6,14 @@ import { judgingWeights } from '../estimation/survey';
 import type { WindowFinding } from '../findings';
 import { isTie } from '../network/admittance';
 import { isInjectionKind, type MeasurementKind, type MeteredNetwork, plainTag } from '../network/measurements';
-import { ParameterSlopes, type SparseColumn } from '../network/parameter-slopes';
+import { slopesOf, type SparseColumn } from '../network/parameter-slopes';
 import { busList, withUnit } from '../network/wording';
 import { groupBy, highest, indicesWhere } from '../shared/collections';
 import { DisjointSets } from '../shared/disjoint-sets';
 import { spanOf, type Stretch } from '../shared/stretches';
 import { readShared } from '../shared/value';
 import type { TaskContext } from '../task-context';
-import { noErrors } from './corrections';
+import { partnersOf } from './corrections';
 import { MILD_RATIO } from './distortion';
 import { ScanModel } from './scan-model';
 import { type ScanRequest, takeScans } from './take-scans';
@@ -58,10 +58,7 @@ export function crowdsOf(places: number[][]): { buses: number[]; count: number }
 class ScanTest {
   readonly residuals: Residuals;
 
-  constructor(
-    readonly linear: NonNullable<ReturnType<ScanModel['linearise']>>,
-    private readonly slopes: ParameterSlopes,
-  ) {
+  constructor(readonly linear: NonNullable<ReturnType<ScanModel['linearise']>>) {
     linear.solver.normal.restore(linear.factor);
     this.residuals = new Residuals(linear.solver.normal);
     this.residuals.loadVariances(linear.weights);
@@ -75,7 +72,7 @@ class ScanTest {
     if (cause.branch === undefined) return cause.meters.map(columnOfRow);
     solver.retune(network);
     solver.model.evaluate(scan.state);
-    return (['xPu', 'rPu'] as const).map((parameter) => this.slopes.of(parameter, cause.branch!));
+    return (['xPu', 'rPu'] as const).map((parameter) => slopesOf(solver.model).of(parameter, cause.branch!));
   }
 
   test(cause: Cause): Hypothesis[] {
@@ -118,7 +115,7 @@ export function findMisfits(
   const [model, weights] = [new ScanModel(grid, [], solversFor(window)), judgingWeights(window, request.scalesPu)];
   const scans = takeScans(request)
     .flatMap((scan) => model.linearise(scan, weights, context) ?? [])
-    .map((linear) => new ScanTest(linear, model.slopesFor(linear.solver)));
+    .map((linear) => new ScanTest(linear));
   if (scans.length === 0) return [];
   const crowdAt = (buses: number[]): number => crowds.findIndex((crowd) => buses.some((bus) => crowd.includes(bus)));
   const near = indicesWhere(window.meterCount, (meter) => crowdAt(busesOf(network, measurements[meter])) >= 0);
@@ -127,7 +124,7 @@ export function findMisfits(
     const [{ rows }] = scans[0].columnsOf({ branch, meters: [] });
     return [{ branch, meters: rows.filter((row) => row < window.meterCount) }];
   });
-  const { partners } = noErrors(measurements);
+  const partners = partnersOf(measurements);
   const excessOf = (square: number): number => Math.max(0, square - survey.limit ** 2);
 
   const misfits: Misfit[] = [];

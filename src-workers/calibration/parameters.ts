@@ -6,7 +6,7 @@ import { copyOfBranch } from '../network/schedule';
 import { groupBy } from '../shared/collections';
 import type { Stretch } from '../shared/stretches';
 import { type Control, corePuOf, isTransformer } from './controls';
-import { type MeterErrors, noErrors } from './corrections';
+import { type MeterErrors, noErrors, partnersOf } from './corrections';
 import type { Step } from './steps';
 
 /**
@@ -66,7 +66,7 @@ export function parametersOf(
   const parameters: Parameter[] = [];
   const node = (...pair: Parameter[]): unknown => parameters.push(pair[0], pair[1] ?? { ...pair[0], scale: 0 });
   const ofMeters = (family: Family, scale: number, ...meters: number[]): Parameter => ({ family, scale, meters });
-  const { partners } = noErrors(measurements);
+  const partners = partnersOf(measurements);
   measurements.forEach(({ kind, isPseudo }, meter) => {
     const partner = partners[meter];
     if (isPseudo || (partner >= 0 && kind[0] === 'Q')) return;

@@ -7,7 +7,7 @@ import { type Lists, listsOf } from '../linalg/sparse/pattern';
 import { multiplyEach, zeroRows } from '../linalg/vectors';
 import type { MeteredNetwork } from '../network/measurements';
 import type { Branch, Network } from '../network/model';
-import { ParameterSlopes } from '../network/parameter-slopes';
+import { slopesOf } from '../network/parameter-slopes';
 import { networkAt, type NetworkChange } from '../network/schedule';
 import { indicesWhere } from '../shared/collections';
 import type { TaskContext } from '../task-context';
@@ -68,7 +68,6 @@ function writeMeterSlopes(
 export class ScanModel {
   /** The rows that each parameter appears in. */
   readonly columns: Lists;
-  private readonly slopesOf = new WeakMap<SnapshotSolver, ParameterSlopes>();
   /** The indices of the network's parameters that are not held: the impedances, and the taps and shunts. */
   private readonly ofBranches: number[];
   private readonly ofControls: number[];
@@ -81,7 +80,7 @@ export class ScanModel {
     readonly parameters: Parameter[],
     readonly solvers: Solvers,
   ) {
-    const slopes = this.slopesFor(solvers.at(grid.network));
+    const slopes = slopesOf(solvers.at(grid.network).model);
     this.columns = listsOf(
       parameters.map(({ scale, of, meters }) =>
         scale === 0 ? [] : of ? slopes.of(of.parameter, of.element).rows : meters,
@@ -140,11 +139,6 @@ export class ScanModel {
     };
   }
 
-  slopesFor(solver: SnapshotSolver): ParameterSlopes {
-    if (!this.slopesOf.has(solver)) this.slopesOf.set(solver, new ParameterSlopes(solver.model));
-    return this.slopesOf.get(solver)!;
-  }
-
   private correctedBy(values: Float64Array): ScanModel['present'] {
     const { grid, parameters } = this;
     const { branches } = correctedNetwork(grid.network, parameters, values, this.ofBranches);
@@ -160,7 +154,7 @@ export class ScanModel {
     const { start, items } = this.columns;
     const slopes = new Float64Array(items.length);
     writeMeterSlopes(this.meterTerms, items, solver.model.evaluate(solver.state), ratios, slopes);
-    const ofNetwork = this.slopesFor(solver);
+    const ofNetwork = slopesOf(solver.model);
     for (const index of this.ofBranches.concat(controls)) {
       const { parameter, element } = this.parameters[index].of!;
       ofNetwork.addTo(slopes, start[index], start[index + 1], parameter, element);

@@ -5,7 +5,7 @@ import { solversFor, timelineOf } from '../estimation/solvers';
 import { CLOSED, statusOf } from '../estimation/statuses';
 import { judgingWeights, type Survey } from '../estimation/survey';
 import { multiplyEach, setKnown, zeroRows } from '../linalg/vectors';
-import { ParameterSlopes } from '../network/parameter-slopes';
+import { slopesOf } from '../network/parameter-slopes';
 import { isStatusChange } from '../network/schedule';
 import { groupBy, indicesWhere } from '../shared/collections';
 import { median, quantileInPlace, robustScale } from '../shared/statistics';
@@ -57,7 +57,7 @@ export function scoreControls(
   const linear = lineariseIn(window, survey, solversFor(window), judgingWeights(window, request.noisePu), span);
   if (!linear) return;
   const { weights } = linear.solver.model;
-  const slopes = new ParameterSlopes(linear.solver.model);
+  const slopes = slopesOf(linear.solver.model);
   const columns = controls.map(({ parameter, element }) => slopes.of(parameter, element));
   const residualsPu = new Float64Array(window.meterCount);
   const [lastPu, pulls] = zeroRows(2, weights.length);
@@ -180,7 +180,6 @@ export function findSteps(
   const [solvers, weights] = [solversFor(window), judgingWeights(window, request.noisePu)];
   const steps: Step[] = [];
   const tried = new Set<string>();
-  let slopes: { of: unknown; slopes: ParameterSlopes } | undefined;
   for (const { control, snapshot, side } of candidates) {
     context.checkpoint();
     const isKnown = steps.some(
@@ -193,16 +192,15 @@ export function findSteps(
     const end = Math.min(snapshot + side, ...cuts.filter((cut) => cut > snapshot));
     const linear = lineariseIn(window, survey, solvers, weights, { first, count: end - first });
     if (!linear) continue;
-    if (slopes?.of !== linear.solver) slopes = { of: linear.solver, slopes: new ParameterSlopes(linear.solver.model) };
     const among = candidates.filter((other) => other.side === side && Math.abs(other.snapshot - snapshot) <= side >> 3);
     const sides = [
       { first, count: snapshot - first },
       { first: snapshot, count: end - snapshot },
     ];
-    const { slopes: own } = slopes;
+    const slopes = slopesOf(linear.solver.model);
     const movers = [...new Set(among.map((one) => one.control))].map((control) => {
       const { parameter, element, scale } = controls[control];
-      return { control, parameter, scale, column: own.of(parameter, element) };
+      return { control, parameter, scale, column: slopes.of(parameter, element) };
     });
     steps.push(...confirmSteps(window, survey, linear, movers, sides).map((step) => ({ ...step, snapshot })));
   }

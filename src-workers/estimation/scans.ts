@@ -1,9 +1,9 @@
-import { addScaled, rowOf, setKnown, subtract, tally } from '../linalg/vectors';
+import { addScaled, rowOf, setKnown, subtract, tallyDifferences } from '../linalg/vectors';
 import { wrapAngle } from '../network/topology';
 import { highest, indicesWhere } from '../shared/collections';
 import { median } from '../shared/statistics';
 import type { Range } from '../shared/stretches';
-import { isHole, readingsAt, type Window } from '../window';
+import { hasMark, isHole, readingsAt, type Window } from '../window';
 import { Residuals } from './residuals';
 import { hasAnswer, type SnapshotSolver } from './snapshot-solver';
 import { type Solvers, timelineOf } from './solvers';
@@ -37,12 +37,18 @@ export const fittedIn = (survey: Survey, { first, count }: Range): number[] =>
  */
 export function meanResiduals(window: Window, survey: Survey, snapshots: number[]) {
   const { meterCount } = window;
-  const [sumsPu, counts, residualsPu] = [0, 1, 2].map(() => new Float64Array(meterCount));
+  const [sumsPu, counts, readingsPu] = [0, 1, 2].map(() => new Float64Array(meterCount));
   const doubted = new Set<number>();
   for (const snapshot of snapshots) {
-    tally(sumsPu, counts, residualsAt(window, survey, snapshot, residualsPu));
+    tallyDifferences(
+      sumsPu,
+      counts,
+      readingsAt(window, snapshot, readingsPu),
+      surveyRow(survey, survey.estimatedPu, snapshot),
+    );
     const marks = surveyRow(survey, survey.isLeftOut, snapshot);
-    for (let meter = marks.indexOf(1); meter >= 0; meter = marks.indexOf(1, meter + 1)) doubted.add(meter);
+    for (let meter = hasMark(marks, 1) ? marks.indexOf(1) : -1; meter >= 0; meter = marks.indexOf(1, meter + 1))
+      doubted.add(meter);
   }
   for (const meter of doubted) {
     const own = snapshots.flatMap((snapshot) => {

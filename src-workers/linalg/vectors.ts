@@ -46,11 +46,17 @@ export function subtract(target: Float64Array, one: Float64Array, other: Float64
   return target;
 }
 
-/** Adds each value that is a number to its sum, and counts it. */
-export function tally(sums: Float64Array, counts: Float64Array, values: Float64Array): void {
-  for (let index = 0; index < values.length; index++) {
-    if (Number.isNaN(values[index])) continue;
-    sums[index] += values[index];
+/** Adds each one − other that is a number to its sum, and counts it. */
+export function tallyDifferences(
+  sums: Float64Array,
+  counts: Float64Array,
+  one: Float64Array,
+  other: Float64Array,
+): void {
+  for (let index = 0; index < sums.length; index++) {
+    const difference = one[index] - other[index];
+    if (Number.isNaN(difference)) continue;
+    sums[index] += difference;
     counts[index]++;
   }
 }

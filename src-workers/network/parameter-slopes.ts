@@ -134,3 +134,10 @@ export class ParameterSlopes {
     return kept.values;
   }
 }
+
+const kept = new WeakMap<MeasurementModel, ParameterSlopes>();
+
+export function slopesOf(model: MeasurementModel): ParameterSlopes {
+  if (!kept.has(model)) kept.set(model, new ParameterSlopes(model));
+  return kept.get(model)!;
+}

@@ -137,20 +137,26 @@ class Stages {
     const { job, workspace } = this;
     const { factors, own } = movement;
     const bands = frequencyBands(workspace.snapshots.length);
-    // Longest first, so that the workers finish together.
-    const inEachBand = <Result>(run: (index: number) => Promise<Result>): Promise<Result[]> =>
-      Promise.all([...bands.keys()].reverse().map(run).reverse());
+    // Longest first, so that the workers finish together. A small band costs less than handing it to a worker.
+    const batches = workspace.smooth.length < CHUNK.cells ? [[...bands.keys()]] : bands.map((_, index) => [index]);
+    const inEachBand = async <Result>(run: (indices: number[]) => Promise<Result[]>): Promise<Result[]> =>
+      (await Promise.all(batches.toReversed().map(run).reverse())).flat();
     const inputOf = (index: number) => ({ workspace, factors, band: bands[index], variances: own.variances[index] });
-    const solutions = await inEachBand((index) =>
-      job.run('autoSolveBand', { ...inputOf(index), isLast }, 'Frequency bands'),
-    );
+    const solutions = await inEachBand((indices) => {
+      const inputs = indices.map((index) => ({ ...inputOf(index), isLast }));
+      return job.run('autoSolveBands', inputs, 'Frequency bands');
+    });
     const { factorCount, courses } = await job.run('autoFitCourses', {
       workspace,
       solutions: solutions.map(({ whitening, information, scores }) => ({ whitening, information, scores })),
     });
-    const evidence = await inEachBand((index) => {
-      const input = { ...inputOf(index), solution: solutions[index], courses: courses[index] };
-      return job.run('autoCompleteBand', input, 'Frequency bands');
+    const evidence = await inEachBand((indices) => {
+      const inputs = indices.map((index) => ({
+        ...inputOf(index),
+        solution: solutions[index],
+        courses: courses[index],
+      }));
+      return job.run('autoCompleteBands', inputs, 'Frequency bands');
     });
     const input = { workspace, movement: { ...movement, factorCount }, evidence };
     return job.run('autoLearn', input, 'Learning how buses move');

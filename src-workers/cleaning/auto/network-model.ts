@@ -5,7 +5,7 @@ import { hasAnswer } from '../../estimation/snapshot-solver';
 import { timelineOf } from '../../estimation/solvers';
 import type { Survey } from '../../estimation/survey';
 import { concatenated, sliceOf } from '../../linalg/sparse/pattern';
-import { addScaled, dot } from '../../linalg/vectors';
+import { addScaled, dot, tallyDifferences, zeroRows } from '../../linalg/vectors';
 import { busOf, isPowerKind } from '../../network/measurements';
 import type { Network } from '../../network/model';
 import { scheduledInjections } from '../../network/power-flow';
@@ -100,12 +100,10 @@ export interface ModelRequest {
 
 /** Each meter's mean over the range, from the survey where it has a fit there, and else from the readings. */
 function meanReadings({ window, survey, range }: ModelRequest, solver: Parameters<typeof scanOf>[3]): Float64Array {
-  const [sumsPu, counts, valuesPu] = [0, 1, 2].map(() => new Float64Array(window.meterCount));
+  const [sumsPu, counts, valuesPu, zeros] = zeroRows(4, window.meterCount);
   const stride = Math.ceil(window.snapshotCount / 100);
   for (let snapshot = 0; snapshot < window.snapshotCount; snapshot += stride)
-    readingsAt(window, snapshot, valuesPu).forEach((valuePu, meter) => {
-      if (!Number.isNaN(valuePu)) [sumsPu[meter], counts[meter]] = [sumsPu[meter] + valuePu, counts[meter] + 1];
-    });
+    tallyDifferences(sumsPu, counts, readingsAt(window, snapshot, valuesPu), zeros);
   const fittedPu = scanOf(window, survey, range, solver)?.valuesPu;
   return sumsPu.map((sumPu, meter) => (Number.isFinite(fittedPu?.[meter]) ? fittedPu![meter] : sumPu / counts[meter]));
 }

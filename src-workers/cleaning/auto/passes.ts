@@ -2,7 +2,7 @@ import { circularMean } from '../../estimation/phasor-angles';
 import { hasAnswer } from '../../estimation/snapshot-solver';
 import { timelineOf } from '../../estimation/solvers';
 import { surveyRow } from '../../estimation/survey';
-import { addScaled, dot, rowOf, subtract, tally } from '../../linalg/vectors';
+import { addScaled, dot, rowOf, tallyDifferences } from '../../linalg/vectors';
 import { wrapAngle } from '../../network/topology';
 import { indicesWhere } from '../../shared/collections';
 import { mean, quantileInPlace } from '../../shared/statistics';
@@ -145,7 +145,7 @@ export function evaluateTrajectory(workspace: Workspace, range: Range, context: 
     algebra.solve(step);
     if (!(Math.sqrt(2 * Math.max(0, dot(pull, step))) < Math.sqrt(2 * width) + REFUSAL_LIMIT))
       workspace.isRefused[row] = 1;
-    if (!workspace.isRefused[row]) tally(sumsPu, counts, subtract(readingsPu, readingsPu, valuesPu));
+    if (!workspace.isRefused[row]) tallyDifferences(sumsPu, counts, readingsPu, valuesPu);
   }
   return { sumsPu, counts };
 }

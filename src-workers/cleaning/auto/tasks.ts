@@ -63,16 +63,15 @@ export const autoTasks = {
     return openSpectrum(workspace, earlier, context);
   },
 
-  autoSolveBand(
-    input: With<{ band: Range; variances: Float64Array; factors: Rows; isLast: boolean }>,
-    context: TaskContext,
-  ): BandSolution {
-    return solveSpectrumBand(input.workspace, input, context);
+  autoSolveBands(inputs: With<Parameters<typeof solveSpectrumBand>[1]>[], context: TaskContext): BandSolution[] {
+    return inputs.map((input) => solveSpectrumBand(input.workspace, input, context));
   },
 
   autoFitCourses: fitBandCourses,
 
-  autoCompleteBand: completeSpectrumBand,
+  autoCompleteBands(inputs: Parameters<typeof completeSpectrumBand>[0][], context: TaskContext) {
+    return inputs.map((input) => completeSpectrumBand(input, context));
+  },
 
   autoLearn: learnMovement,
 

@@ -48,6 +48,13 @@ export function pack<Source, T>(
 /** Below this sum of squares no entry was clipped, and by Cauchy-Schwarz no sum of products overflows 32 bits. */
 const MOST_SQUARES: f32 = 1e9;
 
+/** 1.5 · 2⁵². Adding it leaves the nearest whole number in a double's lowest bits. */
+const ROUNDER: f64 = 6755399441055744;
+
+function pairAt(address: usize, toNext: usize): v128 {
+  return v128.load64_lane(address + toNext, v128.load64_zero(address), 1);
+}
+
 /** Packs as `pack` does, in whole multiples of 1 / `steps`. Sets the byte at `overflow` if an item is too large. */
 export function packRounded(
   chunk: usize,
@@ -65,19 +72,31 @@ export function packRounded(
   overflow: usize,
 ): void {
   const panelBytes = ((depth + 1) / 2) * PANEL_BYTES;
-  const end = min((chunk + 1) * CHUNK_ITEMS, items);
-  for (let first = chunk * CHUNK_ITEMS; first < end; first += 8) {
-    const panel = packed + (first / 8) * panelBytes;
-    memory.fill(panel, 0, panelBytes);
-    for (let k: usize = 0; k < depth; k++) {
-      let target = panel + (k / 2) * PANEL_BYTES + (k % 2) * 2;
-      for (let item = first; item < min(first + 8, end); item++, target += 4) {
-        const at = (item * scaleItemStride + k * scaleDepthStride) * 8;
-        const stored = load<f64>(source + (item * itemStride + k * depthStride) * 8);
-        const value = nearest(standardised(stored, offsets, scales, at) * steps);
-        store<i16>(target, abs(value) < 32767 ? <i32>value : 32767);
-      }
+  const first = chunk * CHUNK_ITEMS;
+  const count = min(CHUNK_ITEMS, items - first);
+  const start = packed + (first / 8) * panelBytes;
+  const end = start + ((count + 7) / 8) * panelBytes;
+  memory.fill(end - panelBytes, 0, panelBytes);
+  const most = f64x2.splat(32767);
+  for (let k: usize = 0; k < depth; k += 2) {
+    // An odd depth ends on an entry that is read twice, and kept once.
+    const hasNext = <usize>(k + 1 < depth);
+    const kept = i64x2(-1, -(<i64>hasNext));
+    const toNext = hasNext * depthStride * 8;
+    const toNextScale = hasNext * scaleDepthStride * 8;
+    let from = source + (first * itemStride + k * depthStride) * 8;
+    let at = (first * scaleItemStride + k * scaleDepthStride) * 8;
+    for (let item: usize = 0; item < count; item++, from += itemStride * 8, at += scaleItemStride * 8) {
+      let pair = pairAt(from, toNext);
+      if (scales)
+        pair = f64x2.mul(f64x2.sub(pair, pairAt(offsets + at, toNextScale)), pairAt(scales + at, toNextScale));
+      pair = v128.and(f64x2.mul(pair, f64x2.splat(steps)), v128.and(f64x2.eq(pair, pair), kept));
+      const whole = f64x2.add(f64x2.pmax(f64x2.pmin(pair, most), f64x2.neg(most)), f64x2.splat(ROUNDER));
+      const target = start + (item / 8) * panelBytes + (k / 2) * PANEL_BYTES + (item % 8) * 4;
+      v128.store32_lane(target, v128.shuffle<i16>(whole, whole, 0, 4, 0, 4, 0, 4, 0, 4), 0);
     }
+  }
+  for (let panel = start; panel < end; panel += panelBytes) {
     for (let half = panel; half < panel + PANEL_BYTES; half += 16) {
       let squares = f32x4.splat(0);
       for (let at = half; at < panel + panelBytes; at += PANEL_BYTES) {
