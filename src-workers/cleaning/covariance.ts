@@ -1,12 +1,12 @@
 import type { Compute } from '../linalg/dense/compute';
-import { bandPays, Eigensystem } from '../linalg/dense/eigen';
+import { bandPays, type EigenOptions, Eigensystem } from '../linalg/dense/eigen';
 import { createMatrix, type Matrix } from '../linalg/dense/matrix';
 import { addGram } from '../linalg/dense/product';
 
 /** Rounding to this adds 0.001σ rms, and fits 16 bits while the readings move by up to 6σ rms. */
 const ROUNDING_STEP_SIGMAS = 1 / 256;
 
-interface Decomposition {
+interface Decomposition extends Pick<EigenOptions, 'passengers'> {
   /** Whether float32, and rounding X, are accurate enough. */
   single: boolean;
   border?: Float64Array;
@@ -18,7 +18,7 @@ interface Decomposition {
 export function decomposeCovariance(
   compute: Compute,
   x: Matrix,
-  { single, border, vectorCount = 0 }: Decomposition,
+  { single, border, vectorCount = 0, passengers }: Decomposition,
 ): Eigensystem {
   const order = x.rows + (border ? 1 : 0);
   const gram = createMatrix(compute, order, order, single);
@@ -26,7 +26,7 @@ export function decomposeCovariance(
   const share = x.columns / (x.columns + 1.5 * x.rows);
   compute.step(0, share, () => addGram(compute, gram, x, 1 / x.columns, ROUNDING_STEP_SIGMAS));
   if (border) gram.data.set(border, x.rows * gram.rowStride);
-  const options = { bordered: border !== undefined, byBand: bandPays(gram, vectorCount) };
+  const options = { bordered: border !== undefined, byBand: bandPays(gram, vectorCount), passengers };
   return compute.step(share, 1, () => new Eigensystem(compute, gram, options));
 }
 

@@ -2,7 +2,7 @@ import type { Compute } from '../linalg/dense/compute';
 import type { CleaningRequest } from './cleaner';
 
 /** Output snapshots cleaned at a time, which bounds the scratch memory. */
-const BATCH_SNAPSHOTS = 512;
+export const BATCH_SNAPSHOTS = 512;
 
 /**
  * Fills `cleanedPu` batch by batch. `cleanBatch` is given a range of the block's snapshots, and returns a function

@@ -6,7 +6,7 @@ import { Strips } from '../linalg/dense/strips';
 import type { Cleaner } from './cleaner';
 import { decomposeCovariance } from './covariance';
 import { normalise } from './normalise';
-import { writeCleaned } from './output';
+import { BATCH_SNAPSHOTS, writeCleaned } from './output';
 
 /** E = X·Xᵀ / (columns of X), where X is the normalised matrix, or its transpose if that is the wide one. */
 export interface Covariance {
@@ -45,10 +45,14 @@ export function spectralCleaner(rule: EigenvalueRule): Cleaner {
     const single = singleIsEnough && !short && !request.exact;
     const vectorCount = request.cleanedPu.rows;
     const share = 1 / (1 + (8 * vectorCount) / x.columns);
-    const system = compute.step(0, share, () => decomposeCovariance(compute, body, { single, border, vectorCount }));
+    const columnsOf = (first: number, count: number): Strips =>
+      new Strips(compute, count, x.rows).update((_, column, row) => entryOf(body, row, first + column));
+    const passengers = short || vectorCount > BATCH_SNAPSHOTS ? undefined : columnsOf(request.outputFirst, vectorCount);
+    const options = { single, border, vectorCount, passengers };
+    const system = compute.step(0, share, () => decomposeCovariance(compute, body, options));
 
     const project = (first: number, count: number): Strips => {
-      const strips = new Strips(compute, count, x.rows).update((_, column, row) => entryOf(body, row, first + column));
+      const strips = columnsOf(first, count);
       system.toEigenbasis(strips);
       return strips;
     };
@@ -63,7 +67,7 @@ export function spectralCleaner(rule: EigenvalueRule): Cleaner {
 
     compute.step(share, 1, () =>
       writeCleaned(compute, request, (first, count) => {
-        const strips = short ? unitVectors(compute, system, first, count) : project(first, count);
+        const strips = short ? unitVectors(compute, system, first, count) : (passengers ?? project(first, count));
         system.fromEigenbasis(strips.update((value, _, entry) => value * removed[entry]));
         const noise = short ? timesMatrix(compute, strips, scaled) : stripReader(strips);
         return (snapshot, meter) => entryOf(scaled, first + snapshot, meter) - noise(snapshot, meter);

@@ -119,18 +119,18 @@ test('rotations that are recomputed in segments equal those that are kept', () =
 });
 
 /** U·diag(values)·Uᵀ·(x + b) for each of `vectors`, where a bordered matrix's last row is b. */
-function timesRebuilt(a, vectors, single, options) {
+function timesRebuilt(a, vectors, single, { onTheWay, ...options }) {
   const matrix = createMatrix(compute, a.length, a.length, single);
   a.forEach((row, i) => matrix.data.set(row.slice(0, i + 1), i * matrix.rowStride));
-  const system = new Eigensystem(compute, matrix, options);
   const strips = new Strips(compute, vectors.length, vectors[0].length).update((_, i, j) => vectors[i][j]);
-  system.toEigenbasis(strips);
+  const system = new Eigensystem(compute, matrix, { ...options, passengers: onTheWay ? strips : undefined });
+  if (!onTheWay) system.toEigenbasis(strips);
   system.fromEigenbasis(strips.update((value, _, entry) => value * system.values[entry]));
   return tabulate(vectors.length, vectors[0].length, (i, j) => strips.data[strips.at(i, j)]);
 }
 
 test.each(ways)(
-  'the transforms rebuild a matrix, bordered or not, and alike when recomputed: %o',
+  'the transforms rebuild a matrix, bordered or not, and alike when recomputed or applied on the way: %o',
   ({ single, byBand }) => {
     const sizes = fc.constantFrom(1, 2, 3, 31, 32, 33, 34, 35, 63, 64, 65, 66, 97, 130, 203);
     check(40, sizes, seeds, fc.constantFrom(...Object.values(shapes)), fc.boolean(), (size, seed, shape, bordered) => {
@@ -138,8 +138,8 @@ test.each(ways)(
       const [border, ...vectors] = gaussian(10, size, seed + 1);
       const b = border.map((entry) => entry * Number(bordered));
       const stored = bordered ? [...body, [...b, 0]] : body;
-      const [kept, recomputed] = [undefined, 1].map((tapeNumbers) =>
-        timesRebuilt(stored, vectors, single, { bordered, byBand, tapeNumbers }),
+      const [kept, recomputed, carried] = [{}, { tapeNumbers: 1 }, { tapeNumbers: 1, onTheWay: true }].map((way) =>
+        timesRebuilt(stored, vectors, single, { bordered, byBand, ...way }),
       );
       const shifted = tabulate(9, size, (i, j) => vectors[i][j] + b[j]);
       const expected = times(
@@ -147,7 +147,7 @@ test.each(ways)(
         tabulate(size, size, (i, j) => body[i][j] + b[i] * b[j]),
       );
       const scale = Math.max(1, ...expected.flat().map(Math.abs));
-      expect(recomputed).toEqual(kept);
+      expect([recomputed, carried]).toEqual([kept, kept]);
       expect(largestDifference(kept, expected) / scale).toBeLessThan(single ? 1e-5 : 1e-13);
     });
   },

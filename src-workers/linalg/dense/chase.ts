@@ -2,7 +2,7 @@ import { BANDWIDTH, reduceToBand } from './band';
 import type { Compute } from './compute';
 import { allocateRows, type Floats, type Matrix, singleFlag } from './matrix';
 import type { Segment, Tape } from './tape';
-import type { Tridiagonal } from './tridiagonalise';
+import type { Reflectors, Tridiagonal } from './tridiagonalise';
 
 /** These two are as in kernels/assembly/dense-chase.ts. The stride leaves room for the bulges and the upper half. */
 const STRIDE = 3 * BANDWIDTH;
@@ -28,9 +28,17 @@ function bandOf(compute: Compute, matrix: Matrix<Floats>, edges: Float64Array): 
 /**
  * Gives what `tridiagonalise` does, by way of a band. That reads the matrix once for BANDWIDTH rows and not for each,
  * which pays once it outgrows the cache. In return, each vector that is transformed takes twice the reflections.
+ *
+ * @param onBand is called before the first sweep is recorded
  */
-export function tridiagonaliseByBand(compute: Compute, matrix: Matrix<Floats>, tape: Tape): Tridiagonal {
+export function tridiagonaliseByBand(
+  compute: Compute,
+  matrix: Matrix<Floats>,
+  tape: Tape,
+  onBand: (reflectors: Reflectors) => void,
+): Tridiagonal {
   const { edges, taus } = compute.step(0, BAND_SHARE, () => reduceToBand(compute, matrix));
+  onBand({ bandwidth: BANDWIDTH, taus });
   const band = bandOf(compute, matrix, edges);
   const single = singleFlag(matrix);
   const origin = band.byteOffset + indexOf(0, 0) * band.BYTES_PER_ELEMENT;

@@ -4,7 +4,7 @@ import { createMatrix, type Floats, type Matrix, rowMajorCopy, singleFlag } from
 import { QlRotations } from './ql';
 import { Strips } from './strips';
 import { type Segment, Tape } from './tape';
-import { type Tridiagonal, tridiagonalise } from './tridiagonalise';
+import { type Reflectors, type Tridiagonal, tridiagonalise } from './tridiagonalise';
 
 export interface EigenOptions {
   /**
@@ -14,6 +14,8 @@ export interface EigenOptions {
   bordered?: boolean;
   byBand?: boolean;
   tapeNumbers?: number;
+  /** Vectors to take into the eigenbasis on the way, as `toEigenbasis` would afterwards. */
+  passengers?: Strips;
 }
 
 const FLOAT32_EPSILON = 2 ** -24;
@@ -41,14 +43,18 @@ export class Eigensystem {
   constructor(
     private readonly compute: Compute,
     private readonly matrix: Matrix<Floats>,
-    { bordered = false, byBand = false, tapeNumbers }: EigenOptions = {},
+    { bordered = false, byBand = false, tapeNumbers, passengers }: EigenOptions = {},
   ) {
     const tape = (this.tape = new Tape(compute, matrix.rows, tapeNumbers));
-    this.reduced = byBand ? tridiagonaliseByBand(compute, matrix, tape) : tridiagonalise(compute, matrix);
+    tape.passengers = passengers;
+    const board = (reflectors: Reflectors): void => passengers && this.reflect(passengers, reflectors, false);
+    this.reduced = byBand ? tridiagonaliseByBand(compute, matrix, tape, board) : tridiagonalise(compute, matrix);
+    if (!byBand) board(this.reduced);
     const { diagonal, offDiagonal } = this.reduced;
     const size = matrix.rows - Number(bordered);
     this.borderLength = offDiagonal[size - 1] ?? 0;
     diagonal[size - 1] += this.borderLength ** 2;
+    if (passengers) this.addBorder(passengers);
     const precision = singleFlag(matrix) * FLOAT32_EPSILON;
     const rotations = new QlRotations(
       compute,
@@ -64,17 +70,17 @@ export class Eigensystem {
 
   /** x ← Uᵀ(x + b), where b is the border, or zero without one. */
   toEigenbasis(strips: Strips): void {
-    this.reflect(strips, false);
-    for (let vector = 0; vector < strips.count; vector++) {
-      strips.data[strips.at(vector, strips.length - 1)] += this.borderLength;
-    }
+    this.reflect(strips, this.reduced, false);
+    this.tape.play(this.reduced.sweeps, strips, false);
+    this.addBorder(strips);
     this.tape.play(this.rotations, strips, false);
   }
 
   /** x ← U·x */
   fromEigenbasis(strips: Strips): void {
     this.tape.play(this.rotations, strips, true);
-    this.reflect(strips, true);
+    this.tape.play(this.reduced.sweeps, strips, true);
+    this.reflect(strips, this.reduced, true);
   }
 
   sortedValues(): Float64Array {
@@ -93,13 +99,15 @@ export class Eigensystem {
     return vectors;
   }
 
-  private reflect(strips: Strips, undo: boolean): void {
+  private addBorder(strips: Strips): void {
+    for (let vector = 0; vector < strips.count; vector++)
+      strips.data[strips.at(vector, strips.length - 1)] += this.borderLength;
+  }
+
+  private reflect(strips: Strips, { bandwidth, taus }: Reflectors, undo: boolean): void {
     const { data, rowStride, rows } = this.matrix;
-    const { bandwidth, taus, sweeps } = this.reduced;
     const reflectors = [data.byteOffset, rowStride, rows, bandwidth, taus.byteOffset];
-    if (undo) this.tape.play(sweeps, strips, true);
     strips.transform('reflect', [...reflectors, Number(undo), singleFlag(this.matrix)]);
-    if (!undo) this.tape.play(sweeps, strips, false);
   }
 }
 

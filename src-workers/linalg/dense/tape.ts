@@ -13,6 +13,8 @@ const MOST_NUMBERS = 2 ** 23;
 
 /** Room for one segment at a time. The n² transforms of a large matrix would take more memory than it does itself. */
 export class Tape {
+  /** Vectors that each new segment is applied to, which spares recording it again for them. */
+  passengers?: Strips;
   private room?: Float64Array;
   private held?: Segment;
 
@@ -32,14 +34,15 @@ export class Tape {
     ));
   }
 
-  /** Notes that a segment has just been recorded. */
+  /** Notes that a new segment has just been recorded. */
   holds(segment: Segment): Segment {
+    if (this.passengers) segment.apply(this.passengers, false);
     return (this.held = segment);
   }
 
   play(segments: Segment[], strips: Strips, undo: boolean): void {
     for (const segment of undo ? segments.toReversed() : segments) {
-      if (this.held !== segment) this.holds(segment).record();
+      if (this.held !== segment) (this.held = segment).record();
       segment.apply(strips, undo);
     }
   }

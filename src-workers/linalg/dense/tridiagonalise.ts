@@ -3,13 +3,16 @@ import { allocateRows, type Floats, type Matrix, singleFlag } from './matrix';
 import { ReflectorBlock } from './reflector-block';
 import type { Segment } from './tape';
 
-/** T = QᵀAQ. `offDiagonal[i]` joins rows i and i + 1. */
-export interface Tridiagonal {
-  diagonal: Float64Array;
-  offDiagonal: Float64Array;
-  /** Q is the reflectors left in A's rows outside a band of this width, with their `taus`, and then the `sweeps`. */
+/** The reflectors that are left in A's rows outside a band of this width. */
+export interface Reflectors {
   bandwidth: number;
   taus: Float64Array;
+}
+
+/** T = QᵀAQ, where Q is the reflectors and then the `sweeps`. `offDiagonal[i]` joins rows i and i + 1. */
+export interface Tridiagonal extends Reflectors {
+  diagonal: Float64Array;
+  offDiagonal: Float64Array;
   sweeps: Segment[];
 }
 
