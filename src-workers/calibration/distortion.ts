@@ -1,3 +1,4 @@
+import { CLEAR_SIGMAS } from '../estimation/limits';
 import { LASTING_SNAPSHOTS } from '../estimation/sightings';
 import { mean } from '../shared/statistics';
 import { bestStretch, type Stretch } from '../shared/stretches';
@@ -31,8 +32,6 @@ export interface Distortion extends Stretch {
 const EXACT_FACTORS = [1, 1e2, 1e3, 1e6].flatMap((factor) => [factor, 1 / factor]);
 /** For a voltmeter alone: a wrong reactance can put a flow out by as much. */
 const PHASE_FACTORS = [Math.sqrt(3), 1 / Math.sqrt(3)];
-/** A log-likelihood ratio of 4.5, the same as 3 σ, decides between two forms. */
-const DECISIVE = 9;
 /** Ordinary calibration reaches this far from a ratio of 1. On a steady load a nearer ratio looks like an offset. */
 export const MILD_RATIO = 0.25;
 
@@ -101,12 +100,12 @@ export function fitDistortion(comparison: Comparison, start: Stretch, limit: num
       (one !== 1 || ratio < 0) &&
       Math.abs(Math.abs(ratio) / one - 1) < (one < 2 && one > 0.5 && one !== 1 ? 0.02 : 0.05) + 3 * doubt,
   );
-  if (factor && doubt < 0.05 && scatter < 0.5 && isRatioLikelier > -DECISIVE - 0.01 * scaled.gained) {
+  if (factor && doubt < 0.05 && scatter < 0.5 && isRatioLikelier > -(CLEAR_SIGMAS ** 2) - 0.01 * scaled.gained) {
     const exact = fitForm(comparison, scaled, limit, () => [Math.sign(ratio) * factor, 0]);
     if (exact.explains) return { ...exact, isExact: true };
   }
   const hasSize = sizePu > 3 * Math.sqrt(variance * (ratio > 1 ? 1 - redundancy : 1));
   const isRatio =
-    Math.abs(isRatioLikelier) > DECISIVE ? isRatioLikelier > 0 : hasSize && Math.abs(ratio - 1) > MILD_RATIO;
+    Math.abs(isRatioLikelier) > CLEAR_SIGMAS ** 2 ? isRatioLikelier > 0 : hasSize && Math.abs(ratio - 1) > MILD_RATIO;
   return isRatio ? scaled : shifted;
 }

@@ -4,11 +4,10 @@ import type { Network } from '../network/model';
 import { nodesOf } from '../network/nodes';
 import type { Row } from '../network/quantities';
 import { indicesWhere } from '../shared/collections';
-import type { Precision } from './gauss-newton';
+import { type Precision, TOLERANCES } from './gauss-newton';
 
 /** How much more a constraint weighs than the best power meter around its bus. */
 const DOMINANCE = 1000;
-const TOLERANCE_PU: Record<Precision, number> = { 'in full': 1e-9, 'for testing': 1e-7, roughly: Infinity };
 
 /** The rows that are zero: P and Q of these buses, then of the internal ones, and the voltage round each loop of ties. */
 export function constraintRows(network: Network, zeroBuses: readonly number[]): Row[] {
@@ -59,7 +58,8 @@ export class Constraints {
   enforce(fittedPu: Float64Array, precision: Precision): boolean {
     const { weights, targetsPu } = this.model;
     const rows = indicesWhere(weights.length - this.firstRow, (index) => weights[this.firstRow + index] > 0);
-    if (rows.every((index) => Math.abs(fittedPu[this.firstRow + index]) <= TOLERANCE_PU[precision])) return true;
+    if (rows.every((index) => Math.abs(fittedPu[this.firstRow + index]) <= TOLERANCES[precision].constraintPu))
+      return true;
     for (const index of rows) targetsPu[this.firstRow + index] -= fittedPu[this.firstRow + index];
     return false;
   }

@@ -1,9 +1,10 @@
 import { scatteredResidue } from './generic-rank';
 import type { Coverage } from './observability';
+import { LEAST_COLUMN_SHARE } from './residuals';
 import type { SnapshotSolver } from './snapshot-solver';
 
-/** Between these a redundancy might be either rounding error or real, and the exact analysis decides. */
-const [SURELY_NONE, SURELY_SOME] = [1e-10, 1e-4];
+/** A smaller redundancy might be either rounding error or real, and the exact analysis decides. */
+const SURELY_SOME = 1e-4;
 
 /** Whether as much would be determined without these rows. */
 export function canSpare({ observability }: SnapshotSolver, coverage: Coverage, rows: number[]): boolean {
@@ -46,7 +47,7 @@ export function criticalMeters(solver: SnapshotSolver, isRead: Uint8Array): numb
   for (let meter = 0; meter < solver.meterCount; meter++) {
     const redundancy = Math.abs(1 - leverages[meter]);
     if (!coverage.isUsed[meter] || model.measurements[meter].kind[0] === 'I' || redundancy > SURELY_SOME) continue;
-    if ((redundancy < SURELY_NONE && model.currentRows.length === 0) || !canSpare(solver, coverage, [meter]))
+    if ((redundancy < LEAST_COLUMN_SHARE && model.currentRows.length === 0) || !canSpare(solver, coverage, [meter]))
       critical.push(meter);
   }
   return critical;

@@ -4,7 +4,6 @@ import { scatteredResidue } from './generic-rank';
 
 /** What a row says nothing about: a current's magnitude leaves the direction of its flow open. */
 const NEITHER = 2;
-const OTHER_REACTIVE_KINDS = new Set(['Vm', 'If', 'It', 'loopQ']);
 
 /**
  * The decoupled model, with random admittances that stand for all but freak ones. Part 0 is P and the angles, and part 1
@@ -85,7 +84,7 @@ export function decoupledModel(model: MeasurementModel): DecoupledModel {
   const start = new Int32Array(measurements.length + 1);
   const parts = new Uint8Array(measurements.length);
   measurements.forEach(({ kind, element }, row) => {
-    const part = kind === 'variable' ? element & 1 : Number(kind[0] === 'Q' || OTHER_REACTIVE_KINDS.has(kind));
+    const part = kind === 'variable' ? element & 1 : Number(kind.includes('Q') || kind === 'Vm' || isCurrentKind(kind));
     for (const { quantity, factor } of termsOfRow[row]) {
       if (!kind.startsWith('loop')) add(quantity, factor, kind === 'Va');
       else if ((quantity & 1) === part) add(quantity, scatteredResidue(quantity + row), false);

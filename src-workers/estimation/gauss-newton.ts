@@ -27,11 +27,14 @@ const WEIGHT_DRIFT = 1.5;
 /** A step that would gain less than this in J is a hundredth of a σ, and may be lost in the rounding of J. */
 const NEGLIGIBLE_REDUCTION = 1e-4;
 
-/** Iteration ends with a step below `stepPu` in every variable whose predicted reduction of J is below `reduction`. */
-const TOLERANCES = {
-  'in full': { stepPu: 1e-7, reduction: Infinity },
-  'for testing': { stepPu: 1e-3, reduction: 1e-3 },
-  roughly: { stepPu: 0.02, reduction: Infinity },
+/**
+ * Iteration ends with a step below `stepPu` in every variable whose predicted reduction of J is below `reduction`, and with
+ * every constraint met within `constraintPu`.
+ */
+export const TOLERANCES = {
+  'in full': { stepPu: 1e-7, reduction: Infinity, constraintPu: 1e-9 },
+  'for testing': { stepPu: 1e-3, reduction: 1e-3, constraintPu: 1e-7 },
+  roughly: { stepPu: 0.02, reduction: Infinity, constraintPu: Infinity },
 };
 
 export type Precision = keyof typeof TOLERANCES;

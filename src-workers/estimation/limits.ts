@@ -2,6 +2,8 @@ import type { ChiSquare } from '../window';
 
 /** The chance that a window of sound Gaussian readings fails a test anywhere, for each of the two tests. */
 export const FALSE_ALARM_CHANCE = 0.01;
+/** A difference of so many standard errors is clear. Noise reaches it once in 370 times. */
+export const CLEAR_SIGMAS = 3;
 
 /** Stirling's series, after stepping up to where it is good to ten digits. */
 function logGamma(value: number): number {

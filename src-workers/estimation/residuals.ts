@@ -12,8 +12,8 @@ export interface Hypothesis {
   square: number;
 }
 
-/** The state takes up nearly all of a stiff branch's column. What is left is rounding error only below this share. */
-const LEAST_COLUMN_SHARE = 1e-10;
+/** What the state leaves of a column is rounding error only below this share: it takes up nearly all of a stiff branch's. */
+export const LEAST_COLUMN_SHARE = 1e-10;
 
 export const columnOfRow = (row: number): SparseColumn => ({ rows: [row], values: [1] });
 

@@ -9,6 +9,7 @@ import type { SnapshotVerdict } from '../window';
 import { constraintRows, Constraints } from './constraints';
 import { branchLinks } from './error-variances';
 import { GaussNewton, type Minimum, type Precision } from './gauss-newton';
+import { CLEAR_SIGMAS } from './limits';
 import { type Loss, reweigh } from './loss';
 import { type Coverage, Observability } from './observability';
 import { PhasorAngles } from './phasor-angles';
@@ -18,8 +19,6 @@ import { ColdStart, phasorsAsPowers, powersOfPhasors } from './start';
 export const DEAD_VM_PU = 0.1;
 /** A fit whose mean weighted squared residual is above this may be a false minimum. */
 const TRUSTED_MEAN_SQUARE = 100;
-/** A current within 3 σ of zero is fitted last, if at all: |I| has a corner there, on which Newton's method may not settle. */
-const LEAST_CURRENT_SIGMAS = 3;
 const MOST = { constraintRounds: 30, reweightings: 100, failingParts: 4 };
 
 /** Buses whose equations could not be solved, though the meters suffice. */
@@ -226,8 +225,9 @@ export class SnapshotSolver {
       this.stiffnesses().forEach((own, row) => (weights[row] = Math.min(weights[row], this.mostStiffness / own)));
     this.constraints.prepare();
     for (let row = meterCount; row < isRead.length; row++) isRead[row] = Number(!Number.isNaN(valuesPu[row]));
+    // A current near zero is fitted last, if at all: |I| has a corner there, on which Newton's method may not settle.
     for (const row of this.model.currentRows) {
-      if (!isRead[row] || targetsPu[row] * Math.sqrt(given[row]) >= LEAST_CURRENT_SIGMAS) continue;
+      if (!isRead[row] || targetsPu[row] * Math.sqrt(given[row]) >= CLEAR_SIGMAS) continue;
       isRead[row] = isRead[this.observability.decoupled.partners[row]] = 0;
     }
     const deEnergised = this.deEnergised();
@@ -375,7 +375,7 @@ export class SnapshotSolver {
       (row) =>
         !this.isRead[row] &&
         valuesPu[row] > 0 &&
-        Math.abs(valuesPu[row] - estimatedPu[row]) * Math.sqrt(given[row]) < LEAST_CURRENT_SIGMAS &&
+        Math.abs(valuesPu[row] - estimatedPu[row]) * Math.sqrt(given[row]) < CLEAR_SIGMAS &&
         this.observability.isDetermined(row, solution.coverage),
     );
     if (rows.length === 0) return;

@@ -5,10 +5,8 @@ import { busList, counted, LISTED_EPISODES, LISTED_METERS, rounded, utc, withUni
 import { groupBy, highest } from '../shared/collections';
 import { DisjointSets } from '../shared/disjoint-sets';
 import { spanOf, type Stretch, stretchesOf } from '../shared/stretches';
+import { CLEAR_SIGMAS } from './limits';
 import { busesOf, LASTING_SNAPSHOTS, type Sighting } from './sightings';
-
-/** No meter is named for an error within this many times its stated σ, however precise it has turned out to be. */
-const NAMED_FROM_SIGMAS = 3;
 
 export interface SuspectContext {
   grid: MeteredNetwork;
@@ -142,8 +140,9 @@ export function suspectFindings(context: SuspectContext, all: Sighting[], change
   const [skewed, sightings] = [true, false].map((wanted) =>
     all.filter(({ snapshot }) => changeTimes.has(snapshot) === wanted),
   );
+  // A meter is judged by its stated σ, however precise it has turned out to be.
   const isSlight = ({ meter, errorSigmas }: Sighting): boolean =>
-    Math.abs(errorSigmas) * sigmaPu[meter] < NAMED_FROM_SIGMAS * tolerancePu[meter];
+    Math.abs(errorSigmas) * sigmaPu[meter] < CLEAR_SIGMAS * tolerancePu[meter];
   const [slight, named] = [sightings.filter(isSlight), sightings.filter((one) => !isSlight(one))];
   const findings: WindowFinding[] = [];
   if (slight.length > 0 && context.removes.others) {

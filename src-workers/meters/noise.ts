@@ -1,3 +1,4 @@
+import { CLEAR_SIGMAS } from '../estimation/limits';
 import type { Residuals } from '../estimation/residuals';
 import { lineariseIn, overRows, residualsAt } from '../estimation/scans';
 import { solversFor } from '../estimation/solvers';
@@ -10,8 +11,6 @@ import type { Window } from '../window';
 
 /** Changes are taken over two snapshots, since a deadband makes the errors of neighbours alike. */
 const CHANGES = { lag: 2, most: 300, rounds: 5 };
-/** A variance is corrected when it is off by this many standard errors. */
-const CLEARLY = 3;
 
 export interface NoiseRequest {
   window: Window;
@@ -102,10 +101,10 @@ export function measureNoise(request: NoiseRequest, context: TaskContext): Float
       const pooled = Math.log(
         meters.reduce((sum, meter) => sum + informationOf(meter) * Math.exp(logRatioOf(meter)), 0) / information,
       );
-      const ofKind = Math.abs(pooled) > Math.max(0.1, CLEARLY / Math.sqrt(information)) ? pooled : 0;
+      const ofKind = Math.abs(pooled) > Math.max(0.1, CLEAR_SIGMAS / Math.sqrt(information)) ? pooled : 0;
       for (const meter of meters) {
         const own = logRatioOf(meter) - ofKind;
-        const isClear = Math.abs(own) > CLEARLY * Math.sqrt(2 / counts[meter]);
+        const isClear = Math.abs(own) > CLEAR_SIGMAS * Math.sqrt(2 / counts[meter]);
         const step = ofKind + (isClear ? (own * informationOf(meter)) / (informationOf(meter) + 1) : 0);
         const nextPu = Math.max(leastPu[meter], Math.min(mostPu[meter], noisePu[meter] * Math.exp(step / 2)));
         hasMoved ||= Math.abs(Math.log(nextPu / noisePu[meter])) > 0.2;

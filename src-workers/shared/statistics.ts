@@ -32,7 +32,7 @@ export function mean(values: ArrayLike<number>): number {
 
 /** Quantiles of a standard normal's magnitude. The median serves few values, of which one spike spoils over a quarter. */
 const UPPER_QUARTILE = { share: 0.75, sigmas: 1.1503 };
-const MEDIAN = { share: 0.5, sigmas: 0.6745 };
+export const MEDIAN = { share: 0.5, sigmas: 0.6745 };
 const FEW_VALUES = 20;
 const TRIM_SIGMAS = 3.5;
 /** The root mean square of a standard normal that is cut off at TRIM_SIGMAS. */

@@ -1,3 +1,4 @@
+import { CLEAR_SIGMAS } from '../../estimation/limits';
 import { median } from '../../shared/statistics';
 import type { WindowFinding } from '../../findings';
 import { readShared } from '../../shared/value';
@@ -8,8 +9,6 @@ import type { Range } from '../../shared/stretches';
 import { changeTimes } from '../../window';
 import type { Workspace } from './workspace';
 
-/** A coordinate is named when it moves by this many standard errors of one snapshot's estimate. */
-const NAMED_FROM_SIGMAS = 2;
 const BREAK_INTERVALS = 5;
 const OUTCOME = 'The estimate follows the readings there.';
 
@@ -45,8 +44,7 @@ function describeEvent(workspace: Workspace, range: Range): WindowFinding {
     last: snapshots[range.first + range.count - 1],
   };
   const { coordinate, sigmas, verb, displacement } = furthestChange(workspace, range);
-  if (sigmas < NAMED_FROM_SIGMAS)
-    return { ...span, detail: `Many readings moved together, each by a little. ${OUTCOME}` };
+  if (sigmas < CLEAR_SIGMAS) return { ...span, detail: `Many readings moved together, each by a little. ${OUTCOME}` };
   const { baseMva, buses } = readShared(workspace.window.grid).network;
   const bus = coordinate >> 1;
   if (bus >= buses.length) return { ...span, detail: `A generator or a load ${verb}. ${OUTCOME}` };

@@ -1,5 +1,5 @@
 import { projections } from '../../linalg/state-vectors';
-import { quantileInPlace } from '../../shared/statistics';
+import { MEDIAN, quantileInPlace } from '../../shared/statistics';
 import type { TaskContext } from '../../task-context';
 import { ChangeScorer, disagreement, fitDepartures } from './departure';
 import { algebraOf } from './linear-model';
@@ -19,7 +19,6 @@ const FIT_SIDES = { first: 3, later: 8 };
 /** In standard deviations of the usual change. */
 const LIMIT = 6.5;
 const SAMPLED_CHANGES = 400;
-const MEDIAN_NORMAL_SQUARE = 0.455;
 
 interface Sides {
   before: number;
@@ -74,7 +73,7 @@ function usualMovement(rows: Rows, side: number, context: TaskContext): Float64A
   return rows[0].map((_, column) => {
     context.checkpoint();
     for (let at = 0; at < changes.length; at++) squares[at] = changes[at][column] ** 2;
-    return Math.max(0, quantileInPlace(squares, 0.5) / MEDIAN_NORMAL_SQUARE - varianceOf(sides));
+    return Math.max(0, quantileInPlace(squares, MEDIAN.share) / MEDIAN.sigmas ** 2 - varianceOf(sides));
   });
 }
 
