@@ -1,4 +1,5 @@
 import { InputError } from '../../../../src-workers/errors';
+import { groupBy } from '../../../../src-workers/shared/collections';
 import { grouped } from '../../text/limits';
 import type { FileContext } from '../context';
 import type { FileReport } from '../types';
@@ -15,16 +16,6 @@ interface Entry {
   index: number;
   series: number;
   stamp: number;
-}
-
-function groupBy(entries: Entry[], keyOf: (entry: Entry) => number): Entry[][] {
-  const groups = new Map<number, Entry[]>();
-  for (const entry of entries) {
-    const group = groups.get(keyOf(entry));
-    if (group) group.push(entry);
-    else groups.set(keyOf(entry), [entry]);
-  }
-  return [...groups.values()];
 }
 
 /** Counts the steps forward and back in a sequence of stamps, apart for those within a repeated hour. */
@@ -91,9 +82,10 @@ export class Placement {
     const sortedAsWhole = (newestFirst ? this.byRow.forward : this.byRow.back) === 0;
     if (newestFirst) this.repeated.reverse();
     // The repeated hours of different years are placed apart.
-    for (const hour of groupBy(this.repeated, ({ stamp }) => Math.round(this.instants.earlyMs[stamp] / DAY_MS / 7))) {
+    const hours = groupBy(this.repeated, ({ stamp }) => Math.round(this.instants.earlyMs[stamp] / DAY_MS / 7));
+    for (const hour of hours.values()) {
       if (sortedAsWhole && this.splitAtStepBack(hour)) continue;
-      for (const series of groupBy(hour, (entry) => entry.series))
+      for (const series of groupBy(hour, (entry) => entry.series).values())
         if (!sorted || !(this.splitAtStepBack(series) || this.placeByNeighbours(series))) this.placeByRule(series);
     }
     const dropped = [...this.chosenMs.values()].filter((ms) => ms === DROPPED_MS).length;

@@ -4,7 +4,8 @@ import { resolveRow } from '../resolve';
 import { blankRow, type MeterRow, RowFault } from '../row';
 import { puPerUnit, unitsOf } from '../units';
 import { Locator } from './locate';
-import { type Bay, type Oracle, Placement } from './placement';
+import type { Bay } from './evidence';
+import { type Oracle, Placement } from './placement';
 import { type Draft, Drafter, type Reading } from './rows';
 import { splitQuantity } from './tag-parts';
 

@@ -1,11 +1,13 @@
 import type { Network } from '../../../../src-workers/network/model';
+import { groupBy } from '../../../../src-workers/shared/collections';
 import { someOf } from '../../wording';
 import type { Elements } from '../elements';
 import { nodesOf } from '../enough';
 import type { MeterKind } from '../row';
 import type { Power } from './agreement';
+import { type Bay, CONFIRMING, missOf, type Option, readingScore } from './evidence';
 import { atNamedLevel, busNames, isBranch, type Locator, NAME_SCORES } from './locate';
-import { type Bay, CONFIRMING, groupBy, missOf, type Option, type Placement, readingScore } from './placement';
+import type { Placement } from './placement';
 import { equipmentIn } from './tag-parts';
 import { voltageFits } from './voltages';
 import { type Quantity, wordsOf } from './words';
