@@ -94,17 +94,18 @@ export function fitDistortion(comparison: Comparison, start: Stretch, limit: num
   // A dead meter's hum may be a thousandth of the flow on average, but does not follow it.
   const scatter = Math.sqrt(meanOf(inside, (at) => (readingsPu[at] / ratio - impliedPu[at]) ** 2)) / sizePu;
   const doubt = scatter / Math.sqrt(inside.length);
+  // Twice the log-likelihood ratio of the two forms, so it compares with a square of σs.
   const isRatioLikelier = scaled.gained - shifted.gained;
   const factor = [...EXACT_FACTORS, ...(comparison.isVoltage ? PHASE_FACTORS : [])].find(
     (one) =>
       (one !== 1 || ratio < 0) &&
-      Math.abs(Math.abs(ratio) / one - 1) < (one < 2 && one > 0.5 && one !== 1 ? 0.02 : 0.05) + 3 * doubt,
+      Math.abs(Math.abs(ratio) / one - 1) < (one < 2 && one > 0.5 && one !== 1 ? 0.02 : 0.05) + CLEAR_SIGMAS * doubt,
   );
   if (factor && doubt < 0.05 && scatter < 0.5 && isRatioLikelier > -(CLEAR_SIGMAS ** 2) - 0.01 * scaled.gained) {
     const exact = fitForm(comparison, scaled, limit, () => [Math.sign(ratio) * factor, 0]);
     if (exact.explains) return { ...exact, isExact: true };
   }
-  const hasSize = sizePu > 3 * Math.sqrt(variance * (ratio > 1 ? 1 - redundancy : 1));
+  const hasSize = sizePu > CLEAR_SIGMAS * Math.sqrt(variance * (ratio > 1 ? 1 - redundancy : 1));
   const isRatio =
     Math.abs(isRatioLikelier) > CLEAR_SIGMAS ** 2 ? isRatioLikelier > 0 : hasSize && Math.abs(ratio - 1) > MILD_RATIO;
   return isRatio ? scaled : shifted;

@@ -392,13 +392,17 @@ export class SnapshotSolver {
   private minimiseLoss(loss: 'huber' | 'lav', solution: Solution, precision: Precision, context: TaskContext): void {
     const { model, state } = this;
     const stated = model.weights.slice(0, this.meterCount);
+    // The constraints' weights follow the meters', and a row of no use has none.
+    const completeWeights = (): void => {
+      this.constraints.prepare();
+      solution.coverage.isUsed.forEach((isUsed, row) => (model.weights[row] *= isUsed));
+    };
     for (let round = 0, last = Infinity; round < MOST.reweightings; round++) {
       model.objective(state);
       const total = reweigh(loss, model.residualsPu, stated, model.weights);
       if (!(total < (1 - 1e-6) * last)) break;
       const [before, trial] = [state.slice(), { ...solution }];
-      this.constraints.prepare();
-      solution.coverage.isUsed.forEach((isUsed, row) => (model.weights[row] *= isUsed));
+      completeWeights();
       if (this.converge(trial, precision, context)) {
         state.set(before);
         break;
@@ -408,7 +412,6 @@ export class SnapshotSolver {
     this.estimatedPu.set(model.evaluate(state).subarray(0, this.meterCount));
     // The error bars are those of least squares.
     model.weights.set(stated);
-    this.constraints.prepare();
-    solution.coverage.isUsed.forEach((isUsed, row) => (model.weights[row] *= isUsed));
+    completeWeights();
   }
 }
