@@ -1,5 +1,3 @@
-import { mainSeconds, replay } from './replay.mjs';
-
 const PEGASE = 'case1354pegase';
 const SIZES = ['case118', 'case300', PEGASE, 'case3120sp', 'case6468rte', 'case9241pegase'];
 
@@ -68,16 +66,17 @@ export const JOBS = {
     ]) {
       const flags = [...runner.history(...history), ...words(own)];
       console.log(title);
-      // The queues of a run depend on its workers, so one with 16 is replayed on any number.
-      const events = runner.trace(flags, 16, true);
-      const alone = replay(events, 1);
-      const modelled = (seconds) => `modelled ${time(seconds)}, speed-up ${(alone / seconds).toFixed(1)}`;
-      for (const count of [1, 2, 4, 16, 64]) {
-        const measured = count <= runner.workers ? `; measured ${time(runner.product(flags, count).total)}` : '';
-        console.log(`  ${count} workers: ${modelled(replay(events, count))}${measured}`);
-      }
-      console.log(`  16 workers that each warm up: ${modelled(replay(runner.trace(flags, 16, false), 16))}`);
-      console.log(`  the main thread is busy for ${time(mainSeconds(events))}`);
+      const counts = [1, 2, 4, 16, 64];
+      const modelled = (isWarm) => counts.map((count) => () => runner.trace(flags, count, isWarm));
+      const real = counts.filter((count) => count <= runner.workers).map((count) => () => runner.product(flags, count));
+      const runs = runner.race([...modelled(true), ...modelled(false).slice(0, -1), ...real], total);
+      const [warm, cold] = [runs.splice(0, counts.length), runs.splice(0, counts.length - 1)];
+      const gain = (own, at) => `${time(own[at].total)}, speed-up ${(own[0].total / own[at].total).toFixed(1)}`;
+      counts.forEach((count, at) => {
+        const others = [cold[at] && `each warming up ${gain(cold, at)}`, runs[at] && `measured ${gain(runs, at)}`];
+        console.log(`  ${count} workers: modelled ${[gain(warm, at), ...others.filter(Boolean)].join('; ')}`);
+      });
+      console.log(`  with 16, the main thread is busy for ${time(warm[counts.indexOf(16)].main)}`);
     }
   },
 

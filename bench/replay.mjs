@@ -1,29 +1,53 @@
-/**
- * The seconds that a traced run would take if each worker, and the main thread, had a core. A task is taken to wait for
- * every task that had ended when it was queued. The chunks of dense kernels are spread evenly over the workers that
- * have no matrix of their own. Waiting for the disk or for memory is left out.
- */
-export function replay(events, workers) {
-  const timesOf = new Map(events.map((event) => [event.ended, event]));
-  const matrices = events.filter(({ sharedMs }) => sharedMs > 0);
-  const sharedTotalMs = matrices.reduce((sum, { sharedMs }) => sum + sharedMs, 0);
-  const durationMs = ({ busyMs, sharedMs, sharedSpanMs }) => {
-    if (!sharedMs || workers <= matrices.length) return busyMs;
-    const hands = 1 + ((workers - matrices.length) * sharedMs) / sharedTotalMs;
-    return busyMs - sharedMs + Math.max(sharedSpanMs, sharedMs / hands);
-  };
-  const [freeMs, endMs] = [Array(workers).fill(0), new Map()];
-  let [nowMs, spentMs] = [0, 0];
-  for (const { queued, ended, mainMs } of events) {
-    [nowMs, spentMs] = [nowMs + mainMs - spentMs, mainMs];
-    if (ended !== undefined) nowMs = Math.max(nowMs, endMs.get(ended));
-    if (queued === undefined) continue;
-    const worker = freeMs.indexOf(Math.min(...freeMs));
-    freeMs[worker] = Math.max(nowMs, freeMs[worker]) + durationMs(timesOf.get(queued));
-    endMs.set(queued, freeMs[worker]);
-  }
-  return nowMs / 1000;
-}
+/** libuv's threads, which copy what is written into the system's cache. */
+const IO_THREADS = 4;
 
-/** The main thread's own busy time, which no number of workers shortens. */
-export const mainSeconds = (events) => events.at(-1).mainMs / 1000;
+/**
+ * The clock of a machine on which each worker, each I/O thread and the main thread has a core. Tasks are run one at a
+ * time, and their replies are held back until this clock reaches their ends. So each step of a run waits for just what
+ * the program makes it wait for.
+ */
+export class Replay {
+  nowMs = 0;
+  /** The main thread's own processor time, which no number of workers shortens. */
+  mainMs = 0;
+  /** Every task, with the times that it got. */
+  log = [];
+  #running = [];
+  #freeMs;
+
+  constructor(workers) {
+    this.#freeMs = { worker: Array(workers).fill(0), io: Array(IO_THREADS).fill(0) };
+  }
+
+  spend(ms) {
+    this.nowMs += ms;
+    this.mainMs += ms;
+  }
+
+  /**
+   * Starts tasks that were queued together, in order, each on the thread that is free first. The chunks of dense kernels,
+   * `sharedMs` of a task, are spread over the workers that have no matrix of their own, down to `sharedSpanMs`.
+   */
+  start(tasks) {
+    const matrices = tasks.filter(({ sharedMs }) => sharedMs > 0);
+    const sharedTotalMs = matrices.reduce((sum, { sharedMs }) => sum + sharedMs, 0);
+    const spare = Math.max(0, this.#freeMs.worker.length - matrices.length);
+    for (const task of tasks) {
+      const { on = 'worker', queuedMs, busyMs, sharedMs = 0, sharedSpanMs = 0 } = task;
+      const helpedMs = sharedMs && Math.max(sharedSpanMs, sharedMs / (1 + (spare * sharedMs) / sharedTotalMs));
+      const freeMs = this.#freeMs[on];
+      const thread = freeMs.indexOf(Math.min(...freeMs));
+      task.startMs = Math.max(queuedMs, freeMs[thread]);
+      task.endMs = freeMs[thread] = task.startMs + busyMs - sharedMs + helpedMs;
+    }
+    this.log.push(...tasks);
+    this.#running = [...this.#running, ...tasks].sort((one, other) => one.endMs - other.endMs);
+  }
+
+  /** Waits for the task that ends first, if any is running. */
+  next() {
+    const task = this.#running.shift();
+    this.nowMs = Math.max(this.nowMs, task?.endMs ?? 0);
+    return task;
+  }
+}

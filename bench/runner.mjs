@@ -70,7 +70,7 @@ export function createRunner({ peer, cases, small, workers, repeats, keep, scrat
       return { ...seconds, total, peakBytes: peakMemoryBytes };
     },
 
-    /** The events of a run whose tasks take turns, for `replay`. */
+    /** The seconds of a run if it had a core for each thread, and those of its main thread. */
     trace(flags, threads, isWarm) {
       const env = {
         ...process.env,
@@ -80,7 +80,8 @@ export function createRunner({ peer, cases, small, workers, repeats, keep, scrat
       const words = ['--import', './bench/trace.mjs', CLI, 'estimate', ...flags, '--workers', threads, '--out', out];
       timed(process.execPath, words, env);
       takeSummary();
-      return JSON.parse(readFileSync(env.GRIDSIEVE_TRACE, 'utf8'));
+      const { totalMs, mainMs, tasks } = JSON.parse(readFileSync(env.GRIDSIEVE_TRACE, 'utf8'));
+      return { total: totalMs / 1000, main: mainMs / 1000, tasks };
     },
 
     bareNode: () => timed(process.execPath, ['-e', '0']),

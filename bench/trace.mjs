@@ -1,41 +1,107 @@
 // Preloaded into the command, this runs its tasks one at a time, so that each is timed alone however many workers there
-// are. It writes the main thread's view to GRIDSIEVE_TRACE: each queueing and each end, with its own busy time so far.
-// With GRIDSIEVE_TRACE_WARM they all run on one thread, which compiles the code and builds its models only once.
+// are, and replays them as they go: see replay.mjs. It writes the outcome to GRIDSIEVE_TRACE.
+// With GRIDSIEVE_TRACE_WARM they all run on one thread, which compiles the code and builds its models only once, and
+// the system's part in writing files is left out.
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { open } from 'node:fs/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { getEnvironmentData, isMainThread, setEnvironmentData } from 'node:worker_threads';
+import { Replay } from './replay.mjs';
 
 /** The dense kernels whose chunks any idle worker may take: see src-workers/kernels/dense.ts. */
 const CHUNKED = /^(pack|product|symmetric|gatherProducts|reflect(Sweeps)?$|rotate|columnMoments)/;
 
 /** This thread's processor time, where Linux gives it. Its busy time also counts waiting for a core. */
 const SCHEDULE = '/proc/thread-self/schedstat';
-const threadMs = existsSync(SCHEDULE)
-  ? () => parseInt(readFileSync(SCHEDULE, 'latin1')) / 1e6
-  : () => performance.now() - performance.nodeTiming.idleTime;
+const hasSchedule = existsSync(SCHEDULE);
+function threadMs() {
+  if (!hasSchedule) return performance.now() - performance.nodeTiming.idleTime;
+  // The figure lags by up to a tick, unless the process's own is asked for first.
+  process.cpuUsage();
+  return parseInt(readFileSync(SCHEDULE, 'latin1')) / 1e6;
+}
 
 if (isMainThread) {
   /** The time in chunks, and what would be left of it if each had a worker. */
   const chunkMs = new Float64Array(new SharedArrayBuffer(16));
   setEnvironmentData('chunkMs', chunkMs);
+  const replay = new Replay(Number(process.argv[process.argv.indexOf('--workers') + 1]));
+  const isWarm = Boolean(process.env.GRIDSIEVE_TRACE_WARM);
+  let [seenMs, queue, isDriving, single] = [0, [], false];
+  const lapMs = () => -seenMs + (seenMs = threadMs());
+
+  const isMainBusy = (name) => /^(FSReq|CloseReq|Immediate)/.test(name);
+  async function mainIsIdle() {
+    await nextTurn();
+    replay.spend(lapMs());
+    while (process.getActiveResourcesInfo().some(isMainBusy)) {
+      await sleep(0);
+      replay.spend(lapMs());
+    }
+  }
+
+  /** Sending a task and taking its reply are the main thread's work. The rest of the round trip is the task's. */
+  async function measure(task) {
+    lapMs();
+    const reply = task.run();
+    const [sendingMs, startMs] = [lapMs(), performance.now()];
+    replay.spend(sendingMs);
+    await Promise.allSettled([reply]);
+    const [tripMs, takingMs] = [isWarm && task.on === 'io' ? 0 : performance.now() - startMs, lapMs()];
+    const [sharedMs, sharedSpanMs] = chunkMs;
+    chunkMs.fill(0);
+    Object.assign(task, { reply, sendingMs, takingMs, busyMs: Math.max(0, tripMs - takingMs), sharedMs, sharedSpanMs });
+  }
+
+  async function drive() {
+    isDriving = true;
+    for (let ended = true; ended;) {
+      await mainIsIdle();
+      const tasks = queue.splice(0);
+      let sentMs = 0;
+      for (const task of tasks) {
+        await measure(task);
+        task.queuedMs += sentMs += task.sendingMs;
+      }
+      replay.start(tasks);
+      lapMs();
+      if (queue.length > 0) continue;
+      ended = replay.next();
+      replay.spend(ended?.takingMs ?? 0);
+      ended?.resolve(ended.reply);
+    }
+    isDriving = false;
+  }
+
+  const inTurn = (on, name, run) =>
+    new Promise((resolve) => {
+      replay.spend(lapMs());
+      queue.push({ on, name, run, resolve, queuedMs: replay.nowMs });
+      if (!isDriving) void drive();
+    });
+
   const { Piscina } = await import('piscina');
   const { run } = Piscina.prototype;
-  const events = [];
-  const note = (event) => events.push({ ...event, mainMs: threadMs() });
-  let [last, single] = [Promise.resolve()];
   Piscina.prototype.run = function (request) {
-    note({ queued: request.id, name: request.name });
-    if (process.env.GRIDSIEVE_TRACE_WARM)
+    if (isWarm)
       single ??= new Piscina({ filename: this.options.filename, minThreads: 1, maxThreads: 1, atomics: 'disabled' });
-    const reply = last.then(() => run.call(single ?? this, request));
-    last = reply.then(({ busyMs }) => {
-      note({ ended: request.id, busyMs, sharedMs: chunkMs[0], sharedSpanMs: chunkMs[1] });
-      chunkMs.fill(0);
-    });
-    return reply;
+    return inTurn('worker', request.name, () => run.call(single ?? this, request));
   };
+  const file = await open(process.execPath);
+  const handles = Object.getPrototypeOf(file);
+  const { write } = handles;
+  await file.close();
+  handles.write = function (...given) {
+    return inTurn('io', 'write', () => write.apply(this, given));
+  };
+  // Waiting for the disk is left out.
+  handles.datasync = handles.sync = async () => {};
+
   process.on('exit', () => {
-    note({});
-    writeFileSync(process.env.GRIDSIEVE_TRACE, JSON.stringify(events));
+    replay.spend(lapMs());
+    const { nowMs, mainMs, log } = replay;
+    const tasks = log.map((task) => ({ ...task, reply: undefined }));
+    writeFileSync(process.env.GRIDSIEVE_TRACE, JSON.stringify({ totalMs: nowMs, mainMs, tasks }));
   });
 } else {
   const chunkMs = getEnvironmentData('chunkMs');

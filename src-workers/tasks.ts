@@ -38,9 +38,9 @@ export interface TaskRequest {
   stopFlag: Int32Array;
 }
 
-/** An error loses its class on the way between threads, so the expected ones travel as data. The benchmark reads `busyMs`. */
+/** An error loses its class on the way between threads, so the expected ones travel as data. */
 export type TaskReply =
-  | { outcome: 'done'; output: unknown; threadId: number; busyMs: number }
+  | { outcome: 'done'; output: unknown; threadId: number }
   | { outcome: 'stopped' }
   | { outcome: 'bad-input'; place: string; problem: string; remedy: string };
 
@@ -78,9 +78,8 @@ export default async function runTask(request: TaskRequest): Promise<TaskReply> 
   const context = supervise(request);
   try {
     context.progress(0);
-    const startMs = performance.now();
     const output = withoutBlockViews(await task(request.input, context));
-    return { outcome: 'done', output, threadId, busyMs: performance.now() - startMs };
+    return { outcome: 'done', output, threadId };
   } catch (error) {
     if (error instanceof CancelledError) return { outcome: 'stopped' };
     if (!(error instanceof InputError)) throw error;

@@ -4,6 +4,7 @@ import { resolve } from 'node:path';
 import { version } from '../../package.json';
 import { InputError } from '../../src-workers/errors';
 import type { Job } from '../pool/pool';
+import { allEnded } from '../pool/together';
 import { planStudy } from '../study/plan';
 import type { Settings } from '../study/settings';
 import type { CalibratedValue, RunTotals, StudyInputs, WindowResult } from '../study/types';
@@ -118,11 +119,12 @@ export class ResultFolder {
       const { tally, journal, outputs } = this;
       if (tally.windows === 0 && outputs.includes('findings'))
         await journal.append(fileOf('findings'), FINDINGS_HEADER);
-      for (const table of outputs.filter(isSnapshotOutput)) {
+      const tables = outputs.filter(isSnapshotOutput).map(async (table) => {
         if (tally.windows === 0) await journal.append(fileOf(table), this.tables.header(table));
         await this.tables.writeRows(table, result, (content) => journal.append(fileOf(table), content));
-      }
-      const scans = outputs.includes('violations') ? await scanWindow(this.job, this.inputs.network, result) : [];
+      });
+      const scanning = outputs.includes('violations') ? scanWindow(this.job, this.inputs.network, result) : [];
+      const [scans] = await allEnded([scanning, ...tables]);
       const notes: WindowNotes = {
         ...windowFindings(result),
         scans: scans.map(({ firstMs, lastMs, violations }) => ({ firstMs, lastMs, violations })),

@@ -10,6 +10,8 @@ import { isRunning } from './temporary';
 const FOLDER = '.gridsieve-partial';
 const [CHECKPOINT, OWNER] = ['checkpoint.json', 'owner.pid'];
 const FORMAT_VERSION = 1;
+/** The disk is set to work on a file when this much of it waits, so that a checkpoint finds little left to do. */
+const FLUSH_BYTES = 2 ** 25;
 
 interface Checkpoint<State> {
   formatVersion: number;
@@ -31,6 +33,9 @@ const foldersInUse = new Set<string>();
 export class Journal<State> {
   private readonly work: string;
   private readonly files = new Map<string, FileHandle>();
+  private readonly waitingBytes = new Map<FileHandle, number>();
+  /** The flush that is under way, or that failed: the system reports a failure only once. */
+  private flushing?: Promise<void>;
   private identity = '';
   private saved?: Checkpoint<State>;
 
@@ -91,6 +96,10 @@ export class Journal<State> {
     ];
     // `appendFile` would come back to this thread for every half megabyte.
     for (let done = 0; done < bytes.length;) done += (await file.write(bytes, done)).bytesWritten;
+    const waiting = (this.waitingBytes.get(file) ?? 0) + bytes.length;
+    const flushes = waiting >= FLUSH_BYTES && !this.flushing;
+    this.waitingBytes.set(file, flushes ? 0 : waiting);
+    if (flushes) (this.flushing = file.datasync().then(() => (this.flushing = undefined))).catch(() => {});
   }
 
   /** Marks all that has been appended as finished. */
@@ -100,14 +109,14 @@ export class Journal<State> {
       await file.datasync();
       lengths[name] = (await file.stat()).size;
     };
-    await Promise.all([...this.files].map(flush));
+    await Promise.all([this.flushing, ...[...this.files].map(flush)]);
     const { fingerprint = this.fingerprint } = this.saved ?? {};
     await this.save({ formatVersion: FORMAT_VERSION, fingerprint, lengths, state });
   }
 
   /** Adds the last files, and settles which are to be published, in order. */
   async seal(names: readonly string[], lastFiles: Record<string, FileContent>): Promise<void> {
-    await Promise.all([...this.files.values()].map((file) => file.datasync()));
+    await Promise.all([this.flushing, ...[...this.files.values()].map((file) => file.datasync())]);
     for (const [name, content] of Object.entries(lastFiles)) await writeDurably(this.path(name), content);
     await this.save({ ...(this.saved as Checkpoint<State>), publishing: [...names, ...Object.keys(lastFiles)] });
   }
