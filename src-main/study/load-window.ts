@@ -7,12 +7,13 @@ import type { ScaleReport } from '../../src-workers/units/scale';
 import type { Window } from '../../src-workers/window';
 import { evenRanges } from '../../src-workers/shared/stretches';
 import type { Job } from '../pool/pool';
+import { allEnded } from '../pool/together';
 import type { Tile } from './tiling';
 import type { Meter } from '../formats/meters/meter';
 import type { StudyInputs } from './types';
 
-/** Readings fetched in one turn of the event loop, which takes some 10 ms. */
-const SLICE_CELLS = 2e6;
+/** Readings fetched by one task, or in one turn of the event loop, which takes some 5 ms. */
+const SLICE_CELLS = 1.1e6;
 
 export function shareGrid({ network, meters }: Pick<StudyInputs, 'network' | 'meters'>): SharedValue<MeteredNetwork> {
   const measurements = meters.map(({ kind, element, device, plus, isPseudo }) => ({
@@ -34,7 +35,7 @@ function sigmaPuOf({ sigma, puPerUnit }: Meter, index: number, reports: ScaleRep
   return (sigma.share * Math.abs(puPerUnit) * total) / count || NaN;
 }
 
-/** Writes a window's readings into shared memory, once, where workers turn them into per unit. */
+/** Writes a window's readings into shared memory, once, where workers turn them into per unit. They fetch a long history themselves. */
 export async function loadWindow(
   job: Job,
   { history, meters }: StudyInputs,
@@ -48,7 +49,7 @@ export async function loadWindow(
     meterCount,
     snapshotCount: context.count,
     timesMs: allocate(arena, Float64Array, context.count),
-    readingsPu: allocate(arena, Float64Array, context.count * meterCount),
+    readingsPu: allocate(arena, Float64Array, context.count * meterCount, 'anything'),
     quality: allocate(arena, Uint8Array, context.count * meterCount),
     sigmaPu: allocate(arena, Float64Array, meterCount),
     outputFirst: output.first - context.first,
@@ -63,23 +64,25 @@ export async function loadWindow(
   const tagIndices = Int32Array.from(meters, ({ tagIndex }) => tagIndex);
   const withSums = meters.some(({ sigma }) => sigma !== null && typeof sigma === 'object');
 
-  const scaling: Promise<ScaleReport>[] = [];
   const slices = evenRanges(context.count, Math.ceil(window.readingsPu.length / SLICE_CELLS)).map(
     ({ first, count }) => {
       const [start, end] = [first * meterCount, (first + count) * meterCount];
-      const readings = window.readingsPu.subarray(start, end);
-      const quality = window.quality.subarray(start, end);
-      return { first, count, readings, quality, touched: job.run('touchPages', readings) };
+      const [readings, quality] = [window.readingsPu.subarray(start, end), window.quality.subarray(start, end)];
+      const source = history.onDisk?.(context.first + first, count, tagIndices);
+      const input = { readings, quality, source, first, biases, puPerUnit, withSums };
+      return { input, count, touched: source ? undefined : job.run('touchPages', readings) };
     },
   );
-  for (const { first, count, readings, quality, touched } of slices) {
-    await touched;
-    history.read(context.first + first, count, tagIndices, readings, quality);
-    scaling.push(job.run('scaleReadings', { readings, quality, first, biases, puPerUnit, withSums }));
-    await nextTurn();
-    job.checkpoint();
+  const scaling: Promise<ScaleReport>[] = [];
+  for (const { input, count, touched } of slices) {
+    if (touched) {
+      await touched;
+      history.read(context.first + input.first, count, tagIndices, input.readings, input.quality);
+    }
+    scaling.push(job.run('scaleReadings', input));
+    if (touched) await nextTurn();
   }
-  const reports = await Promise.all(scaling);
+  const reports = await allEnded(scaling);
   meters.forEach((meter, index) => (window.sigmaPu[index] = sigmaPuOf(meter, index, reports)));
   return { window, findings: reports.flatMap(({ findings }) => findings) };
 }

@@ -1,5 +1,6 @@
 import kernelBytes from '../kernels/assembly/csv.ts?wasm';
 import { scratchFor } from '../shared/thread-memory';
+import { type Intervals, valuesWithin } from './cells-within';
 import { setLabel, wordsOf } from './labelled-nan';
 
 export interface SplitRequest {
@@ -10,6 +11,8 @@ export interface SplitRequest {
   decimal?: string;
   /** The columns that stay text even where they look like numbers. */
   textColumns: number[];
+  /** The numbers to look out for. */
+  watched?: Intervals;
   /** Shared, with room for one more cell than `text` has bytes. A NaN's label is its index in `texts`. */
   cells: Float64Array;
 }
@@ -25,6 +28,8 @@ export interface SplitRows {
   textCells: Int32Array;
   /** Their distinct texts, trimmed. The first is the empty one. */
   texts: string[];
+  /** The watched numbers that occur. Absent if none were watched. */
+  sighted?: number[];
 }
 
 interface Kernel extends Record<'cellCount' | 'rowCount' | 'spanCount' | 'lineCount', { value: number }> {
@@ -85,7 +90,9 @@ export function splitCells(request: SplitRequest): SplitRows | { wrongQuoteLine:
     lines[row] = rows[2 * row + 1];
   }
   rowStarts[rowCount] = kernel.cellCount.value;
-  cells.set(new Float64Array(buffer, cellsAt, kernel.cellCount.value));
+  const own = new Float64Array(buffer, cellsAt, kernel.cellCount.value);
+  const sighted = request.watched && valuesWithin(own, request.watched);
+  cells.set(own);
   const spans = new Int32Array(buffer, spansAt, 3 * kernel.spanCount.value);
-  return { rowStarts, lines, lineCount: kernel.lineCount.value, ...labelTexts(bytes, spans, cells) };
+  return { rowStarts, lines, lineCount: kernel.lineCount.value, sighted, ...labelTexts(bytes, spans, cells) };
 }

@@ -1,4 +1,6 @@
+import { checksum } from './checksum';
 import { readWorkbook } from './read-workbook';
 import { splitCells } from './split-cells';
+import { searchNumberFile } from './stored-rows';
 
-export const parsingTasks = { splitCells, readWorkbook };
+export const parsingTasks = { checksum, splitCells, readWorkbook, searchNumberFile };

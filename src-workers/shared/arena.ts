@@ -118,9 +118,9 @@ export function peakBytes(arena: Arena): number {
 }
 
 /**
- * Makes the system supply the pages of a zeroed array. That costs several times more than filling them, so workers do
+ * Makes the system supply the pages of an array, and spoils what it held. That costs several times more than filling them, so workers do
  * it side by side for an array that one thread has to fill.
  */
-export function touchPages(zeroed: Float64Array): void {
-  for (let index = 0; index < zeroed.length; index += 512) zeroed[index] = 0;
+export function touchPages(array: Float64Array): void {
+  for (let index = 0; index < array.length; index += 512) array[index] = 0;
 }

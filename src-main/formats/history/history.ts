@@ -1,3 +1,5 @@
+import type { FileRows } from '../../../src-workers/parsing/stored-rows';
+
 /** Readings as they were exported, aligned in time. A long history stays on disk, and is fetched a window at a time. */
 export interface History {
   tags: string[];
@@ -8,6 +10,8 @@ export interface History {
    * Missing readings are NaN. The zeroed `held`, laid out alike, gets `Quality.held` where a value is no fresh sample.
    */
   read(first: number, count: number, tagIndices: Int32Array, values: Float64Array, held?: Uint8Array): void;
+  /** Where a worker can read the same for itself, if it can. Valid until `close`. */
+  onDisk?(first: number, count: number, tagIndices: Int32Array): FileRows | undefined;
   /** Frees its memory and temporary files. */
   close(): void;
 }

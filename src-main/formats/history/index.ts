@@ -2,6 +2,7 @@ import { InputError } from '../../../src-workers/errors';
 import type { Job } from '../../pool/pool';
 import type { History } from './history';
 import type { InputFile } from '../input-file';
+import type { ByteSource } from '../text/byte-source';
 import { quoted } from '../text/limits';
 import { assemble } from './assemble';
 import { Causes } from './cells/missing';
@@ -56,10 +57,11 @@ export async function readHistory(
     const files: ReadFile[] = [];
     const given: InputFile[] = [];
     for (const path of paths) {
-      const sha256 = await eachExport(path, warnerOf(context, path), async (source, nameInZip) => {
+      const use = async (source: ByteSource, nameInZip?: string): Promise<void> => {
         const file = await readFile(context, source, nameInZip);
         if (file) files.push(file);
-      });
+      };
+      const sha256 = await eachExport(path, warnerOf(context, path), use, job);
       given.push({ role: 'measurements', path, sha256 });
     }
     const commonOrder = provenOrder(files.flatMap(({ stamps }) => stamps.openDays));

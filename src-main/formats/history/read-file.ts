@@ -87,6 +87,7 @@ export async function readFile(
   for await (const block of cells.blocks({
     firstLine,
     textColumns: layout.textColumns,
+    watched: values.sentinels.watched,
     decimal: () => values.decimal,
   })) {
     values.startBlock(block);
@@ -95,7 +96,7 @@ export async function readFile(
   }
   guard.finish();
   stamps.finish();
-  await values.sentinels.settle((least, visit) => store.revise(least, visit, pacer));
+  await values.sentinels.settle((intervals, visit) => store.revise(intervals, visit, pacer));
   const found = store.finish();
   const columnsLeftOut = [...layout.leftOut, ...found.columnsLeftOut];
   if (columnsLeftOut.length > 0 && layout.kind !== 'long' && !shared.options.valueColumn?.length) {

@@ -1,7 +1,8 @@
-import { createHash } from 'node:crypto';
 import { readSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { InputError } from '../../../src-workers/errors';
+import type { Job } from '../../pool/pool';
+import { type Checksum, checksumAsRead, checksumBeside } from './checksum';
 import { checkUnpacked, inMegabytes, LIMITS } from './limits';
 
 /** Fills a buffer from a stream of bytes and gives the count, which is short only at the end. */
@@ -17,7 +18,7 @@ export interface ByteSource {
   /** As it is stored; 0 for a pipe. */
   size: number;
   /** Of the file as it is stored. Call it once, after the last read. */
-  sha256(): string;
+  sha256(): Promise<string>;
   close(): Promise<void>;
 }
 
@@ -99,17 +100,19 @@ async function* gunzipped(path: string, read: ReadBytes): AsyncGenerator<Uint8Ar
 }
 
 /** Makes a source of stored bytes, wherever they are kept. It is closed if it cannot be read. */
-export async function sourceOf(stored: Omit<ByteSource, 'gzip' | 'start' | 'sha256'>): Promise<ByteSource> {
-  const hash = createHash('sha256');
+export async function sourceOf(
+  stored: Omit<ByteSource, 'gzip' | 'start' | 'sha256'>,
+  hash: Checksum = checksumAsRead(),
+): Promise<ByteSource> {
   try {
     const plain = await peek(async (into) => {
       const count = await stored.read(into);
-      hash.update(into.subarray(0, count));
+      hash.add(into.subarray(0, count));
       return count;
     });
     const gzip = plain.start[0] === 0x1f && plain.start[1] === 0x8b;
     const bytes = gzip ? await peek(readerOf(gunzipped(stored.path, plain.read))) : plain;
-    return { ...stored, ...bytes, gzip, sha256: () => hash.digest('hex') };
+    return { ...stored, ...bytes, gzip, sha256: () => hash.finish() };
   } catch (error) {
     await stored.close();
     throw error;
@@ -126,7 +129,8 @@ export function sourceOfBytes(path: string, bytes: Buffer): Promise<ByteSource> 
   return sourceOf({ path, read, size: bytes.length, close: () => Promise.resolve() });
 }
 
-export async function openBytes(path: string): Promise<ByteSource> {
+/** With a job, a spare worker may compute the checksum. */
+export async function openBytes(path: string, job?: Job): Promise<ByteSource> {
   const fail = (error: unknown): never => {
     throw fileError(path, error);
   };
@@ -145,7 +149,12 @@ export async function openBytes(path: string): Promise<ByteSource> {
     }
     return filled;
   };
-  return sourceOf({ path, read, size, close: () => file.close() });
+  const beside = job && checksumBeside(job, path, file.fd, size);
+  const close = async (): Promise<void> => {
+    await beside?.drop();
+    await file.close();
+  };
+  return sourceOf({ path, read, size, close }, beside);
 }
 
 /** Opens a source, hands it to `use`, and closes it. */

@@ -50,7 +50,7 @@ export async function decodeWhole(source: ByteSource, given?: string): Promise<T
   return {
     text: (repaired ?? bytes).toString(),
     encoding: repaired ? FALLBACK_ENCODING : encoding,
-    sha256: source.sha256(),
+    sha256: await source.sha256(),
     warnings: repaired ? [`${source.path}: ${FALLBACK_WARNING}`] : [],
   };
 }
@@ -73,7 +73,7 @@ export function readTable(
     if (isWorkbook(source)) {
       const [sheet] = await readSheets(source, options.sheet);
       if (!sheet) throw new InputError(path, 'the workbook is empty', 'Check that it is the right file.');
-      return { rows: sheet.rows, decimal: '.', sha256: source.sha256(), warnings: [] };
+      return { rows: sheet.rows, decimal: '.', sha256: await source.sha256(), warnings: [] };
     }
     const { text, sha256, warnings } = await decodeWhole(source, options.encoding);
     const delimiter = options.delimiter ?? detectDelimiter(text);

@@ -1,18 +1,18 @@
 import { InputError } from '../../../../src-workers/errors';
+import type { Intervals } from '../../../../src-workers/parsing/cells-within';
 import { quoted } from '../../text/limits';
 import { counted, someOf } from '../../wording';
 import type { FileContext } from '../context';
 import { Cause } from './missing';
 
-/** Calls `visit` with each reading of a file that is at least this large. One for which it gives a cause becomes missing. */
-export type Revise = (least: number, visit: (series: number, value: number) => number) => Promise<void>;
+/** Calls `visit` with each reading of a file that lies in the intervals. One for which it gives a cause becomes missing. */
+export type Revise = (intervals: Intervals, visit: (series: number, value: number) => number) => Promise<void>;
 
 const NINES = [3, 4, 5, 6, 7, 8, 9].flatMap((digits) =>
   ['', '.9', '.99', '.999'].map((decimals) => Number('9'.repeat(digits) + decimals)),
 );
 const LOGGER_CODES = [-6999, -7999];
 const INTEGER_ENDS = [-32_768, -32_767, 32_767, 65_535, -(2 ** 31), 2 ** 31 - 1, 2 ** 32 - 1];
-/** The last whole digit of each is 5 or more. */
 const CODES = [...NINES, ...NINES.map((code) => -code), ...LOGGER_CODES, ...INTEGER_ENDS];
 /** The largest float, 1e30 and the like. Nothing on a grid comes near. */
 const HUGE = 1e19;
@@ -29,16 +29,18 @@ export function givenCodes(texts: string[]): number[] {
     });
 }
 
-/** The first cell from `cell` on that is at least this large, or else the number of cells. */
-export function nextLarge(cells: Float64Array, cell: number, least: number): number {
-  while (cell < cells.length && !(Math.abs(cells[cell]) >= least)) cell++;
-  return cell;
-}
+const around = (codes: Iterable<number>, share = 0): Intervals =>
+  Array.from(codes, (code) => [code - share * Math.abs(code), code + share * Math.abs(code)]);
+const HUGE_NUMBERS: Intervals = [
+  [-Infinity, -HUGE],
+  [HUGE, Infinity],
+];
 
 /** Numbers such as -9999 that stand for a missing reading. Whether they do is judged at the end of the file. */
 export class Sentinels {
   private readonly codes: Set<number>;
-  private readonly smallest: number;
+  /** What `notice` needs to be shown. */
+  readonly watched: Intervals;
   private readonly isGiven: boolean;
   private readonly seen = new Set<number>();
   private seenHuge = false;
@@ -47,20 +49,12 @@ export class Sentinels {
     const given = context.options.missingValue;
     this.isGiven = Boolean(given?.length);
     this.codes = new Set(given?.length ? givenCodes(given) : CODES);
-    this.smallest = Math.min(...Array.from(this.codes, Math.abs));
-  }
-
-  scan(cells: Float64Array): void {
-    const { smallest } = this;
-    for (let cell = 0; cell < cells.length; cell++) if (Math.abs(cells[cell]) >= smallest) this.notice(cells[cell]);
+    this.watched = [...around(this.codes), ...(this.isGiven ? [] : HUGE_NUMBERS)];
   }
 
   notice(value: number): void {
-    const size = Math.abs(value);
-    if (!(size >= this.smallest)) return;
-    if (size >= HUGE && !this.isGiven) this.seenHuge = true;
-    // A look-up costs far more than this test of the whole part.
-    else if ((this.isGiven || (size >>> 0) % 10 >= 5) && this.codes.has(value)) this.seen.add(value);
+    if (Math.abs(value) >= HUGE && !this.isGiven) this.seenHuge = true;
+    else if (this.codes.has(value)) this.seen.add(value);
   }
 
   async settle(revise: Revise): Promise<void> {
@@ -70,13 +64,13 @@ export class Sentinels {
     const found = new Set<string>();
     let count = 0;
     const mark = (_: number, value: number): number => {
-      if (!missing.has(value) && !(this.seenHuge && Math.abs(value) >= HUGE)) return Cause.none;
       const text = Math.abs(value) >= HUGE ? value.toExponential(1) : String(value);
       count++;
       found.add(text);
       return causes.named(text);
     };
-    if (missing.size > 0 || this.seenHuge) await revise(this.smallest, mark);
+    const meaningless = [...around(missing), ...(this.seenHuge ? HUGE_NUMBERS : [])];
+    if (meaningless.length > 0) await revise(meaningless, mark);
     if (count > 0 && !this.isGiven)
       warn(
         `${someOf([...found], 3)} was taken to mean no reading, in ${counted(count, 'cell')}. If it is one, give --missing-value none.`,
@@ -97,7 +91,7 @@ export class Sentinels {
       hits: 0,
       nearHits: 0,
     }));
-    await revise((1 - NEAR) * Math.min(...Array.from(this.seen, Math.abs)), (series, value) => {
+    await revise(around(this.seen, NEAR), (series, value) => {
       for (const use of uses) {
         if (value === use.code) {
           use.has.add(series);

@@ -1,4 +1,5 @@
 import { InputError } from '../../../../src-workers/errors';
+import { valuesWithin } from '../../../../src-workers/parsing/cells-within';
 import { quoted } from '../../text/limits';
 import { type DecimalMark, detectDecimal, parseNumber } from '../../text/numbers';
 import type { FileContext } from '../context';
@@ -35,7 +36,8 @@ export class ValueReader {
     this.decimal ??= detectDecimal(block.rows.texts, this.delimiter).mark;
     this.known = new Map([['', { value: NaN, cause: Cause.blank }]]);
     const { cells, rows, rowCount } = block;
-    this.sentinels.scan(cells.subarray(rows.rowStarts[0], rows.rowStarts[rowCount]));
+    const own = cells.subarray(rows.rowStarts[0], rows.rowStarts[rowCount]);
+    for (const value of rows.sighted ?? valuesWithin(own, this.sentinels.watched)) this.sentinels.notice(value);
   }
 
   read(text: string, isStatus: boolean, line: number, column: number): Reading {

@@ -1,3 +1,4 @@
+import type { Intervals } from '../../../../src-workers/parsing/cells-within';
 import type { Row } from '../../text/delimited';
 import type { DecimalMark } from '../../text/numbers';
 import type { Block } from '../cells/block';
@@ -6,6 +7,8 @@ import type { FileReport, ImportOptions } from '../types';
 export interface BlockRequest {
   firstLine: number;
   textColumns: number[];
+  /** The numbers that a block's `sighted` is to list. */
+  watched?: Intervals;
   /** Asked again for each chunk, since a file may show its mark late. */
   decimal(): DecimalMark | undefined;
 }

@@ -56,7 +56,8 @@ async function* splitInPool(
       text = slot.bytes.subarray(0, text.copy(slot.bytes));
     }
     if (chunks.done && text.at(-1) === END_OF_FILE_MARK) text = text.subarray(0, -1);
-    const input = { text, delimiter, decimal: request.decimal(), textColumns: request.textColumns, cells: slot.cells };
+    const { textColumns, watched } = request;
+    const input = { text, delimiter, decimal: request.decimal(), textColumns, watched, cells: slot.cells };
     const openEnd = chunks.done ? openEndOf(text, delimiter) : undefined;
     queue.push({ slot, rows: job.run('splitCells', input, label), openEnd });
   };

@@ -1,4 +1,5 @@
 import { InputError } from '../../../../src-workers/errors';
+import type { Job } from '../../../pool/pool';
 import { archiveEntries, isZip } from '../../text/archive';
 import { type ByteSource, openBytes, readWhole, sourceOfBytes, withSource } from '../../text/byte-source';
 import { quoted } from '../../text/limits';
@@ -13,8 +14,9 @@ export function eachExport(
   path: string,
   warn: (sentence: string) => void,
   use: (source: ByteSource, nameInZip?: string) => Promise<void>,
+  job?: Job,
 ): Promise<string> {
-  return withSource(openBytes(path), async (source) => {
+  return withSource(openBytes(path, job), async (source) => {
     if (!isZip(source) || /\.xls[xm]$/i.test(path)) {
       await use(source);
       return source.sha256();

@@ -1,3 +1,4 @@
+import { cellsWithin, type Intervals } from '../../../../src-workers/parsing/cells-within';
 import { InputError } from '../../../../src-workers/errors';
 import { grouped, LIMITS, quoted } from '../../text/limits';
 import type { Block } from '../cells/block';
@@ -95,14 +96,14 @@ export class SampleLog implements FileStore {
     }
   }
 
-  async revise(least: number, visit: (series: number, value: number) => number, pacer: Pacer): Promise<void> {
+  async revise(intervals: Intervals, visit: (series: number, value: number) => number, pacer: Pacer): Promise<void> {
     this.flush();
     await this.eachRun(pacer, (run) => {
-      for (let at = 0; at < run.length; at += SAMPLE) {
-        const cause = Math.abs(run[at + 1]) >= least ? visit(seriesOf(run[at + 2]), run[at + 1]) : Cause.none;
+      for (const cell of cellsWithin(run, intervals)) {
+        const cause = cell % SAMPLE === 1 ? visit(seriesOf(run[cell + 1]), run[cell]) : Cause.none;
         if (cause === Cause.none) continue;
-        run[at + 1] = NaN;
-        run[at + 2] += cause;
+        run[cell] = NaN;
+        run[cell + 1] += cause;
       }
       return run;
     });

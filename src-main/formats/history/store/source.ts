@@ -1,3 +1,4 @@
+import type { Intervals } from '../../../../src-workers/parsing/cells-within';
 import type { Block } from '../cells/block';
 import type { Pacer } from '../context';
 import type { Placement } from '../time/placement';
@@ -19,7 +20,7 @@ export interface Cursor {
 export interface FileStore {
   add(block: Block): void;
   /** For `Sentinels`, between the last block and `finish`. */
-  revise(least: number, visit: (series: number, value: number) => number, pacer: Pacer): Promise<void>;
+  revise(intervals: Intervals, visit: (series: number, value: number) => number, pacer: Pacer): Promise<void>;
   /** Called after the last block. */
   finish(): Pick<FileReport, 'columnsLeftOut' | 'goodQuality'>;
   /** Gives the readings their instants, and sorts them. */

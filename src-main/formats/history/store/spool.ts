@@ -1,14 +1,12 @@
 import { randomUUID } from 'node:crypto';
-import { closeSync, openSync, readSync, unlinkSync, writeSync } from 'node:fs';
+import { closeSync, openSync, unlinkSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { InputError } from '../../../../src-workers/errors';
+import { bytesOf, type NumberFile, readNumbers } from '../../../../src-workers/parsing/stored-rows';
 
 /** 32 MB, in pages of 1 MB. */
 const [MEMORY_NUMBERS, PAGE_NUMBERS] = [2 ** 22, 2 ** 17];
-
-const bytesOf = (numbers: Float64Array): Uint8Array =>
-  new Uint8Array(numbers.buffer, numbers.byteOffset, numbers.byteLength);
 
 function diskError(error: unknown): InputError {
   const { code, message } = error as NodeJS.ErrnoException;
@@ -46,10 +44,17 @@ export class Spool {
   }
 
   write(at: number, numbers: Float64Array): void {
-    const { bytes, position } = this.inMemory(at, numbers, (stored, part) => stored.set(part));
+    const done = this.inMemory(at, numbers, (stored, part) => stored.set(part));
+    const [bytes, position] = [bytesOf(numbers.subarray(done)), 8 * (at + done - this.memoryNumbers)];
     try {
-      for (let done = 0; done < bytes.length;)
-        done += writeSync((this.file ??= openNameless()), bytes, done, bytes.length - done, position + done);
+      for (let written = 0; written < bytes.length;)
+        written += writeSync(
+          (this.file ??= openNameless()),
+          bytes,
+          written,
+          bytes.length - written,
+          position + written,
+        );
     } catch (error) {
       throw diskError(error);
     }
@@ -57,12 +62,14 @@ export class Spool {
 
   read(at: number, into: Float64Array): void {
     if (at + into.length > this.length) throw new RangeError('Read past the end of the history.');
-    const { bytes, position } = this.inMemory(at, into, (stored, part) => part.set(stored));
-    for (let done = 0; done < bytes.length;) {
-      const count = readSync(this.file as number, bytes, done, bytes.length - done, position + done);
-      if (count === 0) throw new Error('The temporary file of the history is shorter than what was written to it.');
-      done += count;
-    }
+    const done = this.inMemory(at, into, (stored, part) => part.set(stored));
+    if (done < into.length) readNumbers(this.fileFrom(at + done)!, at + done, into.subarray(done));
+  }
+
+  /** The file, if it holds all the numbers from this one on. */
+  fileFrom(at: number): NumberFile | undefined {
+    if (this.file !== undefined && at >= this.memoryNumbers)
+      return { descriptor: this.file, first: this.memoryNumbers };
   }
 
   close(): void {
@@ -70,12 +77,12 @@ export class Spool {
     this.file = this.pages = undefined;
   }
 
-  /** Calls `copy` for the parts of `numbers` whose place is in memory, and gives the rest with its place in the file. */
+  /** Calls `copy` for the parts of `numbers` whose place is in memory, and gives how many numbers those are. */
   private inMemory(
     at: number,
     numbers: Float64Array,
     copy: (stored: Float64Array, part: Float64Array) => void,
-  ): { bytes: Uint8Array; position: number } {
+  ): number {
     if (!this.pages) throw new Error('The history has been closed.');
     let done = 0;
     while (done < numbers.length && at + done < this.memoryNumbers) {
@@ -84,6 +91,6 @@ export class Spool {
       const stored = page.subarray(offset, offset + numbers.length - done);
       copy(stored, numbers.subarray(done, (done += stored.length)));
     }
-    return { bytes: bytesOf(numbers.subarray(done)), position: 8 * (at + done - this.memoryNumbers) };
+    return done;
   }
 }

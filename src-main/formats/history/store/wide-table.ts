@@ -1,8 +1,11 @@
+import type { Intervals } from '../../../../src-workers/parsing/cells-within';
 import { labelAt, setLabel, wordsOf } from '../../../../src-workers/parsing/labelled-nan';
+import { numbersWithin } from '../../../../src-workers/parsing/stored-rows';
+import { piecesOf, type Range } from '../../../../src-workers/shared/stretches';
+import { allEnded } from '../../../pool/together';
 import type { Block } from '../cells/block';
 import { Cause } from '../cells/missing';
 import type { RowGuard } from '../cells/row-guard';
-import { nextLarge } from '../cells/sentinels';
 import type { ValueReader } from '../cells/values';
 import type { FileContext, Pacer } from '../context';
 import type { Layout } from '../layout';
@@ -13,7 +16,7 @@ import { NumberList } from './number-list';
 import type { Cursor, FileStore } from './source';
 import type { StoredRows } from './stored-history';
 
-const BATCH_NUMBERS = 2 ** 16;
+const SEARCHED_NUMBERS = 2 ** 20;
 const [UNUSED, METER, STATUS] = [0, 1, 2];
 
 /** A column a tag. Rows go to the spool as the workers parsed them, with each missing reading labelled by its cause. */
@@ -84,24 +87,35 @@ export class WideTable implements FileStore {
     writeUpTo(rowStarts[block.rowCount]);
   }
 
-  async revise(least: number, visit: (series: number, value: number) => number, pacer: Pacer): Promise<void> {
+  async revise(intervals: Intervals, visit: (series: number, value: number) => number, pacer: Pacer): Promise<void> {
     const { width, roles, start } = this;
-    const { spool } = this.context;
-    const batch = new Float64Array(width * Math.ceil(BATCH_NUMBERS / width));
-    const [words, end] = [wordsOf(batch), start + width * this.stampOfRow.length];
-    for (let at = start; at < end; at += batch.length) {
-      const cells = batch.subarray(0, end - at);
-      spool.read(at, cells);
-      let changed = false;
-      for (let cell = nextLarge(cells, 0, least); cell < cells.length; cell = nextLarge(cells, cell + 1, least)) {
-        const column = cell % width;
-        const cause = roles[column] === UNUSED ? Cause.none : visit(column, cells[cell]);
-        if (cause === Cause.none) continue;
-        this.markMissing(words, cell, column, cause);
-        changed = true;
+    const { spool, job } = this.context;
+    const search = async ({ first: from, count }: Range): Promise<ReturnType<typeof numbersWithin>> => {
+      const file = spool.fileFrom(from);
+      if (file) return job.run('searchNumberFile', { file, from, to: from + count, intervals });
+      return numbersWithin((at, into) => spool.read(at, into), from, from + count, intervals);
+    };
+    const pieces = piecesOf({ first: start, count: width * this.stampOfRow.length }, SEARCHED_NUMBERS);
+    let batch: Float64Array | undefined;
+    while (pieces.length > 0) {
+      const round = pieces.splice(0, 2 * job.workers);
+      for (const [piece, { places, values }] of (await allEnded(round.map(search))).entries()) {
+        const { first, count } = round[piece];
+        let cells: Float64Array | undefined;
+        let words: Uint32Array = new Uint32Array(0);
+        for (let at = 0; at < places.length; at++) {
+          const column = (places[at] - start) % width;
+          const cause = roles[column] === UNUSED ? Cause.none : visit(column, values[at]);
+          if (cause === Cause.none) continue;
+          if (!cells) {
+            spool.read(first, (cells = (batch ??= new Float64Array(SEARCHED_NUMBERS)).subarray(0, count)));
+            words = wordsOf(cells);
+          }
+          this.markMissing(words, places[at] - first, column, cause);
+        }
+        if (cells) spool.write(first, cells);
+        if (pacer.due) await pacer.rest();
       }
-      if (changed) spool.write(at, cells);
-      if (pacer.due) await pacer.rest();
     }
   }
 
