@@ -2,7 +2,7 @@
 // are, and replays them as they go: see replay.mjs. It writes the outcome to GRIDSIEVE_TRACE.
 // With GRIDSIEVE_TRACE_WARM they all run on one thread, which compiles the code and builds its models only once, and
 // the system's part in writing files is left out.
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, openSync, readSync, writeFileSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { getEnvironmentData, isMainThread, setEnvironmentData } from 'node:worker_threads';
@@ -13,12 +13,12 @@ const CHUNKED = /^(pack|product|symmetric|gatherProducts|reflect(Sweeps)?$|rotat
 
 /** This thread's processor time, where Linux gives it. Its busy time also counts waiting for a core. */
 const SCHEDULE = '/proc/thread-self/schedstat';
-const hasSchedule = existsSync(SCHEDULE);
+const [schedule, digits] = [isMainThread && existsSync(SCHEDULE) && openSync(SCHEDULE), Buffer.alloc(24)];
 function threadMs() {
-  if (!hasSchedule) return performance.now() - performance.nodeTiming.idleTime;
+  if (!schedule) return performance.now() - performance.nodeTiming.idleTime;
   // The figure lags by up to a tick, unless the process's own is asked for first.
   process.cpuUsage();
-  return parseInt(readFileSync(SCHEDULE, 'latin1')) / 1e6;
+  return parseInt(digits.toString('latin1', 0, readSync(schedule, digits, 0, digits.length, 0))) / 1e6;
 }
 
 if (isMainThread) {

@@ -8,7 +8,6 @@ import { isBusKind } from '../../src-workers/network/measurements';
 import { inTimeOrder, isStatusChange, type NetworkChange } from '../../src-workers/network/schedule';
 import { lastingDoubts } from '../../src-workers/estimation/sightings';
 import type { WindowFinding } from '../../src-workers/findings';
-import { FLOOR_SHARE, isRated } from '../../src-workers/meters/sigma';
 import { allocate, release } from '../../src-workers/shared/arena';
 import { piecesOf } from '../../src-workers/shared/stretches';
 import { readShared, shareValue } from '../../src-workers/shared/value';
@@ -17,22 +16,17 @@ import type { Job } from '../pool/pool';
 import { type Corrected, discard, repaired, withErrorsUndone } from './corrections';
 import { guardedFit, uncrowdedErrors } from './guarded-fit';
 import { averagedNoise, type Metering, tolerancesOf } from './profile';
-import { snapshotChunks, type Surveyed } from './survey';
+import { meanResidualsIn, snapshotChunks, type Surveyed } from './survey';
 import { switchingSpans } from './topology';
 
-/** With fewer snapshots, changes of the residuals say too little about the noise. */
-const LEAST_NOISE_SNAPSHOTS = 20;
 const SCORES_A_TASK = 1e5;
 const MOST_REFITS = 3;
 
 /** The meters that are frozen, reversed, mis-scaled or biased. */
-export async function findFaults(
-  job: Job,
-  { window, survey, sightings }: Surveyed,
-  { profiles, blips }: Metering,
-): Promise<Fault[]> {
+export async function findFaults(job: Job, surveyed: Surveyed, { profiles, blips }: Metering): Promise<Fault[]> {
+  const { window, survey, sightings } = surveyed;
   const request = {
-    ...{ window, survey },
+    ...{ window, survey, means: await meanResidualsIn(job, surveyed) },
     doubted: lastingDoubts(sightings, window.snapshotCount).filter(({ meter }) => meter < window.meterCount),
     flatlines: profiles.flatMap(({ flatlines, deadbandPu }, meter) =>
       flatlines.map((one) => ({ ...one, meter, deadbandPu })),
@@ -48,32 +42,6 @@ const isGross = (fault: Fault): boolean => fault.kind === 'frozen' || Math.abs(f
 /** A wrong unit, or a sign that is wrong throughout, which no error of the model can feign. A tap can reverse a Q for a time. */
 export const isExact = (fault: Fault): boolean =>
   fault.kind === 'distorted' && fault.isExact && (fault.isWhole || fault.ratio !== -1);
-
-/** Each meter's white noise. Without a survey of the whole window, its scatter is only an upper bound. */
-export async function measureNoise(
-  job: Job,
-  { window, survey, sightings }: Surveyed,
-  { profiles, givenPu, statedPu, defaultsPu }: Metering,
-  isThorough: boolean,
-): Promise<Float64Array> {
-  // A deadband hides some of the noise from the scatter and the residuals, and adds its own.
-  const leastPu = statedPu.map((sigmaPu, meter) =>
-    Math.min(sigmaPu, Math.max(FLOOR_SHARE * defaultsPu[meter], profiles[meter].deadbandPu / 3)),
-  );
-  const scatterPu = statedPu.map((_, meter) => Math.hypot(profiles[meter].scatterPu, profiles[meter].deadbandPu / 3));
-  // A scatter within four standard errors of σ is no evidence against it. That of its logarithm is 1.3 / √n.
-  const margin = Math.exp((-4 * 1.3) / Math.sqrt(window.snapshotCount));
-  const { measurements } = readShared(window.grid);
-  const startPu = statedPu.map((sigmaPu, meter) =>
-    scatterPu[meter] < margin * sigmaPu && !measurements[meter].isPseudo
-      ? Math.max(leastPu[meter], scatterPu[meter])
-      : sigmaPu,
-  );
-  const isNeeded = isThorough || sightings.length > 0 || !givenPu.every(isRated);
-  if (!isNeeded || survey.range.count < Math.max(window.snapshotCount, LEAST_NOISE_SNAPSHOTS)) return startPu;
-  const mostPu = startPu.map((sigmaPu, meter) => Math.max(sigmaPu, scatterPu[meter] || 0));
-  return job.run('measureNoise', { window, survey, startPu, leastPu, mostPu }, 'Measuring noise');
-}
 
 /** Until the model is calibrated, its errors change the residuals at each switching. */
 type StepMeans = 'between switchings' | 'across switchings';
@@ -192,7 +160,9 @@ export async function calibrateWindow(
   const start = { ...first, window: asFound(sound, first.window) };
   const [steps, hasSteadyErrors] = await Promise.all([
     findSteps(job, start, noisePu, 'between switchings'),
-    job.run('hasSteadyErrors', { window: start.window, survey: start.survey, noisePu }),
+    meanResidualsIn(job, start).then((means) =>
+      job.run('hasSteadyErrors', { window: start.window, survey: start.survey, noisePu, means }),
+    ),
   ]);
   let fitted = steps.length > 0 || hasSteadyErrors ? await fit(first, steps) : undefined;
   const isNew = (step: Step): boolean =>

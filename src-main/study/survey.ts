@@ -1,9 +1,12 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { FittedValue } from '../../src-workers/calibration/fit-report';
 import { withFoundStatuses } from '../../src-workers/calibration/status-changes';
 import type { WindowFinding } from '../../src-workers/findings';
 import { residualLimit } from '../../src-workers/estimation/limits';
+import type { MeanResiduals } from '../../src-workers/estimation/scans';
 import { type Blip, lastingDoubts, type Sighting, sightingsOf } from '../../src-workers/estimation/sightings';
 import type { Survey, SurveyedSnapshot, SurveyRequest } from '../../src-workers/estimation/survey';
+import { joined } from '../../src-workers/linalg/vectors';
 import { nodesOf } from '../../src-workers/network/nodes';
 import { Quantities } from '../../src-workers/network/quantities';
 import { allocate } from '../../src-workers/shared/arena';
@@ -134,4 +137,29 @@ export async function isModelInDoubt(job: Job, window: Window, survey: Survey, b
     return withoutSuspects?.passed === false || lasting.length > 4;
   });
   return failing.length > 1;
+}
+
+interface KeptMeans extends Pick<Window, 'readingsPu' | 'quality'> {
+  range: Range;
+  means: Promise<MeanResiduals>;
+}
+/** By a survey's `snapshots`, which unlike its matrices are new each time it is made. */
+const keptMeans = new WeakMap<Surveyed['snapshots'], KeptMeans>();
+
+/** The mean residuals in a range of the survey. Several stages ask for them, mostly of the same readings. */
+export function meanResidualsIn(job: Job, surveyed: Surveyed, range = surveyed.survey.range): Promise<MeanResiduals> {
+  const { window, survey, snapshots } = surveyed;
+  const { readingsPu, quality, meterCount } = window;
+  const kept = keptMeans.get(snapshots);
+  if (kept?.readingsPu === readingsPu && kept.quality === quality && isDeepStrictEqual(kept.range, range))
+    return kept.means;
+  const parts = piecesOf({ first: 0, count: meterCount }, CHUNK.readings / range.count).map((meters) =>
+    job.run('meanResidualsOfMeters', { window, survey, range, meters }),
+  );
+  const means = Promise.all(parts).then((all) => ({
+    meansPu: joined(all.map(({ meansPu }) => meansPu)),
+    counts: joined(all.map(({ counts }) => counts)),
+  }));
+  keptMeans.set(snapshots, { readingsPu, quality, range, means });
+  return means;
 }

@@ -1,5 +1,12 @@
 import { columnOfRow } from '../estimation/residuals';
-import { fittedIn, type Linearisation, lineariseIn, meanResiduals, overRows } from '../estimation/scans';
+import {
+  fittedIn,
+  type Linearisation,
+  lineariseIn,
+  type MeanResiduals,
+  meanResiduals,
+  overRows,
+} from '../estimation/scans';
 import { solversFor } from '../estimation/solvers';
 import { judgingWeights, type Survey } from '../estimation/survey';
 import type { Flatline } from '../meters/profile';
@@ -25,6 +32,8 @@ export type Fault = Stretch & { meter: number; effectPu: number; criticalSet: nu
 export interface FaultRequest {
   window: Window;
   survey: Survey;
+  /** Over the whole survey. */
+  means: MeanResiduals;
   /** The meters that the survey doubted for more than a spike, each with the span and its critical set. */
   doubted: (Stretch & { meter: number; criticalSet: number[] })[];
   flatlines: (Flatline & { meter: number; deadbandPu: number })[];
@@ -88,11 +97,10 @@ function steadySuspects(request: FaultRequest, linear: Linearisation, known: num
   const { residuals, degreesOfFreedom } = linear;
   const snapshots = fittedIn(survey, survey.range);
   const scale = Math.sqrt(1 / snapshots.length + LEAST_STEADY_SIGMAS ** 2);
-  const { meansPu } = meanResiduals(window, survey, snapshots);
   residuals.load(
     overRows(
       linear,
-      meansPu.map((meanPu) => meanPu / scale),
+      request.means.meansPu.map((meanPu) => meanPu / scale),
     ),
   );
   for (const meter of known) if (residuals.squares[meter] > 0) residuals.accept(columnOfRow(meter), survey.limit);

@@ -1,5 +1,5 @@
 import { residualLimit } from '../estimation/limits';
-import { fittedIn, lineariseIn, meanResiduals, overRows } from '../estimation/scans';
+import { lineariseIn, type MeanResiduals, overRows } from '../estimation/scans';
 import { busesOf } from '../estimation/sightings';
 import { solversFor, timelineOf } from '../estimation/solvers';
 import { judgingWeights } from '../estimation/survey';
@@ -57,11 +57,11 @@ export function hasSteadyErrors({
   window,
   survey,
   noisePu,
-}: Pick<CalibrationRequest, 'window' | 'survey' | 'noisePu'>): boolean {
+  means: { meansPu, counts },
+}: Pick<CalibrationRequest, 'window' | 'survey' | 'noisePu'> & { means: MeanResiduals }): boolean {
   const linear = lineariseIn(window, survey, solversFor(window), judgingWeights(window, noisePu));
   if (!linear || linear.degreesOfFreedom <= 0) return false;
   const { residuals, degreesOfFreedom } = linear;
-  const { meansPu, counts } = meanResiduals(window, survey, fittedIn(survey, survey.range));
   const scale = Math.sqrt(1 / Math.max(...counts) + LEAST_STEADY_SIGMAS ** 2);
   const scaled = meansPu.map(
     (meanPu, meter) => (meanPu / scale) * Math.min(1, Math.sqrt(counts[meter] * scale * scale)),

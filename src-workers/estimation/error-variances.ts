@@ -2,12 +2,15 @@ import type { NormalEquations } from '../linalg/sparse/normal-equations';
 import type { Lists } from '../linalg/sparse/pattern';
 import { MeasurementModel } from '../network/measurement-model';
 import type { Measurement } from '../network/measurements';
+import type { Network } from '../network/model';
 
 /** The two nodes of each branch, whose covariance its flow needs whether it is metered or not. */
 export function branchLinks({ topology, nodes }: MeasurementModel, firstNode = 0): Lists {
   const items = topology.terminalBus.map((bus) => firstNode + nodes.rootOf[bus]);
   return { start: new Int32Array(items.length / 2 + 1).map((_, branch) => 2 * branch), items };
 }
+
+export const errorBarCount = ({ buses, branches }: Network): number => 2 * (buses.length + branches.length);
 
 /** The variances of all that gets an error bar: the angle and the magnitude of each bus, then Pf and Qf of each branch. */
 export class ErrorVariances {
@@ -22,7 +25,7 @@ export class ErrorVariances {
       { kind: 'Qf', element },
     ]);
     this.flows = new MeasurementModel({ network, measurements });
-    this.count = 2 * network.buses.length + measurements.length;
+    this.count = errorBarCount(network);
   }
 
   lineariseAt(state: Float64Array, network = this.model.network): this {

@@ -1,9 +1,9 @@
-import { addScaled, rowOf, setKnown, subtract, tallyDifferences } from '../linalg/vectors';
+import { addScaled, rowOf, type Rows, setKnown, subtract, zeroRows } from '../linalg/vectors';
 import { wrapAngle } from '../network/topology';
 import { highest, indicesWhere } from '../shared/collections';
 import { median } from '../shared/statistics';
 import type { Range } from '../shared/stretches';
-import { hasMark, isHole, readingsAt, type Window } from '../window';
+import { isHole, readingsAt, type Window } from '../window';
 import { Residuals } from './residuals';
 import { hasAnswer, type SnapshotSolver } from './snapshot-solver';
 import { type Solvers, timelineOf } from './solvers';
@@ -31,26 +31,47 @@ export function residualsAt(window: Window, survey: Survey, snapshot: number, re
 export const fittedIn = (survey: Survey, { first, count }: Range): number[] =>
   indicesWhere(count, (at) => !Number.isNaN(surveyRow(survey, survey.states, first + at)[0])).map((at) => first + at);
 
+export interface MeanResiduals {
+  meansPu: Float64Array;
+  /** The readings behind each mean. */
+  counts: Float64Array;
+}
+
+/** Adds a snapshot's residuals of the meters from `first` on to their sums and counts, and marks those left out of its fit. */
+function tallyResiduals(
+  window: Window,
+  survey: Survey,
+  snapshot: number,
+  first: number,
+  [sumsPu, counts, marks]: Rows,
+) {
+  const { readingsPu, quality, meterCount } = window;
+  const { estimatedPu, isLeftOut } = survey;
+  const [cell, surveyed] = [snapshot * meterCount + first, (snapshot - survey.range.first) * meterCount + first];
+  for (let at = 0; at < sumsPu.length; at++) {
+    const residualPu = readingsPu[cell + at] - estimatedPu[surveyed + at];
+    if (isLeftOut[surveyed + at] !== 0) marks[at] = 1;
+    if (isHole(quality[cell + at]) || Number.isNaN(residualPu)) continue;
+    sumsPu[at] += residualPu;
+    counts[at]++;
+  }
+}
+
 /**
  * Each meter's mean residual, without the strays that show in the reading itself. A residual that strays alone counts:
  * where the model is off, one snapshot blames one meter and the next another, and only the means of all agree.
  */
-export function meanResiduals(window: Window, survey: Survey, snapshots: number[]) {
+export function meanResiduals(
+  window: Window,
+  survey: Survey,
+  snapshots: number[],
+  meters: Range = { first: 0, count: window.meterCount },
+): MeanResiduals {
   const { meterCount } = window;
-  const [sumsPu, counts, readingsPu] = [0, 1, 2].map(() => new Float64Array(meterCount));
-  const doubted = new Set<number>();
-  for (const snapshot of snapshots) {
-    tallyDifferences(
-      sumsPu,
-      counts,
-      readingsAt(window, snapshot, readingsPu),
-      surveyRow(survey, survey.estimatedPu, snapshot),
-    );
-    const marks = surveyRow(survey, survey.isLeftOut, snapshot);
-    for (let meter = hasMark(marks, 1) ? marks.indexOf(1) : -1; meter >= 0; meter = marks.indexOf(1, meter + 1))
-      doubted.add(meter);
-  }
-  for (const meter of doubted) {
+  const [sumsPu, counts, isDoubted] = zeroRows(3, meters.count);
+  for (const snapshot of snapshots) tallyResiduals(window, survey, snapshot, meters.first, [sumsPu, counts, isDoubted]);
+  for (const at of indicesWhere(meters.count, (place) => isDoubted[place])) {
+    const meter = meters.first + at;
     const own = snapshots.flatMap((snapshot) => {
       const [cell, surveyed] = [snapshot, snapshot - survey.range.first].map((row) => row * meterCount + meter);
       const [readingPu, residualPu] = [window.readingsPu[cell], window.readingsPu[cell] - survey.estimatedPu[surveyed]];
@@ -61,24 +82,38 @@ export function meanResiduals(window: Window, survey: Survey, snapshots: number[
     for (const { readingPu, residualPu } of own) {
       const isStray =
         Math.abs(residualPu - middlePu) > reachPu && (readingPu - usualPu) / (residualPu - middlePu) > 0.5;
-      if (isStray) [sumsPu[meter], counts[meter]] = [sumsPu[meter] - residualPu, counts[meter] - 1];
+      if (isStray) [sumsPu[at], counts[at]] = [sumsPu[at] - residualPu, counts[at] - 1];
     }
   }
-  return { meansPu: sumsPu.map((sumPu, meter) => sumPu / counts[meter]), counts };
+  return { meansPu: sumsPu.map((sumPu, at) => sumPu / counts[at]), counts };
 }
 
-/** @param solver tuned to the network that the survey had in this range */
-export function scanOf(window: Window, survey: Survey, range: Range, solver: SnapshotSolver): Scan | undefined {
+/**
+ * @param solver tuned to the network that the survey had in this range
+ * @param means those of the range, if they are at hand
+ */
+export function scanOf(
+  window: Window,
+  survey: Survey,
+  range: Range,
+  solver: SnapshotSolver,
+  means?: MeanResiduals,
+): Scan | undefined {
   const snapshots = fittedIn(survey, range);
   if (snapshots.length === 0) return undefined;
   const state = new Float64Array(solver.state.length);
   for (const snapshot of snapshots) addScaled(state, 1 / snapshots.length, surveyRow(survey, survey.states, snapshot));
   const { frameNode } = solver.model.layout;
   if (frameNode >= 0) state[2 * frameNode] = 0;
-  const { meansPu, counts } = meanResiduals(window, survey, snapshots);
-  addScaled(meansPu, 1, solver.model.evaluate(state));
-  for (const row of solver.phasors.rows) meansPu[row] = wrapAngle(meansPu[row]);
-  return { range, state, valuesPu: meansPu, counts };
+  const { meansPu, counts } = means ?? meanResiduals(window, survey, snapshots);
+  const valuesPu = meansPu.slice();
+  addScaled(valuesPu, 1, solver.model.evaluate(state));
+  for (const row of solver.phasors.rows) valuesPu[row] = wrapAngle(valuesPu[row]);
+  return { range, state, valuesPu, counts };
+}
+
+export function meanResidualsOfMeters(input: { window: Window; survey: Survey; range: Range; meters: Range }) {
+  return meanResiduals(input.window, input.survey, fittedIn(input.survey, input.range), input.meters);
 }
 
 export interface Linearisation {

@@ -1,6 +1,14 @@
 import { findCritical, solveChunk } from './final';
 import { addPseudoLoads } from './pseudo-loads';
+import { meanResidualsOfMeters } from './scans';
 import { surveyChunk } from './survey';
 import { chooseZeroBuses } from './zero-injection';
 
-export const estimationTasks = { chooseZeroBuses, addPseudoLoads, surveyChunk, solveChunk, findCritical };
+export const estimationTasks = {
+  meanResidualsOfMeters,
+  chooseZeroBuses,
+  addPseudoLoads,
+  surveyChunk,
+  solveChunk,
+  findCritical,
+};

@@ -12,6 +12,19 @@ export function rowsOf(matrix: Float64Array, width: number, first: number, count
   return Array.from({ length: count }, (_, row) => rowOf(matrix, width, first + row));
 }
 
+/** Writes `rows` over the first of `targets`, and counts them. */
+export function copyRows(targets: Rows, rows: Rows): number {
+  rows.forEach((row, at) => targets[at].set(row));
+  return rows.length;
+}
+
+/** One vector after another. */
+export function joined(parts: Rows): Float64Array {
+  const whole = new Float64Array(parts.reduce((length, part) => length + part.length, 0));
+  parts.reduce((at, part) => (whole.set(part, at), at + part.length), 0);
+  return whole;
+}
+
 export function rowOf<Row extends Float64Array | Float32Array | Uint8Array>(matrix: Row, width: number, row: number) {
   return matrix.subarray(row * width, (row + 1) * width) as Row;
 }

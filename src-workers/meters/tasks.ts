@@ -1,5 +1,5 @@
 import { describeHoles } from './gap-findings';
-import { measureNoise } from './noise';
+import { tallyChanges } from './noise';
 import { profileMeters } from './profile';
 
-export const meterTasks = { profileMeters, describeHoles, measureNoise };
+export const meterTasks = { profileMeters, describeHoles, tallyChanges };

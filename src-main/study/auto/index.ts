@@ -13,6 +13,7 @@ import { runWithTeam } from '../../pool/team';
 import type { CleaningOutcome } from '../clean';
 import type { Diagnosis } from '../diagnose';
 import type { MeterRange } from '../partition';
+import { meanResidualsIn, snapshotChunks, type Surveyed } from '../survey';
 import { runPasses } from './passes';
 
 /** A step and its return this soon after are one event. */
@@ -41,13 +42,25 @@ async function spectraOf(job: Job, window: Window, matrices: MeterRange[]): Prom
   return spectra;
 }
 
-type Shared = Pick<Workspace, 'window' | 'survey' | 'valuesPu' | 'states' | 'deadbandsPu'>;
+type Shared = Pick<Workspace, 'valuesPu' | 'states' | 'deadbandsPu'> & { surveyed: Surveyed; noisePu: Float64Array };
 
 /** Cleans the snapshots of some regimes together. Gives nothing if no state fits their mean readings. */
-async function cleanFamily(job: Job, shared: Shared, noisePu: Float64Array, regimes: Range[], snapshots: Int32Array) {
-  const { window, survey } = shared;
+async function cleanFamily(
+  job: Job,
+  { surveyed, noisePu, ...shared }: Shared,
+  regimes: Range[],
+  snapshots: Int32Array,
+) {
+  const { window, survey } = surveyed;
   const range = highest(regimes, ({ count }) => count)!;
-  const model = await job.run('autoModel', { window, survey, noisePu, range }, 'Operating point');
+  const means = await meanResidualsIn(job, surveyed, range);
+  // The other workers would wait for the model, and then each build the same solver.
+  const others =
+    Math.min(job.workers, snapshotChunks({ first: 0, count: snapshots.length }, window.meterCount).length) - 1;
+  const [model] = await Promise.all([
+    job.run('autoModel', { window, survey, noisePu, range, means }, 'Operating point'),
+    ...Array.from({ length: others }, () => job.run('autoPrepare', { window, snapshot: range.first })),
+  ]);
   if (!model) return undefined;
   const matrix = (): Float64Array => allocate(window.arena, Float64Array, snapshots.length * model.width);
   const marks = (): Uint8Array => allocate(window.arena, Uint8Array, snapshots.length);
@@ -55,7 +68,7 @@ async function cleanFamily(job: Job, shared: Shared, noisePu: Float64Array, regi
     ...{ gradients: matrix(), spectrum: matrix(), smooth: matrix(), excursions: matrix(), steps: matrix() },
     ...{ isExcursion: marks(), isStep: marks(), isRefused: marks() },
   };
-  const workspace: Workspace = { ...shared, snapshots, model: shareValue(model), ...scratch };
+  const workspace: Workspace = { ...shared, window, survey, snapshots, model: shareValue(model), ...scratch };
   const keptShares = await runPasses(job, workspace);
   const moving = indicesWhere(snapshots.length, (row) => scratch.isStep[row] || scratch.isExcursion[row]);
   const spans = stretchesOf(moving, EVENT_GAP_SNAPSHOTS).map((stretch) => ({
@@ -78,11 +91,8 @@ export async function cleanAuto(
 ): Promise<CleaningOutcome> {
   const { arena, snapshotCount, meterCount, outputFirst, outputCount } = window;
   if (snapshotCount < 2) return { cleaned: null, spectra: [], findings: [] };
-  const {
-    surveyed: { survey },
-    metering,
-    calibration,
-  } = diagnosis;
+  const { metering, calibration } = diagnosis;
+  const [surveyed, { survey }] = [{ ...diagnosis.surveyed, window }, diagnosis.surveyed];
   const noisePu = calibration ? window.sigmaPu : diagnosis.noisePu;
   const valuesPu = allocate(arena, Float64Array, snapshotCount * meterCount);
   const states = allocate(arena, Float64Array, survey.states.length);
@@ -104,7 +114,7 @@ export async function cleanAuto(
       snapshots.length > 1 && snapshots.some((at) => at >= outputFirst && at < outputFirst + outputCount);
     const step = stepOf(job, done / snapshotCount, (done += snapshots.length) / snapshotCount);
     const cleaning = isWanted
-      ? await cleanFamily(step, { window, survey, valuesPu, states, deadbandsPu }, noisePu, regimes, snapshots)
+      ? await cleanFamily(step, { surveyed, noisePu, valuesPu, states, deadbandsPu }, regimes, snapshots)
       : undefined;
     for (const snapshot of cleaning?.refused ?? snapshots)
       [isUncleaned[snapshot], isRefused[snapshot]] = [1, Number(isWanted)];

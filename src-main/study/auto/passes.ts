@@ -1,5 +1,3 @@
-import { frequencyBands } from '../../../src-workers/cleaning/auto/band';
-import type { Movement } from '../../../src-workers/cleaning/auto/learning';
 import { markSteps, searchSides } from '../../../src-workers/cleaning/auto/steps';
 import type { Workspace } from '../../../src-workers/cleaning/auto/workspace';
 import { COSINE_COLUMNS } from '../../../src-workers/linalg/cosine-transform';
@@ -9,6 +7,7 @@ import { lengthOf, piecesOf, type Range, stretchesOf } from '../../../src-worker
 import { hasMark, Quality } from '../../../src-workers/window';
 import type { Job } from '../../pool/pool';
 import { snapshotChunks } from '../survey';
+import { Learner } from './learner';
 
 const CHUNK = { cells: 1e5, mostParts: 16, events: 4 };
 /** A long excursion is fitted a few snapshots at a time, since what moves may change as it goes on. */
@@ -25,13 +24,13 @@ function inBatches<Item>(items: Item[], run: (batch: Item[]) => Promise<void>): 
 class Stages {
   private readonly chunks: Range[];
   private readonly columns: Range[];
-  private movement: Movement | null = null;
   /** Whether `spectrum` is still that of the gradients less the steps. */
   private isSpectrumKept = false;
 
   constructor(
     private readonly job: Job,
     private readonly workspace: Workspace,
+    private readonly learner: Learner,
   ) {
     const [snapshotCount, { meterCount }] = [workspace.snapshots.length, workspace.window];
     this.chunks = snapshotChunks({ first: 0, count: snapshotCount }, meterCount);
@@ -51,7 +50,7 @@ class Stages {
   }
 
   private get factors(): Rows {
-    return this.movement?.factors.slice(0, this.movement.factorCount) ?? [];
+    return this.learner.factors;
   }
 
   async fit(round: 'first' | 'later'): Promise<void> {
@@ -80,19 +79,18 @@ class Stages {
     );
   }
 
-  /** Rebuilds the smooth course from the gradients, after so many rounds of learning. */
-  async smooth(rounds: number, start: 'afresh' | 'warm' | 'last'): Promise<Movement> {
+  /** Rebuilds the smooth course from the gradients. `learn` has the learner shrink their spectrum. */
+  async smooth<Result>(start: 'afresh' | 'warm', learn: () => Promise<Result>): Promise<Result> {
     const { job, workspace } = this;
     const { gradients, spectrum, smooth } = workspace;
     if (this.hasSteps && !this.isSpectrumKept) await job.run('autoApplySteps', { workspace, way: 'out' });
     if (!this.isSpectrumKept) await this.transform(this.hasSteps ? spectrum : gradients, spectrum, 'forward');
     this.isSpectrumKept = true;
-    const earlier = start === 'afresh' ? null : this.movement;
-    this.movement = await job.run('autoOpenSpectrum', { workspace, earlier }, 'Common factors');
-    for (let round = 0; round < rounds; round++) this.movement = await this.learn(this.movement, start === 'last');
+    await this.learner.open(start);
+    const result = await learn();
     await this.transform(smooth, smooth, 'inverse');
     if (this.hasSteps) await job.run('autoApplySteps', { workspace, way: 'back' });
-    return this.movement;
+    return result;
   }
 
   async detectSteps(): Promise<void> {
@@ -132,47 +130,22 @@ class Stages {
       this.columns.map((columns) => this.job.run('autoTransform', { ...request, columns }, 'Cosine transform')),
     );
   }
-
-  private async learn(movement: Movement, isLast: boolean): Promise<Movement> {
-    const { job, workspace } = this;
-    const { factors, own } = movement;
-    const bands = frequencyBands(workspace.snapshots.length);
-    // Longest first, so that the workers finish together. A small band costs less than handing it to a worker.
-    const batches = workspace.smooth.length < CHUNK.cells ? [[...bands.keys()]] : bands.map((_, index) => [index]);
-    const inEachBand = async <Result>(run: (indices: number[]) => Promise<Result[]>): Promise<Result[]> =>
-      (await Promise.all(batches.toReversed().map(run).reverse())).flat();
-    const inputOf = (index: number) => ({ workspace, factors, band: bands[index], variances: own.variances[index] });
-    const solutions = await inEachBand((indices) => {
-      const inputs = indices.map((index) => ({ ...inputOf(index), isLast }));
-      return job.run('autoSolveBands', inputs, 'Frequency bands');
-    });
-    const { factorCount, courses } = await job.run('autoFitCourses', {
-      workspace,
-      solutions: solutions.map(({ whitening, information, scores }) => ({ whitening, information, scores })),
-    });
-    const evidence = await inEachBand((indices) => {
-      const inputs = indices.map((index) => ({
-        ...inputOf(index),
-        solution: solutions[index],
-        courses: courses[index],
-      }));
-      return job.run('autoCompleteBands', inputs, 'Frequency bands');
-    });
-    const input = { workspace, movement: { ...movement, factorCount }, evidence };
-    return job.run('autoLearn', input, 'Learning how buses move');
-  }
 }
 
 /** Cleans the workspace's snapshots, and gives the share of the noise that is left, laid out as `ErrorVariances`. */
-export async function runPasses(job: Job, workspace: Workspace): Promise<Float64Array | undefined> {
-  const stages = new Stages(job, workspace);
+export async function runPasses(job: Job, workspace: Workspace): Promise<Float64Array> {
+  const learner = new Learner(job, workspace);
+  const stages = new Stages(job, workspace, learner);
+  const rounds = (count: number) => async (): Promise<void> => {
+    for (let round = 0; round < count; round++) await learner.learn();
+  };
   await stages.fit('first');
-  await stages.smooth(2, 'afresh');
+  await stages.smooth('afresh', rounds(2));
   job.emit({ type: 'overall', fraction: 0.4 });
 
   await stages.detectSteps();
   await stages.fitSteps('first');
-  await (stages.hasSteps ? stages.smooth(3, 'afresh') : stages.smooth(2, 'warm'));
+  await (stages.hasSteps ? stages.smooth('afresh', rounds(3)) : stages.smooth('warm', rounds(2)));
   await stages.fitSteps('later');
   job.emit({ type: 'overall', fraction: 0.65 });
 
@@ -183,8 +156,9 @@ export async function runPasses(job: Job, workspace: Workspace): Promise<Float64
     isRefused.set(unfitted);
     await stages.fit('later');
   }
-  const { keptShares } = await stages.smooth(1, 'last');
+  const keptShares = await stages.smooth('warm', () => learner.conclude());
   await stages.followExcursions();
   await stages.finish(await stages.evaluate());
+  learner.release();
   return keptShares;
 }

@@ -1,7 +1,7 @@
 import type { TaskContext } from '../../task-context';
 import { Group, type LinearModel, type ModelAlgebra } from './linear-model';
 import { addCombinations, combinations, projections } from '../../linalg/state-vectors';
-import { combination, type Rows, subtract, whitener } from '../../linalg/vectors';
+import { addScaled, combination, type Rows, subtract, whitener, zeroRows } from '../../linalg/vectors';
 import type { Range } from '../../shared/stretches';
 
 const LEAST_BAND_LENGTH = 3;
@@ -32,10 +32,6 @@ export interface BandSolution {
   information: Rows;
   /** Those estimates: a row for each whitened factor and a column for each sample. */
   scores: Rows;
-  /** The share of each coordinate's variance S that the readings resolve, were the factors known. */
-  gains: Float64Array;
-  /** What is left open of the state, were the factors known, laid out as `ErrorVariances`. Only the last round has it. */
-  errorVariances?: Float64Array;
 }
 
 export type BandScores = Pick<BandSolution, 'whitening' | 'information' | 'scores'>;
@@ -57,7 +53,10 @@ export interface Evidence {
   noises: Float64Array;
 }
 
-/** 1 − posterior / S, less what the balance of power takes from the variance before any reading is seen. */
+/**
+ * The share of each coordinate's variance S that the readings resolve, were the factors known, with M factored. It is
+ * 1 − posterior / S, less what the balance of power takes from the variance before any reading is seen.
+ */
 export function resolvedShares(algebra: ModelAlgebra, variances: Float64Array): Float64Array {
   const { meterCount, groups } = algebra.model;
   const posterior = algebra.fittedVariances().subarray(meterCount);
@@ -74,17 +73,17 @@ function balancedShares({ balance, groups }: LinearModel, variances: Float64Arra
   return parts.map((part, at) => part && part / totals[balance.islandOf[at >> 1]]);
 }
 
-/** G·φ for each factor. */
-const pullsOf = new WeakMap<Float64Array, Float64Array>();
-
-/** Writes M⁻¹·g to `fitted` for each of `gradients`. `completeBand` then takes the factors into account. */
+/**
+ * Factors M, and writes M⁻¹·g to `fitted` for each of `gradients`. `completeBand` then takes the factors into account.
+ * `pulls` are G·φ.
+ */
 export function solveBand(
   algebra: ModelAlgebra,
-  { variances, factors, gradients, fitted }: { variances: Float64Array; factors: Rows; gradients: Rows; fitted: Rows },
+  band: { variances: Float64Array } & Record<'factors' | 'pulls' | 'gradients' | 'fitted', Rows>,
   context: TaskContext,
 ): BandSolution {
+  const { variances, factors, pulls, gradients, fitted } = band;
   algebra.factor(variances);
-  const pulls = factors.map((factor) => pullsOf.get(factor) ?? pullsOf.set(factor, algebra.gain(factor)).get(factor)!);
   const imitations = pulls.map((pull) => pull.slice());
   imitations.forEach((imitation) => algebra.solve(imitation));
   const remainders = factors.map((factor, index) => subtract(factor.slice(), factor, imitations[index]));
@@ -97,25 +96,34 @@ export function solveBand(
     fitted[sample].set(gradient);
     algebra.solve(fitted[sample]);
   });
-  return { imitations, whitening, information, scores, gains: resolvedShares(algebra, variances) };
+  return { imitations, whitening, information, scores };
 }
 
 function addSquares(sums: Float64Array, values: Float64Array): void {
   for (let at = 0; at < sums.length; at++) sums[at] += values[at] * values[at];
 }
 
-/** Turns each of `fitted` into the estimate of Φ·f + e, and gathers the evidence on e. */
+/**
+ * Turns each of `fitted` into the estimate of Φ·f + e, and gives the sum of e's squares. From `gains`, which are the
+ * `resolvedShares`, it takes what is lost by not knowing the factors.
+ */
 export function completeBand(
   algebra: ModelAlgebra,
-  band: { variances: Float64Array; factors: Rows; fitted: Rows; solution: BandSolution; courses: FactorCourse[] },
+  band: Record<'factors' | 'imitations' | 'fitted', Rows> & {
+    variances: Float64Array;
+    courses: FactorCourse[];
+    gains?: Float64Array;
+  },
   context: TaskContext,
   onFactor?: (variance: number, unimitated: Float64Array) => void,
-): Evidence {
-  const { variances, factors, fitted, solution, courses } = band;
-  const gains = solution.gains.slice();
+): Float64Array {
+  const { variances, factors, imitations, fitted, courses, gains } = band;
   const parts = courses.map(({ weights, variance }) => {
-    const imitation = combination(weights, solution.imitations.slice(0, weights.length));
-    algebra.coordinatesOf(imitation).forEach((value, at) => (gains[at] -= (variance * value * value) / variances[at]));
+    const imitation = combination(weights, imitations.slice(0, weights.length));
+    if (gains && variance > 0)
+      algebra
+        .coordinatesOf(imitation)
+        .forEach((value, at) => (gains[at] -= (variance * value * value) / variances[at]));
     const direction = combination(weights, factors.slice(0, weights.length));
     onFactor?.(
       variance,
@@ -141,10 +149,17 @@ export function completeBand(
     weights,
     parts.map(({ direction }) => direction),
   );
-  gains.forEach((gain, at) => (gains[at] = Math.min(1 - LEAST_GAIN, Math.max(LEAST_GAIN, gain))));
-  return {
-    sampleCount: fitted.length,
-    powers: squares.map((square, at) => square / fitted.length / gains[at] ** 2),
-    noises: variances.map((variance, at) => variance * (1 / gains[at] - 1)),
-  };
+  return squares;
+}
+
+/** @param squares what `completeBand` gave for each part of the band's samples */
+export function evidenceOf(variances: Float64Array, gains: Float64Array, squares: Rows, sampleCount: number): Evidence {
+  const [powers, noises] = zeroRows(2, variances.length);
+  for (const part of squares) addScaled(powers, 1, part);
+  for (let at = 0; at < variances.length; at++) {
+    const gain = Math.min(1 - LEAST_GAIN, Math.max(LEAST_GAIN, gains[at]));
+    powers[at] /= sampleCount * gain * gain;
+    noises[at] = variances[at] * (1 / gain - 1);
+  }
+  return { sampleCount, powers, noises };
 }

@@ -1,8 +1,8 @@
 import type { TaskContext } from '../../task-context';
-import { completeBand, resolvedShares, solveBand } from './band';
+import { completeBand, evidenceOf, resolvedShares, solveBand } from './band';
 import { shrinkCourses } from './factor-courses';
 import type { ModelAlgebra } from './linear-model';
-import { startOwnMovement, updateOwnMovement } from './own-movement';
+import { learnCoordinates, startOwnMovement, takeLessons } from './own-movement';
 import { addScaled, dot, rowOf, type Rows } from '../../linalg/vectors';
 import type { Workspace } from './workspace';
 
@@ -27,7 +27,7 @@ export class ChangeScorer {
   private readonly step: Float64Array;
 
   constructor(private readonly algebra: ModelAlgebra) {
-    const [variances] = startOwnMovement(algebra.plainVariances().subarray(algebra.model.meterCount), 1).variances;
+    const [variances] = startOwnMovement(algebra.plainVariances().subarray(algebra.model.meterCount)).variances;
     algebra.factor(variances);
     const gains = resolvedShares(algebra, variances);
     this.scales = gains.map((gain, at) => gain && 1 / Math.sqrt(gain * variances[at]));
@@ -58,15 +58,16 @@ export function fitDepartures(
   context: TaskContext,
 ): void {
   const plainVariances = algebra.plainVariances().subarray(algebra.model.meterCount);
-  const own = startOwnMovement(plainVariances, 1);
-  const band = { variances: own.variances[0], factors, gradients, fitted };
-  for (let step = 0; step <= LEARNING_STEPS; step++) {
+  const own = startOwnMovement(plainVariances);
+  const [[variances], coordinates] = [own.variances, { first: 0, count: plainVariances.length }];
+  const band = { variances, factors, pulls: factors.map((factor) => algebra.gain(factor)), gradients, fitted };
+  for (let step = 0; ; step++) {
     const solution = solveBand(algebra, band, context);
-    const evidence = completeBand(
-      algebra,
-      { ...band, solution, courses: shrinkCourses(solution, factors.length) },
-      context,
-    );
-    if (step < LEARNING_STEPS) updateOwnMovement(own, algebra.model, plainVariances, [evidence], context);
+    const gains = step < LEARNING_STEPS ? resolvedShares(algebra, variances) : undefined;
+    const courses = shrinkCourses(solution, factors.length);
+    const squares = completeBand(algebra, { ...band, ...solution, courses, gains }, context);
+    if (!gains) break;
+    const evidence = [evidenceOf(variances, gains, [squares], fitted.length)];
+    takeLessons(own, [learnCoordinates(own, algebra.model, plainVariances, { evidence, coordinates }, context)]);
   }
 }

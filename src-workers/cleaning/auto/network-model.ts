@@ -1,11 +1,11 @@
 import { branchLinks } from '../../estimation/error-variances';
 import { whyImplausible } from '../../estimation/plausibility';
-import { scanOf } from '../../estimation/scans';
+import { type MeanResiduals, scanOf } from '../../estimation/scans';
 import { hasAnswer } from '../../estimation/snapshot-solver';
 import { timelineOf } from '../../estimation/solvers';
 import type { Survey } from '../../estimation/survey';
 import { concatenated, sliceOf } from '../../linalg/sparse/pattern';
-import { addScaled, dot, tallyDifferences, zeroRows } from '../../linalg/vectors';
+import { addScaled, dot, joined, tallyDifferences, zeroRows } from '../../linalg/vectors';
 import { busOf, isPowerKind } from '../../network/measurements';
 import type { Network } from '../../network/model';
 import { scheduledInjections } from '../../network/power-flow';
@@ -96,15 +96,19 @@ export interface ModelRequest {
   noisePu: Float64Array;
   /** Snapshots of one network. */
   range: Range;
+  means?: MeanResiduals;
 }
 
 /** Each meter's mean over the range, from the survey where it has a fit there, and else from the readings. */
-function meanReadings({ window, survey, range }: ModelRequest, solver: Parameters<typeof scanOf>[3]): Float64Array {
+function meanReadings(
+  { window, survey, range, means }: ModelRequest,
+  solver: Parameters<typeof scanOf>[3],
+): Float64Array {
   const [sumsPu, counts, valuesPu, zeros] = zeroRows(4, window.meterCount);
   const stride = Math.ceil(window.snapshotCount / 100);
   for (let snapshot = 0; snapshot < window.snapshotCount; snapshot += stride)
     tallyDifferences(sumsPu, counts, readingsAt(window, snapshot, valuesPu), zeros);
-  const fittedPu = scanOf(window, survey, range, solver)?.valuesPu;
+  const fittedPu = scanOf(window, survey, range, solver, means)?.valuesPu;
   return sumsPu.map((sumPu, meter) => (Number.isFinite(fittedPu?.[meter]) ? fittedPu![meter] : sumPu / counts[meter]));
 }
 
@@ -170,13 +174,13 @@ export function networkModel(request: ModelRequest, context: TaskContext): Linea
     meterCount: flows.weights.length - width,
     width,
     rows: concatenated(order.map(([first, end]) => sliceOf(flows.rows, first, end))),
-    coefficients: new Float64Array(slopes.flatMap((part) => [...part])),
+    coefficients: joined(slopes),
     held: isSlack.map((is, variable) => is | Number(variable === 2 * layout.frameNode + 1)),
     // A constraint need only outweigh its meters here, and the prior will be heavier still.
-    weights: new Float64Array(
-      order.flatMap(([first, end], part) => [
-        ...(part === 1 ? flows.weights.slice(first, end).map((weight) => weight / 100) : weights.subarray(first, end)),
-      ]),
+    weights: joined(
+      order.map(([first, end], part) =>
+        part === 1 ? flows.weights.slice(first, end).map((weight) => weight / 100) : weights.subarray(first, end),
+      ),
     ),
     links: branchLinks(flows),
     groups: new Int8Array(width).fill(Group.none),

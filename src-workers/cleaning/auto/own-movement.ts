@@ -1,5 +1,7 @@
-import { multiplyEach } from '../../linalg/vectors';
+import { addScaled, dot, multiplyEach, zeroRows } from '../../linalg/vectors';
+import { groupBy } from '../../shared/collections';
 import { median } from '../../shared/statistics';
+import type { Range } from '../../shared/stretches';
 import type { TaskContext } from '../../task-context';
 import type { Evidence } from './band';
 import { Group, type LinearModel } from './linear-model';
@@ -14,7 +16,12 @@ export interface OwnMovement {
   variances: Float64Array[];
   scales: Float64Array;
   /** For each group: its level by band, and how its members spread over LOG_SCALES. Empty until the first update. */
-  groups: { members: number[]; levels: Float64Array; prior: Float64Array }[];
+  groups: { levels: Float64Array; prior: Float64Array }[];
+}
+
+/** New values for a run of coordinates. Each group's `prior` holds only the part of those among them. */
+export interface Lesson extends OwnMovement {
+  first: number;
 }
 
 const LOG_SCALES = new Float64Array(17).map((_, step) => step - 8);
@@ -31,24 +38,19 @@ const STEP_SHARE = 0.6;
 const LEAST_VARIANCE = 1e-4;
 const MOST_VARIANCE = 1e6;
 
-/** Every coordinate starts with as much movement as one snapshot's estimate of it has noise. */
-export function startOwnMovement(plainVariances: Float64Array, bandCount: number): OwnMovement {
-  const variances = Array.from({ length: bandCount }, () =>
-    plainVariances.map((variance) => (variance > 0 ? variance : 1)),
-  );
+/** Every coordinate starts with as much movement as one snapshot's estimate of it has noise. This has one band. */
+export function startOwnMovement(plainVariances: Float64Array): OwnMovement {
+  const variances = [plainVariances.map((variance) => (variance > 0 ? variance : 1))];
   return { variances, scales: new Float64Array(plainVariances.length).fill(1), groups: [] };
 }
 
-function startGroups({ groups, sizesPu }: LinearModel, evidence: Evidence[]): OwnMovement['groups'] {
-  return [...new Set(groups)]
-    .filter((group) => group !== Group.none)
-    .map((group) => {
-      const members = [...groups.keys()].filter((at) => groups[at] === group);
-      const levels = Float64Array.from(evidence, ({ powers, noises }) =>
-        median(members.map((at) => Math.max(powers[at] - noises[at], 0.1 * noises[at]) / sizesPu[at] ** 2)),
-      );
-      return { members, levels, prior: SCALE_PRIOR.slice() };
-    });
+function firstLevel(members: number[], sizesPu: Float64Array, { powers, noises }: Evidence): number {
+  const levels = new Float64Array(members.length);
+  for (let place = 0; place < members.length; place++) {
+    const at = members[place];
+    levels[place] = Math.max(powers[at] - noises[at], 0.1 * noises[at]) / sizesPu[at] ** 2;
+  }
+  return median(levels);
 }
 
 /** A group's level in one band by Fisher scoring, less a standard error so that noise alone gives next to none. */
@@ -96,27 +98,25 @@ function addLikelihoods(
   }
 }
 
+/** Writes some members' scales, and gives the sum of their posteriors. */
 function fitScales(
-  group: OwnMovement['groups'][number],
+  { levels, prior }: OwnMovement['groups'][number],
+  members: number[],
   scales: Float64Array,
   sizesPu: Float64Array,
   evidence: Evidence[],
-): void {
-  const [multiples, logPrior] = [LOG_SCALES.map(Math.exp), group.prior.map(Math.log)];
-  const posterior = new Float64Array(LOG_SCALES.length);
-  group.prior.set(SCALE_PRIOR);
-  for (const at of group.members) {
+): Float64Array {
+  const [multiples, logPrior] = [LOG_SCALES.map(Math.exp), prior.map(Math.log)];
+  const [posterior, sums] = zeroRows(2, LOG_SCALES.length);
+  for (const at of members) {
     posterior.set(logPrior);
     for (let band = 0; band < evidence.length; band++)
-      addLikelihoods(posterior, multiples, sizesPu[at] ** 2 * group.levels[band], evidence[band], at);
+      addLikelihoods(posterior, multiples, sizesPu[at] ** 2 * levels[band], evidence[band], at);
     normalise(posterior);
-    let logScale = 0;
-    for (let step = 0; step < posterior.length; step++) {
-      logScale += posterior[step] * LOG_SCALES[step];
-      group.prior[step] += posterior[step];
-    }
-    scales[at] = Math.exp(logScale);
+    addScaled(sums, 1, posterior);
+    scales[at] = Math.exp(dot(posterior, LOG_SCALES));
   }
+  return sums;
 }
 
 /** The variance whose Wiener gain is the posterior mean of the gain, which is what minimises the squared error. */
@@ -131,35 +131,51 @@ function deviatedVariance(expected: number, band: Evidence, at: number, posterio
   return noise * (1 / noiseShare - 1);
 }
 
-/** One step of learning, in place. */
-export function updateOwnMovement(
+/** One step of learning, for some coordinates. The levels come from all, so every run of coordinates finds the same. */
+export function learnCoordinates(
   own: OwnMovement,
-  model: LinearModel,
+  { groups, sizesPu }: LinearModel,
   plainVariances: Float64Array,
-  evidence: Evidence[],
+  { evidence, coordinates: { first, count } }: { evidence: Evidence[]; coordinates: Range },
   context: TaskContext,
-): void {
+): Lesson {
   const stepShare = own.groups.length === 0 ? 1 : STEP_SHARE;
-  if (own.groups.length === 0) own.groups = startGroups(model, evidence);
-  const { sizesPu } = model;
-  const bases = new Float64Array(sizesPu.length);
-  const updateBases = (): Float64Array => multiplyEach(bases, multiplyEach(bases, sizesPu, sizesPu), own.scales);
-  updateBases();
+  const [scales, variances] = [own.scales.slice(), own.variances.map((row) => row.slice(first, first + count))];
+  const bases = multiplyEach(sizesPu.slice(), multiplyEach(sizesPu.slice(), sizesPu, sizesPu), scales);
+  const memberships = groupBy(groups.keys(), (at) => groups[at]);
+  memberships.delete(Group.none);
   const posterior = new Float64Array(DEVIATIONS.length);
-  for (const group of own.groups) {
-    const { members, levels } = group;
-    evidence.forEach((bandEvidence, band) => (levels[band] = fitLevel(levels[band], members, bases, bandEvidence)));
-    context.checkpoint();
-    fitScales(group, own.scales, model.sizesPu, evidence);
-    updateBases();
-    own.variances.forEach((variances, band) => {
+  const learned = [...memberships.values()].map((members, group) => {
+    const { levels: before, prior = SCALE_PRIOR } = own.groups.at(group) ?? {};
+    const levels = Float64Array.from(evidence, (one, band) =>
+      fitLevel(before?.[band] ?? firstLevel(members, sizesPu, one), members, bases, one),
+    );
+    const among = members.filter((at) => at >= first && at < first + count);
+    const sums = fitScales({ levels, prior }, among, scales, sizesPu, evidence);
+    variances.forEach((row, band) => {
       context.checkpoint();
-      for (const at of members) {
+      for (const at of among) {
         const least = LEAST_VARIANCE * Math.min(evidence[band].noises[at], plainVariances[at]);
-        const wanted = deviatedVariance(bases[at] * levels[band], evidence[band], at, posterior);
+        const expected = sizesPu[at] * sizesPu[at] * scales[at] * levels[band];
+        const wanted = deviatedVariance(expected, evidence[band], at, posterior);
         const bounded = Math.min(Math.max(wanted, least), MOST_VARIANCE * plainVariances[at]);
-        if (bounded > 0) variances[at] *= Math.exp(stepShare * Math.log(bounded / variances[at]));
+        if (bounded > 0) row[at - first] *= Math.exp(stepShare * Math.log(bounded / row[at - first]));
       }
     });
+    return { levels, prior: sums };
+  });
+  return { first, variances, scales: scales.slice(first, first + count), groups: learned };
+}
+
+/** Completes a step of learning, from lessons that cover every coordinate. */
+export function takeLessons(own: OwnMovement, lessons: Lesson[]): void {
+  for (const { first, variances, scales } of lessons) {
+    own.variances.forEach((row, band) => row.set(variances[band], first));
+    own.scales.set(scales, first);
   }
+  own.groups = lessons[0].groups.map(({ levels }, group) => {
+    const prior = SCALE_PRIOR.slice();
+    for (const { groups } of lessons) addScaled(prior, 1, groups[group].prior);
+    return { levels, prior };
+  });
 }

@@ -1,26 +1,29 @@
+import { timelineOf } from '../../estimation/solvers';
 import type { WindowFinding } from '../../findings';
 import { COSINE_COLUMNS, CosineTransform } from '../../linalg/cosine-transform';
 import { withCompute } from '../../linalg/dense/compute';
 import type { Arena } from '../../shared/arena';
 import type { Team } from '../../shared/team';
 import type { TaskContext } from '../../task-context';
+import type { Window } from '../../window';
 import type { Block, Spectrum } from '../cleaner';
 import { leadingComponents } from '../components';
-import type { BandSolution } from './band';
 import { detectExcursions, fitExcursion } from './excursions';
 import { describeEvents } from './findings';
 import {
-  completeSpectrumBand,
-  fitBandCourses,
+  completeSlices,
+  factorImages,
+  fitSliceCourses,
+  keptShares,
   learnMovement,
-  type Movement,
   openSpectrum,
-  solveSpectrumBand,
+  refineFactors,
+  solveSlices,
 } from './learning';
 import { bridgeHoles } from './bridges';
 import { networkModel } from './network-model';
 import { evaluateTrajectory, finishValues, fitSnapshots } from './passes';
-import { familiesOf } from './translation';
+import { familiesOf, fitsFor } from './translation';
 import { applySteps, fitStep, scoreSnapshots, surprisesOf } from './steps';
 import type { Rows } from '../../linalg/vectors';
 import type { Range } from '../../shared/stretches';
@@ -37,6 +40,10 @@ export const autoTasks = {
   autoFamilies: familiesOf,
 
   autoModel: networkModel,
+
+  autoPrepare({ window, snapshot }: { window: Window; snapshot: number }): void {
+    fitsFor(window, snapshot).at(timelineOf(window).at(snapshot));
+  },
 
   autoBridge: bridgeHoles,
 
@@ -59,21 +66,21 @@ export const autoTasks = {
     }
   },
 
-  autoOpenSpectrum({ workspace, earlier }: With<{ earlier: Movement | null }>, context: TaskContext) {
-    return openSpectrum(workspace, earlier, context);
-  },
+  autoOpenSpectrum: openSpectrum,
 
-  autoSolveBands(inputs: With<Parameters<typeof solveSpectrumBand>[1]>[], context: TaskContext): BandSolution[] {
-    return inputs.map((input) => solveSpectrumBand(input.workspace, input, context));
-  },
+  autoFactorImages: factorImages,
 
-  autoFitCourses: fitBandCourses,
+  autoRefineFactors: refineFactors,
 
-  autoCompleteBands(inputs: Parameters<typeof completeSpectrumBand>[0][], context: TaskContext) {
-    return inputs.map((input) => completeSpectrumBand(input, context));
-  },
+  autoSolveSlices: solveSlices,
+
+  autoFitCourses: fitSliceCourses,
+
+  autoCompleteSlices: completeSlices,
 
   autoLearn: learnMovement,
+
+  autoKeptShares: keptShares,
 
   autoScoreSnapshots({ workspace, range }: With<{ range: Range }>, context: TaskContext): void {
     scoreSnapshots(workspace, range, context);
