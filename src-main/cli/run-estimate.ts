@@ -10,7 +10,7 @@ import type { Output } from '../results/outputs';
 import { REPORT, ResultFolder } from '../results/result-folder';
 import type { Job } from '../pool/pool';
 import { stepOf } from '../pool/sub-job';
-import { runStudy } from '../study/run';
+import { prepareStudy, runStudy } from '../study/run';
 import { resolveSettings } from '../study/settings';
 import { noSeconds, timeStage } from '../study/stage-clock';
 import type { WindowResult } from '../study/types';
@@ -52,7 +52,13 @@ export async function runEstimate(job: Job, flags: EstimateFlags): Promise<{ mes
       flags.redis === undefined ? undefined : await (await import('../cluster')).connectCluster(flags.redis, job);
     cleanUps.push(() => estimator?.close());
     const read = await timeStage(job, opening, 'read', () =>
-      readStudyInputs(stepOf(job, 0, READING_SHARE), flags, importOptions, flags.pseudoLoads),
+      readStudyInputs(
+        stepOf(job, 0, READING_SHARE),
+        flags,
+        importOptions,
+        flags.pseudoLoads,
+        (mapped) => estimator ?? prepareStudy(job, mapped, settings),
+      ),
     );
     cleanUps.push(() => read.history.close());
     const inputs = await withCalibration(read, flags.calibration);
@@ -79,7 +85,7 @@ export async function runEstimate(job: Job, flags: EstimateFlags): Promise<{ mes
       solvedCase?.add(result);
       await report?.add(result);
     };
-    const options = { estimator, skipWindows: folder.tally.windows };
+    const options = { estimator, skipWindows: folder.tally.windows, skipsErrorBars: !report && !folder.needsErrorBars };
     const totals = await runStudy(stepOf(job, READING_SHARE, 1), inputs, settings, sink, options);
     totals.seconds.read += opening.read;
     const page = report && reportPath ? { [basename(reportPath)]: await report.html(totals) } : {};

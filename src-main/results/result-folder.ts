@@ -103,6 +103,10 @@ export class ResultFolder {
     return this.journal.state ?? { windows: 0, snapshots: 0, unsolved: 0, failedChiSquare: 0, findings: {}, warnings };
   }
 
+  get needsErrorBars(): boolean {
+    return this.outputs.includes('uncertainty') || this.outputs.includes('violations');
+  }
+
   async open(): Promise<void> {
     const { folder, resume = false } = this.options;
     const names = [...this.written.map(fileOf), SUMMARY, ...(this.options.xlsx ? [WORKBOOK] : [])];

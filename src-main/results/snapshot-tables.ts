@@ -1,3 +1,4 @@
+import { remembered } from '../../src-workers/shared/collections';
 import { type SharedValue, shareValue } from '../../src-workers/shared/value';
 import { type Lines, NUMBER_BYTES, type RowsRequest } from '../../src-workers/units/digits';
 import { csvRow, isoTime } from '../formats/output/csv';
@@ -13,7 +14,8 @@ import { type RowRange, rowsOf, stateRows } from './window-rows';
 
 export type Append = (content: string | Uint8Array) => Promise<void>;
 
-const CHUNK_BYTES = 4 * 2 ** 20;
+/** This thread has a third of a millisecond's work with each chunk, so many workers need larger ones to be kept busy. */
+const chunkBytes = (workers: number): number => Math.min(12, 2 + workers) * 2 ** 20;
 /** Node has so many threads for files. */
 const MOST_WRITES = 4;
 /** Room for a time, a bus number and the separators. */
@@ -51,20 +53,15 @@ function busLayout({ network: { buses } }: Metering, header: string): Layout {
   }));
 }
 
-const tagLayouts = new WeakMap<Metering, Layout>();
-
 /** Meters and control tags, in the export's order and its units. */
-function tagLayout(metering: Metering): Layout {
-  if (tagLayouts.has(metering)) return tagLayouts.get(metering)!;
+const tagLayout = remembered((metering: Metering): Layout => {
   const columns = [...metering.meters, ...metering.controlTags.map((control) => ({ ...control, puPerUnit: 1 }))];
   const order = [...columns.keys()].sort((one, other) => columns[one].tagIndex - columns[other].tagIndex);
-  const layout = layoutOf(csvRow(['time', ...order.map((at) => columns[at].tag)]), [''], order.length, (_, at) => ({
+  return layoutOf(csvRow(['time', ...order.map((at) => columns[at].tag)]), [''], order.length, (_, at) => ({
     pick: order[at],
     divisor: columns[order[at]].puPerUnit,
   }));
-  tagLayouts.set(metering, layout);
-  return layout;
-}
+});
 
 function flowLayout({ network: { branches, baseMva } }: Metering): Layout {
   const labels = branches.map((_, branch) => `,${branch + 1}`);
@@ -122,7 +119,7 @@ export class SnapshotTables {
             'write',
           )
         : job.run('formatFlowRows', { ...rows, lines, ...stateRows(metering.network, result, range) }, 'write');
-    const capacity = Math.max(CHUNK_BYTES, snapshotBytes);
+    const capacity = Math.max(chunkBytes(job.workers), snapshotBytes);
     let [written, hasFailed]: [Promise<void>, boolean] = [Promise.resolve(), false];
     for (const range of piecesOf({ first: 0, count: result.timesMs.length }, Math.floor(capacity / snapshotBytes))) {
       if (hasFailed) break;

@@ -28,6 +28,7 @@ export interface Knowledge {
   carried?: CalibrationScan[];
   /** `auto` needs no eigenvalues, and computes them only for a caller that charts them. */
   chartsSpectra?: boolean;
+  skipsErrorBars?: boolean;
 }
 
 export interface Diagnosis extends Omit<Corrected, 'window'> {

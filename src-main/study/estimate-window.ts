@@ -75,15 +75,17 @@ export async function estimateWindow(
   const { window, asRead, asAccepted } = acceptance;
   const { survey, window: unscreened } = diagnosis.surveyed;
   release(window.arena, survey.estimatedPu, survey.isLeftOut);
-  const request = { window, cleaned: cleaning.cleaned, loss, survey, doubt: doubtOf(diagnosis, acceptance) };
-  const { states, solved, givenPu, critical } = await timeStage(job, seconds, 'solve', async () => ({
-    ...(await solveWindow(
+  const doubt = known.skipsErrorBars ? undefined : doubtOf(diagnosis, acceptance);
+  const request = { window, cleaned: cleaning.cleaned, loss, survey, doubt };
+  const [{ states, solved, givenPu }, critical] = await timeStage(job, seconds, 'solve', () => {
+    const solving = solveWindow(
       stepOf(job, cleanShare, 1),
       method === 'auto' ? { ...request, fallback: unscreened } : request,
-    )),
+    );
+    const findCritical = () => job.run('findCritical', { window: unscreened });
     // Beside a lone snapshot's solve, this would make a second worker build a solver.
-    critical: await job.run('findCritical', { window: unscreened }),
-  }));
+    return Promise.all([solving, outputCount > 1 ? findCritical() : solving.then(findCritical)]);
+  });
   const fallbacks = solved.flatMap(({ hasFallenBack }, row) =>
     hasFallenBack || cleaning.isRefused?.[row]
       ? [{ kind: 'event' as const, snapshot: outputFirst + row, detail: FALLBACK_DETAIL }]

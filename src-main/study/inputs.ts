@@ -79,7 +79,13 @@ export function mappingError(
 export type { ReadNetwork };
 export type ReadMeasurements = Awaited<ReturnType<typeof readHistory>>;
 
-/** Ties the tags to the network, and checks a sample of their readings. */
+type Mapped = Pick<StudyInputs, 'network' | 'meters' | 'history'>;
+
+/**
+ * Ties the tags to the network, and checks a sample of their readings.
+ *
+ * @param onMapped is called between the two, to give the workers something to do meanwhile
+ */
 export function assembleInputs(
   { network, files: networkFiles }: ReadNetwork,
   {
@@ -89,7 +95,7 @@ export function assembleInputs(
   }: Pick<ReadMeasurements, 'history' | 'files'> & { report: { units: string[]; warnings: string[] } },
   metersFile: MetersFile | undefined,
   pseudoLoads = false,
-  ownRows: MeterRow[] = [],
+  { ownRows = [], onMapped }: { ownRows?: MeterRow[]; onMapped?: (mapped: Mapped) => void } = {},
 ): StudyInputs {
   const paths = {
     measurements: (files.length > 0 ? files : networkFiles).map(({ path }) => path),
@@ -100,6 +106,7 @@ export function assembleInputs(
   const mapping = mapTags(elements, history.tags, report.units, matched);
   const error = mappingError(elements, mapping, paths, pseudoLoads);
   if (error) throw error;
+  onMapped?.({ network, meters: mapping.meters, history });
   const checks = warningsBeforeRun({ network, history, ...mapping }, paths.meters ?? someOf(paths.measurements, 2));
   return {
     network,
@@ -127,13 +134,9 @@ function inputsFromNetwork(read: ReadNetwork, metersFile: MetersFile | undefined
   );
   const replaced = new Set(metersFile?.rows.map(({ tag }) => tagKey(tag)));
   const ownRows = rows.filter(({ tag }) => !replaced.has(tagKey(tag)));
-  return assembleInputs(
-    read,
-    { history, report: { units: [], warnings }, files: [] },
-    metersFile,
-    pseudoLoads,
+  return assembleInputs(read, { history, report: { units: [], warnings }, files: [] }, metersFile, pseudoLoads, {
     ownRows,
-  );
+  });
 }
 
 /** Reads a study's files. The caller closes the history. */
@@ -142,6 +145,7 @@ export async function readStudyInputs(
   paths: InputPaths,
   options: ImportOptions = {},
   pseudoLoads = false,
+  onMapped?: (mapped: Mapped) => void,
 ): Promise<StudyInputs> {
   const metersFile = paths.meters === undefined ? undefined : await readMetersFile(paths.meters, options);
   if (!paths.measurements?.length)
@@ -162,7 +166,7 @@ export async function readStudyInputs(
     throw networkFault ?? fault;
   });
   try {
-    return assembleInputs(await parsing, measurements, metersFile, pseudoLoads);
+    return assembleInputs(await parsing, measurements, metersFile, pseudoLoads, { onMapped });
   } catch (error) {
     measurements.history.close();
     throw error;

@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { WindowFinding } from '../../src-workers/findings';
 import type { MeteredNetwork } from '../../src-workers/network/measurements';
+import type { Network } from '../../src-workers/network/model';
 import { allocate } from '../../src-workers/shared/arena';
 import { type SharedValue, shareValue } from '../../src-workers/shared/value';
 import type { ScaleReport } from '../../src-workers/units/scale';
@@ -15,15 +16,18 @@ import type { StudyInputs } from './types';
 /** Readings fetched by one task, or in one turn of the event loop, which takes some 5 ms. */
 const SLICE_CELLS = 1.1e6;
 
+const grids = new WeakMap<Meter[], { network: Network; grid: SharedValue<MeteredNetwork> }>();
+
+/** Gives the same value for the same inputs, so that the workers keep what they have derived from it. */
 export function shareGrid({ network, meters }: Pick<StudyInputs, 'network' | 'meters'>): SharedValue<MeteredNetwork> {
-  const measurements = meters.map(({ kind, element, device, plus, isPseudo }) => ({
-    kind,
-    element,
-    device,
-    plus,
-    isPseudo,
-  }));
-  return shareValue({ network, measurements });
+  const kept = grids.get(meters);
+  if (kept?.network === network) return kept.grid;
+  const measurements = meters.map(({ kind, element, device, plus, isPseudo }) =>
+    device === undefined && !plus && !isPseudo ? { kind, element } : { kind, element, device, plus, isPseudo },
+  );
+  const grid = shareValue({ network, measurements });
+  grids.set(meters, { network, grid });
+  return grid;
 }
 
 /** NaN where it has to be estimated, which includes a share of a meter that reads nothing but zero. */
@@ -61,7 +65,7 @@ export async function loadWindow(
     meters.forEach((meter, index) => (values[index] = meter[field]));
     return values;
   });
-  const tagIndices = Int32Array.from(meters, ({ tagIndex }) => tagIndex);
+  const tagIndices = new Int32Array(meters.map(({ tagIndex }) => tagIndex));
   const withSums = meters.some(({ sigma }) => sigma !== null && typeof sigma === 'object');
 
   const slices = evenRanges(context.count, Math.ceil(window.readingsPu.length / SLICE_CELLS)).map(

@@ -3,13 +3,15 @@ import type { Blip } from '../../src-workers/estimation/sightings';
 import type { MeterProfile } from '../../src-workers/meters/profile';
 import { completeSigmas, defaultSigmas, forecastsAmong, isRated } from '../../src-workers/meters/sigma';
 import { isPowerKind } from '../../src-workers/network/measurements';
+import { indicesWhere } from '../../src-workers/shared/collections';
 import { median } from '../../src-workers/shared/statistics';
-import { piecesOf } from '../../src-workers/shared/stretches';
+import { evenRanges } from '../../src-workers/shared/stretches';
 import { readShared, shareValue } from '../../src-workers/shared/value';
 import type { Window } from '../../src-workers/window';
 import type { Job } from '../pool/pool';
 
-const READINGS_A_TASK = 1e6;
+const READINGS_A_TASK = 2e6;
+const LEAST_METERS_A_TASK = 500;
 /** Where only the given σ are to be checked, this many of the newest snapshots are enough. */
 const GLANCED_SNAPSHOTS = 64;
 
@@ -27,20 +29,20 @@ export interface Metering {
 
 function meteringOf(window: Window, profiles: MeterProfile[], givenPu: Float64Array): Metering {
   const defaultsPu = defaultSigmas(readShared(window.grid), profiles);
-  const blips = profiles
-    .flatMap((profile, meter) => profile.blips.map((blip) => ({ ...blip, meter })))
+  const blips = indicesWhere(profiles.length, (meter) => profiles[meter].blips.length > 0)
+    .flatMap((meter) => profiles[meter].blips.map((blip) => ({ ...blip, meter })))
     .sort((one, other) => one.snapshot - other.snapshot);
   const statedPu = completeSigmas(givenPu, profiles, defaultsPu);
   // A meter that hardly moves cannot show its deadband, so it is taken to have that of most meters that do.
-  const moving = profiles.flatMap(({ deadbandPu, flatlines, heldShare }, meter) =>
-    deadbandPu === 0 && flatlines.length + heldShare > 0 ? [] : deadbandPu / statedPu[meter],
-  );
-  const deadbandSigmas = median(moving) || 0;
-  const completed = profiles.map((own, meter) => ({
-    ...own,
-    deadbandPu:
-      own.deadbandPu > (deadbandSigmas * statedPu[meter]) / 4 ? own.deadbandPu : deadbandSigmas * statedPu[meter],
-  }));
+  const moving = indicesWhere(profiles.length, (meter) => {
+    const { deadbandPu, flatlines, heldShare } = profiles[meter];
+    return deadbandPu !== 0 || flatlines.length + heldShare === 0;
+  });
+  const deadbandSigmas = median(moving.map((meter) => profiles[meter].deadbandPu / statedPu[meter])) || 0;
+  const completed = profiles.map((own, meter) => {
+    const usualPu = deadbandSigmas * statedPu[meter];
+    return own.deadbandPu > usualPu / 4 || own.deadbandPu === usualPu ? own : { ...own, deadbandPu: usualPu };
+  });
   return { profiles: completed, givenPu, defaultsPu, statedPu, blips };
 }
 
@@ -49,15 +51,18 @@ export async function profileWindow(job: Job, read: Window, isThorough: boolean)
   const { meterCount, snapshotCount } = read;
   const givenPu = read.sigmaPu.map((sigmaPu) => (isRated(sigmaPu) ? sigmaPu : NaN));
   const first = isThorough || givenPu.some(Number.isNaN) ? 0 : Math.max(0, snapshotCount - GLANCED_SNAPSHOTS);
-  const parts = piecesOf({ first: 0, count: meterCount }, READINGS_A_TASK / (snapshotCount - first)).map((meters) =>
+  // Each meter is profiled by itself, so the cuts may suit the pool.
+  const hands = Math.min(job.workers, Math.ceil(meterCount / LEAST_METERS_A_TASK));
+  const rounds = Math.ceil((meterCount * (snapshotCount - first)) / READINGS_A_TASK / hands);
+  const parts = evenRanges(meterCount, hands * rounds).map((meters) =>
     job.run('profileMeters', { window: read, meters, first }, 'Profiling meters'),
   );
-  const profiles = (await Promise.all(parts)).flat();
+  const profiles = ([] as MeterProfile[]).concat(...(await Promise.all(parts)));
   const { network, measurements } = readShared(read.grid);
   const forecasts = new Set(forecastsAmong({ network, measurements }, givenPu, profiles));
   for (const meter of forecasts) profiles[meter] = { ...profiles[meter], blips: [], flatlines: [] };
-  const marked = measurements.map((one, meter) => (forecasts.has(meter) ? { ...one, isPseudo: true } : one));
-  const window = forecasts.size > 0 ? { ...read, grid: shareValue({ network, measurements: marked }) } : read;
+  const marked = () => measurements.map((one, meter) => (forecasts.has(meter) ? { ...one, isPseudo: true } : one));
+  const window = forecasts.size > 0 ? { ...read, grid: shareValue({ network, measurements: marked() }) } : read;
   const metering = meteringOf(window, profiles, givenPu);
   return [{ ...window, sigmaPu: metering.statedPu }, metering];
 }

@@ -5,12 +5,13 @@ import { isoTime } from '../formats/output/csv';
 import type { Job } from '../pool/pool';
 import { stepOf, withoutOverall } from '../pool/sub-job';
 import { calibratedValues, knownChanges, knownErrors } from './calibrated-values';
-import type { Knowledge } from './diagnose';
+import { isThorough, type Knowledge } from './diagnose';
 import { estimateWindow, type WindowEstimate, type WindowEstimator } from './estimate-window';
 import { loadWindow, shareGrid } from './load-window';
 import { matrixSizes, type Plan, planStudy, windowsAtOnce } from './plan';
 import type { Settings } from './settings';
 import { noSeconds, timeStage } from './stage-clock';
+import { snapshotChunks } from './survey';
 import type { Tile } from './tiling';
 import type { RunTotals, StudyInputs, WindowResult } from './types';
 import { nameFindings } from './window-findings';
@@ -21,6 +22,8 @@ export interface RunOptions {
   /** Windows that an earlier run has finished. The totals leave them out. */
   skipWindows?: number;
   chartsSpectra?: boolean;
+  /** The results then have none. */
+  skipsErrorBars?: boolean;
   /** One window after another, so that the totals are the run's wall time and one window's memory. */
   isTimed?: boolean;
 }
@@ -56,13 +59,25 @@ function resultOf(
   };
 }
 
+/** Sets as many workers to building their solvers as will need one. A failure shows when the run goes on. */
+export function prepareStudy(
+  job: Job,
+  inputs: Pick<StudyInputs, 'network' | 'meters' | 'history'>,
+  settings: Settings,
+): void {
+  const [grid, meterCount, snapshotCount] = [shareGrid(inputs), inputs.meters.length, inputs.history.timesMs.length];
+  const isLone = settings.at !== 'all' && !isThorough({ meterCount, snapshotCount }, settings);
+  const chunks = snapshotChunks({ first: 0, count: isLone ? 1 : snapshotCount }, meterCount);
+  for (let worker = 0; worker < Math.min(job.workers, chunks.length); worker++) void job.run('prepareSolver', { grid });
+}
+
 /** Estimates the windows, each in a shared memory that is used again, and hands each result to `sink` in order of time. */
 export async function runStudy(
   job: Job,
   inputs: StudyInputs,
   settings: Settings,
   sink: (result: WindowResult) => void | Promise<void>,
-  { estimator = LOCAL, skipWindows = 0, chartsSpectra, isTimed }: RunOptions = {},
+  { estimator = LOCAL, skipWindows = 0, chartsSpectra, skipsErrorBars, isTimed }: RunOptions = {},
 ): Promise<RunTotals> {
   const plan = planStudy(inputs, settings, job.workers);
   const { windows, refusal } = plan;
@@ -86,7 +101,7 @@ export async function runStudy(
   };
 
   const [grid, changes] = [shareGrid(inputs), knownChanges(inputs, plan.changes)];
-  const known: Knowledge = { errors: knownErrors(inputs), chartsSpectra };
+  const known: Knowledge = { errors: knownErrors(inputs), chartsSpectra, skipsErrorBars };
   for (const [index, planned] of windows.entries()) {
     const donates = settings.calibrate === 'on' && isDonor(index) && Math.max(index + 1, skipWindows) < windows.length;
     if (index < skipWindows && !donates) continue;

@@ -1,6 +1,6 @@
 import { rowOf, zeroRows } from '../linalg/vectors';
-import { isPowerKind, type Measurement } from '../network/measurements';
-import { groupBy, indicesWhere } from '../shared/collections';
+import type { Measurement } from '../network/measurements';
+import { groupBy, indicesWhere, remembered } from '../shared/collections';
 import type { Range, Stretch } from '../shared/stretches';
 import { isHole, Quality, type Window } from '../window';
 
@@ -23,27 +23,25 @@ export interface Repair extends Stretch {
   undo?: { ratio: number; offsetPu: number };
 }
 
-const keptPartners = new WeakMap<readonly Measurement[], Int32Array>();
+const bayOf = ({ kind, element, device, plus }: Measurement): number | string =>
+  device === undefined && !plus?.length
+    ? 128 * element + kind.charCodeAt(1)
+    : `${kind[1]} ${element} ${device} ${plus?.map(bayOf).join() ?? ''}`;
 
 /** For each meter, the other of its bay, or −1. */
-export function partnersOf(measurements: readonly Measurement[]): Int32Array {
-  if (keptPartners.has(measurements)) return keptPartners.get(measurements)!;
+export const partnersOf = remembered((measurements: readonly Measurement[]): Int32Array => {
   const partners = new Int32Array(measurements.length).fill(-1);
-  const powers = indicesWhere(
-    measurements.length,
-    (meter) => isPowerKind(measurements[meter].kind) && !measurements[meter].isPseudo,
-  );
-  const bayOf = ({ kind, element, device, plus = [] }: Measurement): string =>
-    `${kind[1]} ${element} ${device} ${plus.map(bayOf).join()}`;
-  for (const bay of groupBy(powers, (meter) => bayOf(measurements[meter])).values()) {
-    const [active, reactive] = ['P', 'Q'].map((part) => bay.filter((meter) => measurements[meter].kind[0] === part));
-    active
-      .slice(0, reactive.length)
-      .forEach((meter, at) => ([partners[meter], partners[reactive[at]]] = [reactive[at], meter]));
-  }
-  keptPartners.set(measurements, partners);
+  const metersOf = (part: string): number[] =>
+    indicesWhere(measurements.length, (meter) => measurements[meter].kind[0] === part && !measurements[meter].isPseudo);
+  const reactive = groupBy(metersOf('Q'), (meter) => bayOf(measurements[meter]));
+  metersOf('P').forEach((meter) => {
+    const other = reactive.get(bayOf(measurements[meter]))?.shift();
+    if (other === undefined) return;
+    partners[meter] = other;
+    partners[other] = meter;
+  });
   return partners;
-}
+});
 
 export function noErrors(measurements: readonly Measurement[]): MeterErrors {
   const [ratios, crosses, offsetsPu] = zeroRows(3, measurements.length);

@@ -23,6 +23,7 @@ function phasorPartners({ measurements, currentRows }: MeasurementModel): Int32A
   const partners = new Int32Array(measurements.length).fill(-1);
   const keyOf = (row: number): string => `${measurements[row].kind.at(-1)}${measurements[row].element}`;
   const magnitudes = new Map(currentRows.map((row) => [keyOf(row), row]));
+  if (magnitudes.size === 0) return partners;
   measurements.forEach(({ kind }, row) => {
     const magnitude = kind === 'Iaf' || kind === 'Iat' ? magnitudes.get(keyOf(row)) : undefined;
     if (magnitude === undefined || partners[magnitude] >= 0) return;
@@ -83,15 +84,19 @@ export function decoupledModel(model: MeasurementModel): DecoupledModel {
   const partners = phasorPartners(model);
   const start = new Int32Array(measurements.length + 1);
   const parts = new Uint8Array(measurements.length);
-  measurements.forEach(({ kind, element }, row) => {
-    const part = kind === 'variable' ? element & 1 : Number(kind.includes('Q') || kind === 'Vm' || isCurrentKind(kind));
-    for (const { quantity, factor } of termsOfRow[row]) {
-      if (!kind.startsWith('loop')) add(quantity, factor, kind === 'Va');
+  for (let row = 0; row < measurements.length; row++) {
+    const { kind, element } = measurements[row];
+    const isReactive = kind[0] === 'Q' || kind === 'loopQ' || kind === 'Vm' || isCurrentKind(kind);
+    const part = kind === 'variable' ? element & 1 : Number(isReactive);
+    const terms = termsOfRow[row];
+    for (let at = 0; at < terms.length; at++) {
+      const { quantity, factor } = terms[at];
+      if (kind !== 'loopP' && kind !== 'loopQ') add(quantity, factor, kind === 'Va');
       else if ((quantity & 1) === part) add(quantity, scatteredResidue(quantity + row), false);
     }
     start[row + 1] = count;
-    const isHalfPhasor = (isCurrentKind(kind) || kind.startsWith('Ia')) && partners[row] < 0;
+    const isHalfPhasor = kind[0] === 'I' && partners[row] < 0;
     parts[row] = isHalfPhasor ? NEITHER : part;
-  });
+  }
   return { parts, start, nodes, coefficients, partners };
 }

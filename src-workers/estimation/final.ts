@@ -1,5 +1,6 @@
 import { multiplyEach, rowOf, subtract } from '../linalg/vectors';
 import { tiesOf } from '../network/admittance';
+import { remembered } from '../shared/collections';
 import type { Range } from '../shared/stretches';
 import { readShared } from '../shared/value';
 import type { TaskContext } from '../task-context';
@@ -69,7 +70,7 @@ function describe(solver: SnapshotSolver, fit: Solution): SolvedSnapshot {
 const solvedBuses = (fit: Solution, { status }: SolvedSnapshot): number =>
   hasAnswer({ status }) ? fit.coverage.isSolved.length - fit.coverage.unsolved.length - fit.coverage.apart.length : 0;
 
-const probes = new WeakMap<SnapshotSolver, ErrorVariances>();
+const probesOf = remembered((solver: SnapshotSolver) => new ErrorVariances(solver.model));
 
 /** Tells apart the sets of cells that were filled in. */
 function sumOfFilled(factors: Float32Array): number {
@@ -80,26 +81,24 @@ function sumOfFilled(factors: Float32Array): number {
 
 /** Writes the error bars of one snapshot after another. */
 class ErrorBars {
-  private kept: { of: unknown[]; until: number; variances: Float64Array } | undefined;
+  private kept: { of: unknown[]; until: number; variances?: Float64Array } | undefined;
   private latest: { of: unknown[]; sigmas: Float32Array[] } | undefined;
 
-  constructor(
-    private readonly request: FinalRequest,
-    private readonly doubt: Doubt,
-  ) {}
+  constructor(private readonly request: FinalRequest) {}
 
   write(row: number, solver: SnapshotSolver, { coverage }: Solution, isCleaned: boolean): void {
-    const { cleaned, states, window } = this.request;
+    const { cleaned, states, window, doubt } = this.request;
     const factors = cleaned?.weightFactors && rowOf(cleaned.weightFactors, window.meterCount, row);
     const of = [coverage, solver.model.network, factors && sumOfFilled(factors)];
     if (!this.kept || row >= this.kept.until || this.kept.of.some((part, at) => part !== of[at])) {
-      if (!probes.has(solver)) probes.set(solver, new ErrorVariances(solver.model));
+      // The next solves start from this factor, and their last digits must not depend on whether error bars are wanted.
       solver.linearise();
-      const variances = probes.get(solver)!.lineariseAt(solver.state).of(solver.normal);
+      const variances = doubt && probesOf(solver).lineariseAt(solver.state).of(solver.normal);
       this.kept = { of, until: row + KEPT_COVARIANCE_SNAPSHOTS, variances };
     }
+    if (!doubt || !this.kept.variances) return;
     const shares = isCleaned && !cleaned?.isUncleaned?.[row] ? cleaned?.keptShares : undefined;
-    const scaling = [this.kept.variances, this.doubt.varianceFactors[row], shares] as const;
+    const scaling = [this.kept.variances, doubt.varianceFactors[row], shares] as const;
     if (!this.latest || this.latest.of.some((part, at) => part !== scaling[at]))
       this.latest = { of: [...scaling], sigmas: this.sigmasOf(solver, coverage.isSolved, ...scaling) };
     const { sigmas } = this.latest;
@@ -116,7 +115,7 @@ class ErrorBars {
     factor: number,
     shares?: Float64Array,
   ) {
-    const { noiseShare, steadyVariances } = this.doubt;
+    const { noiseShare, steadyVariances } = this.request.doubt!;
     const sigmaOf = (at: number, bus: number): number => {
       const removed = shares ? noiseShare * (1 - shares[at]) : 0;
       return isSolved[bus] ? Math.sqrt(variances[at] * (factor - removed) + (steadyVariances?.[at] ?? 0)) : NaN;
@@ -131,13 +130,13 @@ class ErrorBars {
 
 /** Estimates a run of output snapshots from a cold start, so that its results do not depend on the worker. */
 export function solveChunk(request: FinalRequest, context: TaskContext): SolvedSnapshot[] {
-  const { window, cleaned, range, states, survey, fallback, doubt } = request;
+  const { window, cleaned, range, states, survey, fallback } = request;
   const { meterCount, outputFirst, outputCount } = window;
   const [solvers, timeline] = [solversFor(window), timelineOf(window)];
   const ties = tiesOf(readShared(window.grid).network);
   const stated = window.sigmaPu.map((sigmaPu) => 1 / sigmaPu ** 2);
   const weights = stated.slice();
-  const errorBars = doubt && new ErrorBars(request, doubt);
+  const errorBars = new ErrorBars(request);
   const rowIn = <Row extends Float64Array | Float32Array>(matrix: Row, row: number): Row =>
     rowOf(matrix, matrix.length / outputCount, row);
 
@@ -184,7 +183,7 @@ export function solveChunk(request: FinalRequest, context: TaskContext): SolvedS
         states.tieFlowsPu[2 * (row * ties.length + at) + part] = flowPu;
       }
     });
-    errorBars?.write(row, solver, fit, !solved.hasFallenBack);
+    errorBars.write(row, solver, fit, !solved.hasFallenBack);
     return solved;
   });
 }

@@ -1,6 +1,7 @@
 import type { NormalEquations } from '../linalg/sparse/normal-equations';
 import { StateVectors } from '../linalg/state-vectors';
 import type { MeasurementModel } from '../network/measurement-model';
+import { areEqual } from '../shared/collections';
 import type { TaskContext } from '../task-context';
 
 const MAX_ITERATIONS = 80;
@@ -184,6 +185,7 @@ export class GaussNewton {
     if (held !== this.factoredHeld) return false;
     const { weights } = this.model;
     const old = this.factoredWeights;
+    if (areEqual(weights, old)) return true;
     for (let row = 0; row < weights.length; row++)
       if (weights[row] > WEIGHT_DRIFT * old[row] || old[row] > WEIGHT_DRIFT * weights[row]) return false;
     return true;

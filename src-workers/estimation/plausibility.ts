@@ -10,11 +10,14 @@ const FAR_MISS = { sigmas: 5, share: 0.2 };
 export function whyImplausible({ model, estimatedPu, state }: SnapshotSolver, fit: Solution): string | undefined {
   const { targetsPu, weights, measurements } = model;
   let [solved, far, furthestPu] = [0, 0, 0];
-  model.nodes.rootOf.forEach((root, bus) => {
-    if (!fit.coverage.isSolved[bus]) return;
-    const offPu = Math.abs(state[2 * root + 1] - 1);
-    [solved, far, furthestPu] = [solved + 1, far + Number(offPu > FAR_VM_PU), Math.max(furthestPu, offPu)];
-  });
+  const { rootOf } = model.nodes;
+  for (let bus = 0; bus < rootOf.length; bus++) {
+    if (!fit.coverage.isSolved[bus]) continue;
+    const offPu = Math.abs(state[2 * rootOf[bus] + 1] - 1);
+    solved++;
+    if (offPu > FAR_VM_PU) far++;
+    furthestPu = Math.max(furthestPu, offPu);
+  }
   if (far > Math.max(solved / 10, Math.min(1, solved - 1)))
     return `puts many voltages more than ${FAR_VM_PU} p.u. from nominal`;
   if (furthestPu > 4 * FAR_VM_PU) return `puts a voltage more than ${4 * FAR_VM_PU} p.u. from nominal`;

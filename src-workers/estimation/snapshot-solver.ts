@@ -3,7 +3,7 @@ import { MeasurementModel } from '../network/measurement-model';
 import type { Network } from '../network/model';
 import type { Row } from '../network/quantities';
 import { flatState } from '../network/topology';
-import { groupBy, indicesWhere } from '../shared/collections';
+import { areEqual, groupBy, indicesWhere } from '../shared/collections';
 import { type TaskContext, UNSUPERVISED } from '../task-context';
 import type { SnapshotVerdict } from '../window';
 import { constraintRows, Constraints } from './constraints';
@@ -42,7 +42,6 @@ export interface Solution extends Pick<SnapshotVerdict, 'status' | 'iterations' 
 }
 
 export const hasAnswer = ({ status }: Pick<Solution, 'status'>): boolean => status === 'solved' || status === 'partial';
-const areEqual = (one: Uint8Array, other: Uint8Array): boolean => Buffer.compare(one, other) === 0;
 
 /**
  * The one solver: it fits a state to one snapshot after another, under a loss and constraints. A prior is one more row
@@ -248,9 +247,12 @@ export class SnapshotSolver {
 
   private deEnergised(): number[] {
     const { targetsPu, topology, measurements } = this.model;
+    const { voltmeters, isRead } = this;
     const isDead = (row: number): boolean => Math.abs(targetsPu[row]) < DEAD_VM_PU;
-    if (!this.voltmeters.some((row) => this.isRead[row] && isDead(row))) return [];
-    const read = this.voltmeters.filter((row) => this.isRead[row]);
+    let at = 0;
+    while (at < voltmeters.length && !(isDead(voltmeters[at]) && isRead[voltmeters[at]])) at++;
+    if (at === voltmeters.length) return [];
+    const read = voltmeters.filter((row) => isRead[row]);
     return [...groupBy(read, (row) => topology.islandOf[measurements[row].element])].flatMap(([island, rows]) =>
       island >= 0 && rows.every(isDead) ? topology.islands[island].buses : [],
     );

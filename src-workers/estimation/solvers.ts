@@ -60,6 +60,11 @@ export function solversFor({ grid: shared, zeroBuses = [] }: Pick<Window, 'grid'
   return solvers;
 }
 
+/** Builds the solver that a window of this grid will most likely ask for. */
+export function prepareSolver({ grid }: Pick<Window, 'grid'>): void {
+  solversFor({ grid }).at(readShared(grid).network);
+}
+
 let latestTimeline: { key: string; timeline: Timeline } | undefined;
 
 export function timelineOf(window: Pick<Window, 'grid' | 'changes'>): Timeline {

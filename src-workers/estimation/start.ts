@@ -1,5 +1,5 @@
 import type { NormalEquations } from '../linalg/sparse/normal-equations';
-import { addScaled } from '../linalg/vectors';
+import { addScaled, multiplyEach } from '../linalg/vectors';
 import { losslessFlows } from '../network/lossless';
 import type { MeasurementModel } from '../network/measurement-model';
 import { busOf, isPowerKind, type Measurement } from '../network/measurements';
@@ -29,12 +29,16 @@ export class ColdStart {
   /** Replaces the model's weights. */
   evenWeights(): void {
     const { weights, targetsPu, measurements } = this.model;
-    const sizesPu = targetsPu.filter((_, row) => weights[row] > 0 && isPowerKind(measurements[row].kind)).map(Math.abs);
-    const largePu = quantileInPlace(sizesPu, ROUGH.quantile) || 0;
+    const sizesPu = new Float64Array(weights.length);
+    let count = 0;
+    for (let row = 0; row < weights.length; row++)
+      if (weights[row] > 0 && isPowerKind(measurements[row].kind)) sizesPu[count++] = Math.abs(targetsPu[row]);
+    const largePu = quantileInPlace(sizesPu.subarray(0, count), ROUGH.quantile) || 0;
     const mostWeight = 1 / Math.max(ROUGH.share * largePu, ROUGH.leastSigmaPu) ** 2;
-    measurements.forEach(({ kind }, row) => {
-      if (kind[0] !== 'V') weights[row] = kind[0] === 'I' ? 0 : Math.min(weights[row], mostWeight);
-    });
+    for (let row = 0; row < weights.length; row++) {
+      const letter = measurements[row].kind[0];
+      if (letter !== 'V') weights[row] = letter === 'I' ? 0 : Math.min(weights[row], mostWeight);
+    }
   }
 
   /** Fits the lossless model. Its factor stays in the normal equations, and the residuals before the fit in the model. */
@@ -53,10 +57,7 @@ export class ColdStart {
     addScaled(model.residualsPu, -1, valuesPu);
     normal.factor(jacobian, model.weights, coverage.held);
     const step = new Float64Array(state.length);
-    normal.multiplyTransposed(
-      model.residualsPu.map((residualPu, row) => model.weights[row] * residualPu),
-      step,
-    );
+    normal.multiplyTransposed(multiplyEach(model.weights.slice(), model.weights, model.residualsPu), step);
     normal.solve(step);
     addScaled(state, 1, step);
     nodes.rootOf.forEach((root) => (state[2 * root + 1] = Math.min(Math.max(state[2 * root + 1], 0.5), 1.5)));
@@ -67,8 +68,9 @@ export class ColdStart {
     const { flat, forest } = this.tree();
     const { terminalBus } = this.model.topology;
     const { rootOf } = this.model.nodes;
-    for (const terminal of forest) {
-      const [angle, near] = [2 * rootOf[terminalBus[terminal]], 2 * rootOf[terminalBus[terminal ^ 1]]];
+    for (let at = 0; at < forest.length; at++) {
+      const angle = 2 * rootOf[terminalBus[forest[at]]];
+      const near = 2 * rootOf[terminalBus[forest[at] ^ 1]];
       const acrossRad = state[angle] - flat[angle] - (state[near] - flat[near]);
       if (Math.abs(acrossRad) > Math.PI && !held[angle]) state[angle] += wrapAngle(acrossRad) - acrossRad;
     }

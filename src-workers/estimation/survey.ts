@@ -192,13 +192,15 @@ export function surveyChunk(request: SurveyRequest, context: TaskContext): Surve
 
     let asRead = whole && isStated && follower.statuses.size === 0 ? test(whole) : null;
     if (!asRead && statedWeights && hasAnswer(fit)) {
-      const other = asReadSolvers.at(logged);
+      // A solver of its own keeps its own factor, which is no use if the weights and the network are the same.
+      const other = isStated && follower.statuses.size === 0 ? solver : asReadSolvers.at(logged);
       const isAlike = other.model.nodes.merged.join() === solver.model.nodes.merged.join();
       asRead = test(
         isAlike
           ? other.objectiveNear(state, valuesPu, statedWeights, context)
           : other.solve(valuesPu, statedWeights, 'for testing', context),
       );
+      if (other === solver) solver.startFrom(state);
     }
     // A held value may merely be stale, so it is left out without being blamed.
     const blamed = suspects.filter(({ meter }) => quality[meter] !== Quality.held);

@@ -84,12 +84,24 @@ function resolutionPu(stepsPu: Float64Array): number {
  * σ²(1 + a² + (1 − a)²) whatever the level and slope of the load (Gasser, Sroka and Jennen-Steinmetz).
  */
 function writeDistances({ snapshots, valuesPu }: Series, timesMs: Float64Array, distancesPu: Float64Array): void {
-  for (let at = 1, last = NaN, scale = NaN; at + 1 < valuesPu.length; at++) {
-    const afterMs = timesMs[snapshots[at + 1]];
-    const a = (afterMs - timesMs[snapshots[at]]) / (afterMs - timesMs[snapshots[at - 1]]);
-    if (a !== last) scale = 1 / Math.sqrt(1 + a * a + (1 - a) * (1 - a));
+  let lastBeforeMs = NaN;
+  let lastAfterMs = NaN;
+  let a = NaN;
+  let scale = NaN;
+  for (
+    let at = 1, timeMs = timesMs[snapshots[1]], beforeMs = timeMs - timesMs[snapshots[0]];
+    at + 1 < valuesPu.length;
+    at++
+  ) {
+    const afterMs = timesMs[snapshots[at + 1]] - timeMs;
+    if (beforeMs !== lastBeforeMs || afterMs !== lastAfterMs) {
+      a = afterMs / (beforeMs + afterMs);
+      scale = 1 / Math.sqrt(1 + a * a + (1 - a) * (1 - a));
+      lastBeforeMs = beforeMs;
+      lastAfterMs = afterMs;
+    }
     distancesPu[at - 1] = scale * Math.abs(a * valuesPu[at - 1] + (1 - a) * valuesPu[at + 1] - valuesPu[at]);
-    last = a;
+    timeMs += beforeMs = afterMs;
   }
 }
 

@@ -21,7 +21,7 @@ export const isSigmaTooSmall = (noiseSigmas: number): boolean => noiseSigmas > W
 
 /** The σ of a meter of which nothing is known but its size. */
 export function defaultSigmas({ measurements }: MeteredNetwork, profiles: MeterProfile[]): Float64Array {
-  const sizesPu = Float64Array.from(profiles, ({ sizePu }) => sizePu);
+  const sizesPu = new Float64Array(profiles.map(({ sizePu }) => sizePu));
   const leastPu = 0.2 * usualPowerPu(measurements, sizesPu);
   return sizesPu.map((sizePu, meter) => {
     const { kind } = measurements[meter];

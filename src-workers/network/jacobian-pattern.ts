@@ -72,9 +72,9 @@ export function jacobianPattern(
       byFarEnd(terminalsAt.items[link], 2 * (2 * terminalsAt.items[link] + (quantity & 1)) + 1);
   };
   for (; row < termsOfRow.length; row++) {
-    for (const term of termsOfRow[row]) {
-      factor = term.factor;
-      add(term.quantity);
+    for (let at = 0; at < termsOfRow[row].length; at++) {
+      factor = termsOfRow[row][at].factor;
+      add(termsOfRow[row][at].quantity);
     }
     start[row + 1] = items.length;
   }

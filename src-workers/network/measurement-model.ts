@@ -78,12 +78,16 @@ export class MeasurementModel {
     const { terminalBus } = this.topology;
     this.termsOfRow = measurements.map((row) => layout.termsOf(row));
     this.currentRows = indicesWhere(rowCount, (row) => isCurrentKind(measurements[row].kind));
-    const quantityOfRow = Int32Array.from(this.termsOfRow, (terms) =>
-      terms.length === 1 && terms[0].factor === 1 ? terms[0].quantity : layout.count + this.sums.push(terms) - 1,
-    );
+    const quantityOfRow = new Int32Array(rowCount);
+    let hasCurrents = false;
+    for (let row = 0; row < rowCount; row++) {
+      const own = this.termsOfRow[row];
+      const isOne = own.length === 1 && own[0].factor === 1;
+      quantityOfRow[row] = isOne ? own[0].quantity : layout.count + this.sums.push(own) - 1;
+      for (let at = 0; at < own.length; at++) hasCurrents ||= own[at].quantity >= layout.currents;
+    }
     const { rows, terms, chained } = jacobianPattern(this.termsOfRow, network, nodes, terminalBus, layout);
     [this.rows, this.chained, this.ties] = [rows, chained, new Ties(network, nodes)];
-    const hasCurrents = this.termsOfRow.some((own) => own.some(({ quantity }) => quantity >= layout.currents));
     this.isPlain = !hasCurrents && layout.nodeCount === busCount && this.sums.length + nodes.merged.length === 0;
     const quantityCount = this.isPlain ? layout.currents : layout.count + this.sums.length;
     const { kernel, arrays } = createWorkspace(kernelBytes, {

@@ -31,13 +31,13 @@ export interface MeteredNetwork {
   measurements: Measurement[];
 }
 
-export function isBusKind(kind: string): boolean {
-  return /^([PQ][bgl]|Qs|Vm|Va)$/.test(kind);
-}
+const INJECTION_KINDS = new Set(['Pb', 'Qb', 'Pg', 'Qg', 'Pl', 'Ql']);
+const BUS_KINDS = new Set([...INJECTION_KINDS, 'Qs', 'Vm', 'Va']);
 
+export const isBusKind = (kind: string): boolean => BUS_KINDS.has(kind);
 export const isPowerKind = (kind: string): boolean => kind[0] === 'P' || kind[0] === 'Q';
 export const isCurrentKind = (kind: string): boolean => kind === 'If' || kind === 'It';
-export const isInjectionKind = (kind: string): boolean => /^[PQ][bgl]$/.test(kind);
+export const isInjectionKind = (kind: string): boolean => INJECTION_KINDS.has(kind);
 
 /** The bus at which a meter sits. */
 export function busOf({ branches }: Network, { kind, element }: Quantity): number {
@@ -70,6 +70,12 @@ export function plainTag(network: Network, { kind, element }: Measurement): stri
 
 /** The median magnitude of the powers and currents among these values, or 1 MW on 100 MVA when nothing flows. */
 export function usualPowerPu(measurements: readonly { kind: string }[], valuesPu: Float64Array): number {
-  const isFlow = (kind: string): boolean => isPowerKind(kind) || isCurrentKind(kind);
-  return median(valuesPu.filter((pu, row) => Math.abs(pu) > 0 && isFlow(measurements[row].kind)).map(Math.abs)) || 0.01;
+  const sizesPu = new Float64Array(valuesPu.length);
+  let count = 0;
+  for (let row = 0; row < valuesPu.length; row++) {
+    const sizePu = Math.abs(valuesPu[row]);
+    if (sizePu > 0 && (isPowerKind(measurements[row].kind) || isCurrentKind(measurements[row].kind)))
+      sizesPu[count++] = sizePu;
+  }
+  return median(sizesPu.subarray(0, count)) || 0.01;
 }

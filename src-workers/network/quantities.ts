@@ -16,6 +16,8 @@ export interface Term {
   factor: number;
 }
 
+const plain = (quantity: number): Term[] => [{ quantity, factor: 1 }];
+
 /** Generators or loads of a bus that no meter tells apart. `device` is set for one that is metered alone. */
 interface Part {
   isLoad: boolean;
@@ -60,8 +62,8 @@ export class Quantities {
     rows: readonly Row[],
   ) {
     const isOfDevices = ({ kind }: Row): boolean => kind.length === 2 && (kind[1] === 'g' || kind[1] === 'l');
-    const summed = rows.flatMap((row) => ('plus' in row && row.plus) || []);
-    const ofDevices = [...rows, ...summed].filter((row): row is Quantity => isOfDevices(row));
+    const summed = rows.filter((row) => (row as Measurement).plus).flatMap((row) => (row as Measurement).plus!);
+    const ofDevices = rows.concat(summed).filter((row): row is Quantity => isOfDevices(row));
     let nodeCount = nodes.count;
     for (const [bus, metered] of groupBy(ofDevices, ({ element }) => element)) {
       const parts = partsOf(network, bus, metered);
@@ -81,8 +83,13 @@ export class Quantities {
 
   termsOf(row: Row): Term[] {
     const own = this.ownTerms(row);
-    if (own.length === 1 && !('plus' in row && row.plus)) return own;
-    const all = own.concat(...(('plus' in row && row.plus) || []).map((summed) => this.ownTerms(summed)));
+    const { plus } = row as Measurement;
+    return own.length === 1 && !plus
+      ? own
+      : this.summed(own.concat(...(plus ?? []).map((other) => this.ownTerms(other))));
+  }
+
+  private summed(all: Term[]): Term[] {
     return [...groupBy(all, ({ quantity }) => quantity)]
       .map(([quantity, terms]) => ({ quantity, factor: terms.reduce((sum, { factor }) => sum + factor, 0) }))
       .filter(({ factor }) => factor !== 0);
@@ -90,9 +97,8 @@ export class Quantities {
 
   private ownTerms(row: Row): Term[] {
     const { kind, element } = row;
-    const plain = (quantity: number): Term[] => [{ quantity, factor: 1 }];
-    const inFrame = (quantity: number): Term[] => [...plain(quantity), ...plain(this.variables + 2 * this.frameNode)];
-    const [part, terminal] = [Number(kind[0] === 'Q'), 2 * element + Number(kind.endsWith('t'))];
+    const part = kind[0] === 'Q' ? 1 : 0;
+    const terminal = 2 * element + (kind[kind.length - 1] === 't' ? 1 : 0);
     switch (row.kind) {
       case 'Pf':
       case 'Qf':
@@ -105,13 +111,13 @@ export class Quantities {
       case 'Vm':
         return plain(this.variables + 2 * element + 1);
       case 'Va':
-        return inFrame(this.variables + 2 * element);
+        return this.inFrame(this.variables + 2 * element);
       case 'If':
       case 'It':
         return plain(this.currents + terminal);
       case 'Iaf':
       case 'Iat':
-        return inFrame(this.currentAngles + terminal);
+        return this.inFrame(this.currentAngles + terminal);
       case 'Qs':
         return plain(this.shunts + element);
       case 'variable':
@@ -122,6 +128,10 @@ export class Quantities {
       default:
         return this.deviceTerms(row, part);
     }
+  }
+
+  private inFrame(angle: number): Term[] {
+    return [...plain(angle), ...plain(this.variables + 2 * this.frameNode)];
   }
 
   private deviceTerms({ kind, element, device }: Quantity, part: number): Term[] {

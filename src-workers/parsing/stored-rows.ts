@@ -1,4 +1,5 @@
 import { readSync } from 'node:fs';
+import { bytesOf } from '../shared/collections';
 import { Quality } from '../window';
 import { cellsWithin, type Intervals } from './cells-within';
 
@@ -30,9 +31,6 @@ const BATCH_NUMBERS = 2 ** 16;
 /** A read costs about as much as copying this many numbers, so a smaller gap is read through. */
 const READ_COST_NUMBERS = 2048;
 const SHORTEST_BULK_COPY = 32;
-
-export const bytesOf = (numbers: ArrayBufferView): Uint8Array =>
-  new Uint8Array(numbers.buffer, numbers.byteOffset, numbers.byteLength);
 
 export function readNumbers({ descriptor, first }: NumberFile, at: number, into: Float64Array): void {
   for (let [bytes, done] = [bytesOf(into), 0]; done < bytes.length;) {

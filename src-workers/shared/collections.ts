@@ -23,3 +23,21 @@ export function indicesWhere(count: number, holds: (index: number) => unknown): 
   for (let index = 0; index < count; index++) if (holds(index)) indices.push(index);
   return indices;
 }
+
+export const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array =>
+  new Uint8Array(buffer, byteOffset, byteLength);
+
+/** Bit for bit. */
+export const areEqual = (one: ArrayBufferView, other: ArrayBufferView): boolean =>
+  Buffer.compare(bytesOf(one), bytesOf(other)) === 0;
+
+/** Keeps what is derived from an object that does not change, for as long as that object lives. */
+export function remembered<Source extends object, Derived>(
+  derive: (source: Source) => Derived,
+): (source: Source) => Derived {
+  const kept = new WeakMap<Source, Derived>();
+  return (source) => {
+    if (!kept.has(source)) kept.set(source, derive(source));
+    return kept.get(source)!;
+  };
+}

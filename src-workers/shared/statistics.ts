@@ -1,27 +1,35 @@
+/**
+ * Moves the values from `low` up to `end` that are below `bound`, or with `orEqual` not above it, to the front, and gives
+ * where the rest start. It branches on no value, since a comparison with the median cannot be predicted.
+ */
+function partition(values: Float64Array, low: number, end: number, bound: number, orEqual: boolean): number {
+  let rest = low;
+  for (let at = low; at < end; at++) {
+    const value = values[at];
+    values[at] = values[rest];
+    values[rest] = value;
+    rest += orEqual ? +!(value > bound) : +(value < bound);
+  }
+  return rest;
+}
+
 /** The value that a share of `values` lies at or below, by quickselect. It reorders them. NaN when there are none. */
 export function quantileInPlace(values: Float64Array, share: number): number {
   if (values.length === 0) return NaN;
   const rank = Math.min(values.length - 1, Math.floor(share * values.length));
-  for (let low = 0, high = values.length - 1; low < high;) {
+  for (let low = 0, end = values.length; end - low > 1;) {
     const pivot = values[rank];
-    let left = low;
-    let right = high;
-    while (left <= right) {
-      while (values[left] < pivot) left++;
-      while (values[right] > pivot) right--;
-      if (left > right) break;
-      const swapped = values[left];
-      values[left++] = values[right];
-      values[right--] = swapped;
-    }
-    if (right < rank) low = left;
-    if (rank < left) high = right;
+    const below = partition(values, low, end, pivot, false);
+    if (rank < below) end = below;
+    else if (below > low) low = below;
+    // The pivot is the least that is left, and there may be many like it.
+    else if (rank < (low = partition(values, low, end, pivot, true))) return pivot;
   }
   return values[rank];
 }
 
 export function median(values: ArrayLike<number>): number {
-  return quantileInPlace(Float64Array.from(values), 0.5);
+  return quantileInPlace(new Float64Array(values), 0.5);
 }
 
 export function mean(values: ArrayLike<number>): number {

@@ -11,17 +11,20 @@ export interface SharedValue<Value> {
 
 const KEPT_VALUES = 8;
 const decoded = new Map<string, unknown>();
+/** The thread that shared a value need not decode it. */
+const originals = new WeakMap<object, unknown>();
 
 export function shareValue<Value>(value: Value): SharedValue<Value> {
   const encoded = serialize(value);
   const bytes = new Uint8Array(new SharedArrayBuffer(encoded.length));
   bytes.set(encoded);
+  originals.set(bytes, value);
   return { id: randomUUID(), bytes };
 }
 
 /** Gives the same object for as long as the value is in use, so a WeakMap on it can keep what is derived from it. */
 export function readShared<Value>({ id, bytes }: SharedValue<Value>): Value {
-  const value = (decoded.get(id) ?? deserialize(Buffer.from(bytes))) as Value;
+  const value = (decoded.get(id) ?? originals.get(bytes) ?? deserialize(Buffer.from(bytes))) as Value;
   decoded.delete(id);
   decoded.set(id, value);
   if (decoded.size > KEPT_VALUES) decoded.delete(decoded.keys().next().value as string);

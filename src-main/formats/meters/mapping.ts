@@ -49,6 +49,7 @@ export function mapTags(
     if (!(resolved instanceof RowFault)) return resolved;
     mapping.faults.push({ row, fault: resolved });
   };
+  const isIsolated = (term: { element: number }): boolean => elements.network.buses[term.element].type === 'isolated';
   const hasRows = spareRows.length > 0 || rowOfTag.some(Boolean);
   const byKind = new Map(MEASUREMENT_KINDS.map((kind) => [kind, [] as Meter[]]));
 
@@ -59,8 +60,8 @@ export function mapTags(
     let resolved = resolve(row, tagIndex);
     if (!resolved) return;
     const { kind } = resolved;
-    const isIsolated = (term: { element: number }): boolean => elements.network.buses[term.element].type === 'isolated';
-    if (isAtBus(kind) && [resolved, ...(resolved.plus ?? [])].every(isIsolated)) return remark('isolated', tag);
+    if (isAtBus(kind) && isIsolated(resolved) && (resolved.plus?.every(isIsolated) ?? true))
+      return remark('isolated', tag);
 
     const stated = units[tagIndex] ? unitNamed(units[tagIndex]) : undefined;
     if (stated && stated !== resolved.unit && unitsOf(kind).includes(stated)) {
@@ -68,12 +69,11 @@ export function mapTags(
       if (row.unit === '') resolved = resolve({ ...row, unit: stated }, tagIndex);
       if (!resolved) return;
     }
-    const { turned, ...meter } = resolved;
-    if (turned) remark('turned', tag);
+    if (resolved.turned) remark('turned', tag);
     if (isControlKind(kind)) return mapping.controlTags.push(controlTagOf({ ...resolved, tag }, kind));
     if (hasRows && !rowOfTag[tagIndex]) remark('rowless', tag);
-    if (!unitsOf(kind).includes(meter.unit)) remark('unitOdd', tag);
-    byKind.get(kind)?.push({ ...meter, kind, tag });
+    if (!unitsOf(kind).includes(resolved.unit)) remark('unitOdd', tag);
+    byKind.get(kind)?.push(meterOf(resolved, kind, tag));
   });
   for (const row of spareRows) if (row.enabled && namesAMeter(row) && resolve(row, -1)) remark('absent', row.tag);
 
@@ -82,6 +82,15 @@ export function mapTags(
     .filter(([, listed]) => listed.length > 0)
     .map(([about, listed]) => REMARKS[about](`${counted(listed.length, 'tag')} (${someOf(listed)})`));
   return mapping;
+}
+
+function meterOf(row: ResolvedRow, kind: Meter['kind'], tag: string): Meter {
+  const { element, tagIndex, unit, puPerUnit, sigma, bias, device, plus, isPseudo } = row;
+  const meter: Meter = { kind, element, tag, tagIndex, unit, puPerUnit, sigma, bias };
+  if (device !== undefined) meter.device = device;
+  if (plus) meter.plus = plus;
+  if (isPseudo) meter.isPseudo = isPseudo;
+  return meter;
 }
 
 function byElementThenTag(a: Meter, b: Meter): number {

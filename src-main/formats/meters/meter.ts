@@ -32,6 +32,6 @@ export interface ControlTag {
 }
 
 export const isControlKind = (kind: string | undefined): kind is ControlTag['kind'] =>
-  CONTROL_KINDS.some((control) => control === kind);
+  CONTROL_KINDS.includes(kind as ControlTag['kind']);
 
 export const isStatusKind = (kind: string): boolean => kind.startsWith('Status');

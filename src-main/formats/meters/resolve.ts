@@ -1,9 +1,9 @@
-import type { Quantity } from '../../../src-workers/network/measurements';
+import { isPowerKind, type Quantity } from '../../../src-workers/network/measurements';
 import type { Network } from '../../../src-workers/network/model';
 import { type ControlTag, isControlKind, isStatusKind, type Meter } from './meter';
 import type { DeviceList, Elements, NamedDevice } from './elements';
 import { isAtBus, kindNamed, METER_KINDS, type MeterKind, type MeterRow, RowFault, spelledBy } from './row';
-import { isPowerKind, puPerUnit, unitNamed, unitsOf } from './units';
+import { puPerUnit, unitNamed, unitsOf } from './units';
 
 /** `turned` is true if the row named its branch from the far end, so that its Pf is the model's Pt. */
 type Site = NamedDevice & { kind: MeterKind; turned: boolean };
@@ -135,10 +135,10 @@ export function resolveRow(row: MeterRow, tagIndex: number, elements: Elements):
     return new RowFault('element', 'it has no element', `Name its ${isAtBus(named) ? 'bus' : 'branch'}.`);
   const terms = sitesOf(named, elementText, elements);
   if (terms instanceof RowFault) return terms;
-  const sites = terms.flatMap((term) => atNodes(term, elements));
+  const sites = terms.length === 1 ? atNodes(terms[0], elements) : terms.flatMap((term) => atNodes(term, elements));
   if (named === 'Shunt' && sites.length > 1)
     return new RowFault('element', `bus ${elementText} has shunts on ${sites.length} nodes`, 'Name one of the shunts.');
-  const [site, ...others] = sites;
+  const site = sites[0];
   const { kind, element } = site;
 
   const isPseudo = row.role.toLowerCase() === 'pseudo';
@@ -176,8 +176,8 @@ export function resolveRow(row: MeterRow, tagIndex: number, elements: Elements):
   const turned = sites.some((term) => term.turned);
   const resolved: ResolvedRow = { kind, element, tag, tagIndex, unit, puPerUnit: factor * scale, sigma, bias, turned };
   if (site.device !== undefined) resolved.device = site.device;
-  if (others.length > 0)
-    resolved.plus = others.map(({ kind, element, device }) => ({ kind, element, device }) as Quantity);
+  if (sites.length > 1)
+    resolved.plus = sites.slice(1).map(({ kind, element, device }) => ({ kind, element, device }) as Quantity);
   if (isPseudo) resolved.isPseudo = true;
   return resolved;
 }

@@ -1,3 +1,4 @@
+import { isPowerKind } from '../../../src-workers/network/measurements';
 import { type MeterKind, RowFault } from './row';
 
 type Quantity = 'active' | 'reactive' | 'voltage' | 'angle' | 'current' | 'status' | 'tap' | 'shunt';
@@ -77,8 +78,6 @@ export const unitsOf = (kind: MeterKind): string[] => UNITS[kind];
 
 /** The scale of a voltage that is metered from phase to neutral: √3, as it is written in meters.csv. */
 export const PHASE_SCALE = 1.7320508;
-
-export const isPowerKind = (kind: string): boolean => /^[PQ]/.test(kind);
 
 /** What a reading in `unit` is multiplied by to give per unit, or radians. */
 export function puPerUnit(kind: MeterKind, unit: string, baseMva: number, baseKv: number): number | RowFault {

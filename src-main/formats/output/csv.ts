@@ -20,10 +20,13 @@ export const textOfCell = (cell: string): string =>
 
 export type Cell = string | number | null;
 
+function numberCell(value: number | null): string {
+  if (value === null || Number.isNaN(value)) return '';
+  return String(value === (value | 0) ? value : Number(value.toPrecision(10)));
+}
+
 /** A line of numbers and of names as they are. Numbers keep ten digits, and NaN or null is an empty cell. */
 export function csvRow(cells: readonly Cell[]): string {
-  const numberCell = (value: number | null): string =>
-    value === null || Number.isNaN(value) ? '' : String(Number(value.toPrecision(10)));
   return `${cells.map((cell) => (typeof cell === 'string' ? csvCell(cell) : numberCell(cell))).join(',')}\n`;
 }
 

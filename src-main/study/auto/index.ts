@@ -96,7 +96,7 @@ export async function cleanAuto(
   const noisePu = calibration ? window.sigmaPu : diagnosis.noisePu;
   const valuesPu = allocate(arena, Float64Array, snapshotCount * meterCount);
   const states = allocate(arena, Float64Array, survey.states.length);
-  const deadbandsPu = Float64Array.from(metering.profiles, ({ deadbandPu }) => deadbandPu);
+  const deadbandsPu = new Float64Array(metering.profiles.map(({ deadbandPu }) => deadbandPu));
   const parts = hasHoles(window.quality) ? piecesOf({ first: 0, count: meterCount }, BRIDGED_METERS_A_TASK) : [];
   const [families] = await Promise.all([
     job.run('autoFamilies', { window }),

@@ -1,6 +1,6 @@
-import { isAngleKind, isBusKind } from '../../../src-workers/network/measurements';
+import { isAngleKind, isBusKind, isPowerKind } from '../../../src-workers/network/measurements';
 import type { Meter } from '../../formats/meters/meter';
-import { isPowerKind, puPerUnit, unitsOf } from '../../formats/meters/units';
+import { puPerUnit, unitsOf } from '../../formats/meters/units';
 import { counted, someOf } from '../../formats/wording';
 import type { Evidence } from './evidence';
 import { isFarBetter, ONE_BAD_READING, RescaledFits, type Rescaling } from './rescaling';

@@ -1,6 +1,7 @@
 import { NormalEquations } from '../../linalg/sparse/normal-equations';
 import type { Lists } from '../../linalg/sparse/pattern';
 import { multiplyEach } from '../../linalg/vectors';
+import { remembered } from '../../shared/collections';
 import { readShared, type SharedValue } from '../../shared/value';
 
 /** Coordinates of one group are expected to move alike, in proportion to their sizes. */
@@ -114,12 +115,8 @@ export class ModelAlgebra {
 export function perModel<Derived>(
   derive: (model: LinearModel) => Derived,
 ): (shared: SharedValue<LinearModel>) => Derived {
-  const kept = new WeakMap<LinearModel, Derived>();
-  return (shared) => {
-    const model = readShared(shared);
-    if (!kept.has(model)) kept.set(model, derive(model));
-    return kept.get(model)!;
-  };
+  const kept = remembered(derive);
+  return (shared) => kept(readShared(shared));
 }
 
 export const algebraOf = perModel((model) => new ModelAlgebra(model));

@@ -12,7 +12,7 @@ import { PowerFlow } from '../../network/power-flow';
 import { Quantities, type Row } from '../../network/quantities';
 import { isStatusChange } from '../../network/schedule';
 import { topologyOf } from '../../network/topology';
-import { groupBy } from '../../shared/collections';
+import { groupBy, remembered } from '../../shared/collections';
 import type { Range } from '../../shared/stretches';
 import { readShared } from '../../shared/value';
 import { changesOf, type Window } from '../../window';
@@ -34,7 +34,7 @@ function withOneSlack(network: Network): Network {
 }
 
 /** Which coordinates a network has, and which are held. Only networks that agree in this are cleaned together. */
-function familyOf(network: Network): string {
+const familyOf = remembered((network: Network): string => {
   const single = withOneSlack(network);
   const { rows, held, isEnergised } = coordinatesOf(single, topologyOf(single), nodesOf(single));
   const { buses } = network;
@@ -43,7 +43,7 @@ function familyOf(network: Network): string {
   return buses
     .map((_, bus) => (isBare(bus) ? '' : `${isEnergised[bus]}${held[2 * bus]}${rows[2 * bus + 1].kind}`))
     .join();
-}
+});
 
 /** The window's regimes, in the sets that can be cleaned together. */
 export function familiesOf({ window }: { window: Window }): Range[][] {
@@ -106,11 +106,14 @@ export const inverseOf = perModel(({ rows, meterCount, origin }) => {
 export function coordinateChanges({ rows, meterCount, origin, width }: LinearModel, displacement: Float64Array) {
   const { start, items } = rows;
   const changesPu = new Float64Array(width);
-  for (let at = 0, entry = start[meterCount], slope = 0; at < width; at++)
-    for (; entry < start[meterCount + at + 1]; entry++, slope += 2)
-      changesPu[at] +=
-        origin.jacobian[slope] * displacement[2 * items[entry]] +
-        origin.jacobian[slope + 1] * displacement[2 * items[entry] + 1];
+  const { jacobian } = origin;
+  for (let at = 0, entry = start[meterCount], slope = 0; at < width; at++) {
+    let sumPu = 0;
+    for (const end = start[meterCount + at + 1]; entry < end; entry++, slope += 2)
+      sumPu +=
+        jacobian[slope] * displacement[2 * items[entry]] + jacobian[slope + 1] * displacement[2 * items[entry] + 1];
+    changesPu[at] = sumPu;
+  }
   return changesPu;
 }
 

@@ -3,7 +3,8 @@ import { closeSync, openSync, unlinkSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { InputError } from '../../../../src-workers/errors';
-import { bytesOf, type NumberFile, readNumbers } from '../../../../src-workers/parsing/stored-rows';
+import { type NumberFile, readNumbers } from '../../../../src-workers/parsing/stored-rows';
+import { bytesOf } from '../../../../src-workers/shared/collections';
 
 /** 32 MB, in pages of 1 MB. */
 const [MEMORY_NUMBERS, PAGE_NUMBERS] = [2 ** 22, 2 ** 17];

@@ -1,4 +1,5 @@
-import { bytesOf, type RowLayout, rowReader } from '../../../../src-workers/parsing/stored-rows';
+import { type RowLayout, rowReader } from '../../../../src-workers/parsing/stored-rows';
+import { areEqual } from '../../../../src-workers/shared/collections';
 import type { History } from '../history';
 import type { Spool } from './spool';
 
@@ -19,7 +20,7 @@ export function storedHistory(tags: string[], timesMs: Float64Array, stored: Sto
   // The same tags are asked for again and again, a few snapshots at a time.
   let latest: { tagIndices: Int32Array; columns: Int32Array; read: ReturnType<typeof rowReader> } | undefined;
   const readerOf = (tagIndices: Int32Array): NonNullable<typeof latest> => {
-    if (latest && Buffer.compare(bytesOf(latest.tagIndices), bytesOf(tagIndices)) === 0) return latest;
+    if (latest && areEqual(latest.tagIndices, tagIndices)) return latest;
     const columns = tagIndices.map((tag) => columnOf[tag]);
     const read = rowReader((at, into) => spool.read(at, into), layout, columns);
     return (latest = { tagIndices: tagIndices.slice(), columns, read });
