@@ -8,7 +8,7 @@ import { type Cleaned, hasHoles, type Window } from '../../src-workers/window';
 import type { Job } from '../pool/pool';
 import { runWithTeam } from '../pool/team';
 import { cleanAuto } from './auto';
-import type { Diagnosis } from './diagnose';
+import type { Diagnosis, Knowledge } from './diagnose';
 import { type MeterRange, partitionMeters, wantedSnapshots } from './partition';
 import type { Settings } from './settings';
 import { tile } from './tiling';
@@ -50,6 +50,7 @@ async function cleanMatrices(
   settings: Settings,
   ranges: MeterRange[],
   cleaner: CleanerName,
+  isLastUse?: boolean,
 ): Promise<CleaningOutcome> {
   const { arena, meterCount, outputFirst } = window;
   if (hasHoles(window.quality)) await job.run('fillHoles', { window }, 'Filling gaps');
@@ -58,6 +59,7 @@ async function cleanMatrices(
   const requests = ranges
     .flatMap((range) => requestsFor(window, settings, range, valuesPu))
     .sort((one, other) => costOf(other) - costOf(one));
+  if (requests.length === 1) requests[0].isLastUse = isLastUse;
   const totalCost = requests.reduce((sum, request) => sum + costOf(request), 0);
   let fractionDone = 0;
   const [spectra, notes] = [new Map<string, { index: number; spectrum: Spectrum }>(), new Set<string>()];
@@ -93,12 +95,12 @@ export async function cleanWindow(
   window: Window,
   diagnosis: Diagnosis,
   settings: Settings,
-  { meterCount, chartsSpectra }: { meterCount: number; chartsSpectra: boolean },
+  { meterCount, chartsSpectra, isLastUse }: Knowledge & { meterCount: number },
 ): Promise<CleaningOutcome> {
   const { method } = settings;
   if (method === 'none') return { cleaned: null, spectra: [], findings: [] };
   const ranges = partitionMeters(readShared(window.grid).measurements.slice(0, meterCount), settings);
   return method === 'auto'
     ? cleanAuto(job, window, diagnosis, chartsSpectra ? ranges : [])
-    : cleanMatrices(job, window, settings, ranges, method);
+    : cleanMatrices(job, window, settings, ranges, method, isLastUse);
 }

@@ -29,6 +29,8 @@ export interface Knowledge {
   /** `auto` needs no eigenvalues, and computes them only for a caller that charts them. */
   chartsSpectra?: boolean;
   skipsErrorBars?: boolean;
+  /** The caller does not read the window again before its output snapshots, so that memory may be reused. */
+  isLastUse?: boolean;
 }
 
 export interface Diagnosis extends Omit<Corrected, 'window'> {

@@ -59,7 +59,6 @@ export async function estimateWindow(
 ): Promise<WindowEstimate> {
   const seconds = noSeconds();
   const { method, estimator: loss = 'wls' } = settings;
-  const { chartsSpectra = false } = known;
   const { meterCount, outputFirst, outputCount } = read;
   const cleanShare = method === 'none' ? 0.5 : settings.at === 'all' ? 0.8 : 0.95;
   const { findings, diagnosis, acceptance, cleaning } = await timeStage(job, seconds, 'clean', async () => {
@@ -68,7 +67,7 @@ export async function estimateWindow(
     const [step, { window }] = [stepOf(job, 0.4 * cleanShare, cleanShare), screened.acceptance];
     return {
       ...screened,
-      cleaning: await cleanWindow(step, window, screened.diagnosis, settings, { meterCount, chartsSpectra }),
+      cleaning: await cleanWindow(step, window, screened.diagnosis, settings, { ...known, meterCount }),
     };
   });
 

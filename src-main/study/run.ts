@@ -101,7 +101,7 @@ export async function runStudy(
   };
 
   const [grid, changes] = [shareGrid(inputs), knownChanges(inputs, plan.changes)];
-  const known: Knowledge = { errors: knownErrors(inputs), chartsSpectra, skipsErrorBars };
+  const known: Knowledge = { errors: knownErrors(inputs), chartsSpectra, skipsErrorBars, isLastUse: true };
   for (const [index, planned] of windows.entries()) {
     const donates = settings.calibrate === 'on' && isDonor(index) && Math.max(index + 1, skipWindows) < windows.length;
     if (index < skipWindows && !donates) continue;

@@ -26,6 +26,8 @@ export interface CleaningRequest extends Block {
   /** Receives the cleaned snapshots from `outputFirst` on. */
   cleanedPu: Matrix;
   outputFirst: number;
+  /** Nothing reads the array of the readings again up to `outputFirst`, so the cleaner may release that part. */
+  isLastUse?: boolean;
   /** The moving average's length, and whether it has to end at the snapshot it cleans. */
   span: { snapshots: number; trailing: boolean };
   /** Forbids float32. */

@@ -91,4 +91,4 @@ export const crossValidated: EigenvalueRule = (covariance, compute) => {
   };
 };
 
-export const cvc = spectralCleaner(crossValidated);
+export const cvc = spectralCleaner(crossValidated, 'readings');

@@ -19,4 +19,4 @@ export function nonIncreasing(values: Float64Array): Float64Array {
 export const isoCvc = spectralCleaner((covariance, compute) => {
   const { signal, note } = crossValidated(covariance, compute);
   return { signal: nonIncreasing(signal), note };
-});
+}, 'readings');

@@ -32,4 +32,4 @@ export const nls = spectralCleaner(({ eigenvalues, q, x }, compute) => {
     return lambda / ((factor * density) ** 2 + (1 - q - factor * hilbert) ** 2) - 1;
   });
   return { signal };
-});
+}, 'eigenvalues');

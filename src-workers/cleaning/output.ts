@@ -20,7 +20,7 @@ export function writeCleaned(
       for (let snapshot = 0; snapshot < count; snapshot++) {
         const start = (done + snapshot) * cleanedPu.rowStride;
         for (let meter = 0; meter < cleanedPu.columns; meter++) {
-          const silent = Number.isNaN(readingsPu.data[meter]);
+          const silent = Number.isNaN(readingsPu.data[outputFirst * readingsPu.rowStride + meter]);
           cleanedPu.data[start + meter] = silent ? NaN : cleaned(snapshot, meter) * sigmaPu[meter];
         }
       }

@@ -35,4 +35,7 @@ export function rbecEigenvalues(eigenvalues: Float64Array, q: number): Float64Ar
   });
 }
 
-export const rbec = spectralCleaner(({ eigenvalues, q }) => ({ signal: rbecEigenvalues(eigenvalues, q) }));
+export const rbec = spectralCleaner(
+  ({ eigenvalues, q }) => ({ signal: rbecEigenvalues(eigenvalues, q) }),
+  'eigenvalues',
+);

@@ -32,8 +32,10 @@ const SHORT_WINDOW_NOTE =
 /**
  * The paper's scheme: Z becomes U·diag(√(ξ/λ))·Uᵀ·Z. The eigenpairs of its Hermitian matrix [0 Z; Zᵀ 0] are ± the
  * singular triplets of Z, so that matrix is never formed. Neither is U.
+ *
+ * @param needs whether the rule goes back to the readings
  */
-export function spectralCleaner(rule: EigenvalueRule): Cleaner {
+export function spectralCleaner(rule: EigenvalueRule, needs: 'eigenvalues' | 'readings'): Cleaner {
   return (compute, request) => {
     const { scaled, centred, meansPu, singleIsEnough } = normalise(compute, request);
     const { rows: snapshots, columns: meters } = scaled;
@@ -48,7 +50,8 @@ export function spectralCleaner(rule: EigenvalueRule): Cleaner {
     const columnsOf = (first: number, count: number): Strips =>
       new Strips(compute, count, x.rows).update((_, column, row) => entryOf(body, row, first + column));
     const passengers = short || vectorCount > BATCH_SNAPSHOTS ? undefined : columnsOf(request.outputFirst, vectorCount);
-    const options = { single, border, vectorCount, passengers };
+    const spentColumns = request.isLastUse && needs === 'eigenvalues' ? request.outputFirst : 0;
+    const options = { single, border, vectorCount, spentColumns, passengers };
     const system = compute.step(0, share, () => decomposeCovariance(compute, body, options));
 
     const project = (first: number, count: number): Strips => {

@@ -19,7 +19,7 @@ export type ChunkedKernel = (typeof CHUNKED_KERNELS)[number];
 
 /** Arguments are addresses in the arena, counts, factors, and flags as 0 or 1. */
 type Exports = Record<
-  ChunkedKernel | 'reflector' | 'bandReflector' | 'companion' | 'chase',
+  ChunkedKernel | 'reflector' | 'bandReflector' | 'companion' | 'chase' | 'largestBlockSum',
   (...values: number[]) => number
 >;
 export type DenseKernels = Exports & TeamKernels;

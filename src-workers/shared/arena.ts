@@ -101,6 +101,15 @@ export function release(arena: Arena, ...arrays: NumberArray[]): void {
   });
 }
 
+/** Releases all that comes before `rest` in the array that it is part of. That array cannot be released again. */
+export function releaseBefore(arena: Arena, rest: NumberArray): void {
+  const unit = Math.floor(rest.byteOffset / UNIT_BYTES);
+  withTable(arena, (table) => {
+    for (let slot = TABLE; slot < TABLE + 2 * table[BLOCK_COUNT]; slot += 2)
+      if (table[slot] <= unit && unit < table[slot + 1]) table[slot] = unit;
+  });
+}
+
 /** Releases everything. A WebAssembly memory never shrinks, so reusing one is what keeps a long run's memory flat. */
 export function clearArena(arena: Arena): void {
   withTable(arena, (table) => (table[BLOCK_COUNT] = 0));

@@ -2,7 +2,10 @@ import { describe, expect, test } from 'vitest';
 import { nonIncreasing } from '../../src-workers/cleaning/iso-cvc';
 import { rbecEigenvalues } from '../../src-workers/cleaning/rbec';
 import { CLEANERS } from '../../src-workers/cleaning/tasks';
-import { createMatrix } from '../../src-workers/linalg/dense/matrix';
+import { withCompute } from '../../src-workers/linalg/dense/compute';
+import { createMatrix, viewRowMajor } from '../../src-workers/linalg/dense/matrix';
+import { allocate, createArena, peakBytes } from '../../src-workers/shared/arena';
+import { UNSUPERVISED } from '../../src-workers/task-context';
 import * as plain from '../dense/plain';
 import { compute, gaussian, jacobiEigen, largestDifference, rmsDifference, tabulate, times } from '../dense/plain';
 
@@ -97,6 +100,30 @@ describe.each(['rbec', 'optimal'])('%s in float32', (method) => {
     expect(rmsDifference(fast.cleaned, exact.cleaned)).toBeLessThan(0.02);
     expect(fast.spectrum.before[300] !== exact.spectrum.before[300]).toBe(single);
   });
+});
+
+test('rbec by way of a band, with every product in 16 bits, is within 0.02σ rms of float64', () => {
+  const { z } = history(3500, 4200, { swing: 0.5 });
+  const [fast, exact] = [false, true].map((exact) => clean('rbec', z, { exact, outputFirst: 4196 }));
+  expect(rmsDifference(fast.cleaned, exact.cleaned)).toBeLessThan(0.02);
+});
+
+test.each(['rbec', 'nls', 'cvc'])('%s gives the same when it may reuse the memory of the readings', (method) => {
+  const { z } = history(400, 1600);
+  z[7][500] += 300;
+  z[9].fill(NaN);
+  const [kept, reused] = [false, true].map((isLastUse) => {
+    const arena = createArena();
+    const data = allocate(arena, Float64Array, 400 * 1600);
+    data.forEach((_, cell) => (data[cell] = z[cell % 400][Math.floor(cell / 400)]));
+    const cleanedPu = viewRowMajor(allocate(arena, Float64Array, 400), 1, 400);
+    const request = { readingsPu: viewRowMajor(data, 1600, 400), sigmaPu: new Float64Array(400).fill(1), cleanedPu };
+    withCompute({ arena }, UNSUPERVISED, (own) => CLEANERS[method](own, { ...request, outputFirst: 1599, isLastUse }));
+    return { cleaned: [...cleanedPu.data], bytes: peakBytes(arena) };
+  });
+  expect(reused.cleaned).toEqual(kept.cleaned);
+  expect(kept.cleaned.filter(Number.isNaN)).toHaveLength(1);
+  expect(reused.bytes < kept.bytes).toBe(method !== 'cvc');
 });
 
 test.each([

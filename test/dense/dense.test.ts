@@ -101,6 +101,27 @@ test.each(ways)('a matrix large enough for chunks has its known eigenvalues: %o'
   expect(largestDifference([[...values]], [known]) / known[0]).toBeLessThan(single ? 2e-6 : 1e-13);
 });
 
+const roundings = [false, true].flatMap((byBand) =>
+  ['noise', 'a signal', 'a wild row'].map((kind) => ({ byBand, kind })),
+);
+
+test.each(roundings)('rounding in the reduction moves the eigenvalues by less than it may: %o', ({ byBand, kind }) => {
+  const x = gaussian(901, 1080, 6);
+  if (kind === 'a signal') x.forEach((row, i) => row.forEach((_, j) => (row[j] += 3 * Math.sin(i) * Math.cos(j))));
+  if (kind === 'a wild row') x[300] = x[300].map((entry) => 40 * entry);
+  const [exact, rounded] = [0, 0.004].map((tolerance) =>
+    compute.scope(() => {
+      const gram = createMatrix(compute, 901, 901, true);
+      addGram(compute, gram, toMatrix(x), 1 / 1080);
+      return [...new Eigensystem(compute, gram, { byBand, tolerance }).sortedValues()];
+    }),
+  );
+  const moved = largestDifference([exact.slice(1)], [rounded.slice(1)]);
+  expect(moved).toBeGreaterThan(0);
+  expect(moved).toBeLessThan(0.004);
+  expect(rounded[0] / exact[0]).toBeCloseTo(1, 3);
+});
+
 test('rotations that are recomputed in segments equal those that are kept', () => {
   const [diagonal, offDiagonal] = gaussian(2, 50, 3).map((row) => Float64Array.from(row));
   const vectors = gaussian(9, 50, 4);
@@ -156,15 +177,15 @@ test.each(ways)(
 test.each(ways)(
   'addresses past 2 GiB, which are negative as signed numbers, change nothing: %o',
   ({ single, byBand }) => {
-    const x = gaussian(130, 150, 5);
+    const x = gaussian(330, 350, 5);
     const [low, high] = [0, 2 ** 31].map((unusedBytes) => {
       const own = new Compute(createArena(), UNSUPERVISED);
       own.allocate(Float64Array, unusedBytes / 8);
-      const source = createMatrix(own, 130, 150);
+      const source = createMatrix(own, 330, 350);
       x.forEach((row, i) => source.data.set(row, i * source.rowStride));
-      const gram = createMatrix(own, 130, 130, single);
-      addGram(own, gram, source, 1, 1 / 256);
-      return toRows(new Eigensystem(own, gram, { byBand }).leadingVectors(3));
+      const gram = createMatrix(own, 330, 330, single);
+      addGram(own, gram, source, 1 / 350, 1 / 256);
+      return toRows(new Eigensystem(own, gram, { byBand, tolerance: single ? 0.004 : 0 }).leadingVectors(3));
     });
     expect(high).toEqual(low);
   },

@@ -2,13 +2,13 @@
 // alone, so the rest of the matrix is read once for all of them. `pairs` is laid out as in dense-householder.ts.
 import { chunkEdge, makeReflector } from './dense-householder';
 import { PANEL_BYTES, Tile } from './dense-product';
-import { addMultiple, dot } from './dense-vector';
+import { addRoundedBlock, largestEntry } from './dense-rounded';
+import { addMultiple, dot, interleaveLanes, storeZipped } from './dense-vector';
 
-/** As in linalg/dense/band.ts. */
+/** These three are as in linalg/dense/band.ts. */
 export const BANDWIDTH: usize = 32;
 /** A block of the matrix stays in the second-level cache while both its halves of the product are taken. */
 const BLOCK_ROWS: usize = 64;
-/** As in linalg/dense/band.ts. */
 const BLOCK_COLUMNS: usize = 512;
 
 /** Applies the `done` reflectors of the rows below to a row's first `size` entries, and makes the row's own. */
@@ -34,12 +34,6 @@ function mirrorDiagonalBlocks<T>(matrix: usize, stride: usize, first: usize, end
   }
 }
 
-/** Stores the low halves of x and y, and `apartBytes` later their high halves. */
-function storeZipped(target: usize, apartBytes: usize, x: v128, y: v128): void {
-  v128.store(target, f64x2.shuffle(x, y, 0, 2));
-  v128.store(target + apartBytes, f64x2.shuffle(x, y, 1, 3));
-}
-
 /** Copies four rows so that each column's four entries lie together, as a tile reads them. */
 function interleave<T>(target: usize, rows: usize, rowBytes: usize, columns: usize): void {
   for (let at = rows; at < rows + columns * sizeof<T>(); at += 16, target += 64) {
@@ -50,14 +44,14 @@ function interleave<T>(target: usize, rows: usize, rowBytes: usize, columns: usi
     if (sizeof<T>() == 8) {
       storeZipped(target, 32, a, b);
       storeZipped(target + 16, 32, c, d);
-    } else {
-      storeZipped(target, 16, f32x4.shuffle(a, b, 0, 4, 1, 5), f32x4.shuffle(c, d, 0, 4, 1, 5));
-      storeZipped(target + 32, 16, f32x4.shuffle(a, b, 2, 6, 3, 7), f32x4.shuffle(c, d, 2, 6, 3, 7));
-    }
+    } else interleaveLanes(target, a, b, c, d);
   }
 }
 
-/** One chunk's share of A·[v₀ v₁ …], into its own size × BANDWIDTH matrix in `partials`. `size` is a multiple of 4. */
+/**
+ * One chunk's share of A·[v₀ v₁ …], into its own size × BANDWIDTH matrix in `partials`. `size` is a multiple of 4. In the
+ * first `roundedRows`, a block off the diagonal with no entry above `mostEntry` is multiplied in 16 bits.
+ */
 export function symmetricProduct<T>(
   chunk: usize,
   chunks: usize,
@@ -67,8 +61,12 @@ export function symmetricProduct<T>(
   packed: usize,
   partials: usize,
   scratch: usize,
+  rounded: usize,
+  roundedRows: usize,
+  step: f64,
+  mostEntry: f64,
 ): void {
-  const interleaved = scratch + chunk * 4 * BLOCK_COLUMNS * sizeof<T>();
+  const interleaved = scratch + chunk * BLOCK_ROWS * BLOCK_COLUMNS * sizeof<T>();
   const rowBytes = stride * sizeof<T>();
   const sumBytes = BANDWIDTH * sizeof<T>();
   const sums = partials + chunk * size * sumBytes;
@@ -80,14 +78,21 @@ export function symmetricProduct<T>(
     for (let top = max(first, left); top < end; top += BLOCK_ROWS) {
       const bottom = min(top + BLOCK_ROWS, end);
       const right = min(left + BLOCK_COLUMNS, bottom);
-      for (let row = top; row < bottom; row += 4) {
-        interleave<T>(interleaved, matrix + row * rowBytes + left * sizeof<T>(), rowBytes, right - left);
+      const block = matrix + top * rowBytes + left * sizeof<T>();
+      const columns = bottom <= roundedRows ? min(right, top) - left : 0;
+      const largest = largestEntry(block, rowBytes, BLOCK_ROWS, columns);
+      const from = largest > 1e-30 && largest <= mostEntry ? left + columns : left;
+      // prettier-ignore
+      if (from > left)
+        addRoundedBlock(block, rowBytes, top, BLOCK_ROWS, left, columns, largest, rounded, roundedRows, step, sums, sumBytes, interleaved);
+      for (let row = top; from < right && row < bottom; row += 4) {
+        interleave<T>(interleaved, matrix + row * rowBytes + from * sizeof<T>(), rowBytes, right - from);
         for (let at: usize = 0; at < sumBytes; at += PANEL_BYTES) {
-          const panel = packed + at * size + left * PANEL_BYTES;
-          Tile.add<T>(sums + row * sumBytes + at, sumBytes, interleaved, 4 * sizeof<T>(), panel, right - left, 1);
+          const panel = packed + at * size + from * PANEL_BYTES;
+          Tile.add<T>(sums + row * sumBytes + at, sumBytes, interleaved, 4 * sizeof<T>(), panel, right - from, 1);
         }
       }
-      for (let column = left; column < min(right, top); column += 4) {
+      for (let column = from; column < min(right, top); column += 4) {
         const entries = matrix + top * rowBytes + column * sizeof<T>();
         for (let at: usize = 0; at < sumBytes; at += PANEL_BYTES) {
           const panel = packed + at * size + top * PANEL_BYTES;

@@ -51,12 +51,14 @@ const MOST_SQUARES: f32 = 1e9;
 /** 1.5 · 2⁵². Adding it leaves the nearest whole number in a double's lowest bits. */
 const ROUNDER: f64 = 6755399441055744;
 
-function pairAt(address: usize, toNext: usize): v128 {
+function pairAt<T>(address: usize, toNext: usize): v128 {
+  if (sizeof<T>() == 4)
+    return f64x2.promote_low_f32x4(v128.load32_lane(address + toNext, v128.load32_zero(address), 1));
   return v128.load64_lane(address + toNext, v128.load64_zero(address), 1);
 }
 
 /** Packs as `pack` does, in whole multiples of 1 / `steps`. Sets the byte at `overflow` if an item is too large. */
-export function packRounded(
+export function packRounded<Source>(
   chunk: usize,
   packed: usize,
   source: usize,
@@ -82,14 +84,17 @@ export function packRounded(
     // An odd depth ends on an entry that is read twice, and kept once.
     const hasNext = <usize>(k + 1 < depth);
     const kept = i64x2(-1, -(<i64>hasNext));
-    const toNext = hasNext * depthStride * 8;
+    const toNext = hasNext * depthStride * sizeof<Source>();
     const toNextScale = hasNext * scaleDepthStride * 8;
-    let from = source + (first * itemStride + k * depthStride) * 8;
+    let from = source + (first * itemStride + k * depthStride) * sizeof<Source>();
     let at = (first * scaleItemStride + k * scaleDepthStride) * 8;
-    for (let item: usize = 0; item < count; item++, from += itemStride * 8, at += scaleItemStride * 8) {
-      let pair = pairAt(from, toNext);
+    for (let item: usize = 0; item < count; item++, from += itemStride * sizeof<Source>(), at += scaleItemStride * 8) {
+      let pair = pairAt<Source>(from, toNext);
       if (scales)
-        pair = f64x2.mul(f64x2.sub(pair, pairAt(offsets + at, toNextScale)), pairAt(scales + at, toNextScale));
+        pair = f64x2.mul(
+          f64x2.sub(pair, pairAt<f64>(offsets + at, toNextScale)),
+          pairAt<f64>(scales + at, toNextScale),
+        );
       pair = v128.and(f64x2.mul(pair, f64x2.splat(steps)), v128.and(f64x2.eq(pair, pair), kept));
       const whole = f64x2.add(f64x2.pmax(f64x2.pmin(pair, most), f64x2.neg(most)), f64x2.splat(ROUNDER));
       const target = start + (item / 8) * panelBytes + (k / 2) * PANEL_BYTES + (item % 8) * 4;

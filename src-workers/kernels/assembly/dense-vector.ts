@@ -6,6 +6,18 @@ export function laneSum<T>(lanes: v128): T {
   return <T>(low + (f32x4.extract_lane(lanes, 2) + f32x4.extract_lane(lanes, 3)));
 }
 
+/** Stores the low halves of x and y, and `apartBytes` later their high halves. */
+export function storeZipped(target: usize, apartBytes: usize, x: v128, y: v128): void {
+  v128.store(target, f64x2.shuffle(x, y, 0, 2));
+  v128.store(target + apartBytes, f64x2.shuffle(x, y, 1, 3));
+}
+
+/** Stores the first 32-bit lane of each of four vectors, then the second, and so on. */
+export function interleaveLanes(target: usize, a: v128, b: v128, c: v128, d: v128): void {
+  storeZipped(target, 16, f32x4.shuffle(a, b, 0, 4, 1, 5), f32x4.shuffle(c, d, 0, 4, 1, 5));
+  storeZipped(target + 32, 16, f32x4.shuffle(a, b, 2, 6, 3, 7), f32x4.shuffle(c, d, 2, 6, 3, 7));
+}
+
 export function dot<T>(x: usize, y: usize, length: usize): T {
   const bytes = length * sizeof<T>();
   let even = v128.splat<T>(0);

@@ -5,7 +5,7 @@ import * as householder from './dense-householder';
 import * as products from './dense-product';
 import * as transforms from './dense-strips';
 
-export { packRounded } from './dense-product';
+export { largestBlockSum } from './dense-rounded';
 export { rotate } from './dense-strips';
 export { columnMoments } from './dense-vector';
 
@@ -18,6 +18,15 @@ export function pack(chunk: usize, packed: usize, source: usize, items: usize, d
     offsets, scales, scaleItemStride, scaleDepthStride);
   else products.pack<f64, f64>(chunk, packed, source, items, depth, itemStride, depthStride,
     offsets, scales, scaleItemStride, scaleDepthStride);
+}
+
+// prettier-ignore
+export function packRounded(chunk: usize, packed: usize, source: usize, items: usize, depth: usize, itemStride: usize, depthStride: usize,
+  offsets: usize, scales: usize, scaleItemStride: usize, scaleDepthStride: usize, steps: f64, overflow: usize, singleSource: bool): void {
+  if (singleSource) products.packRounded<f32>(chunk, packed, source, items, depth, itemStride, depthStride,
+    offsets, scales, scaleItemStride, scaleDepthStride, steps, overflow);
+  else products.packRounded<f64>(chunk, packed, source, items, depth, itemStride, depthStride,
+    offsets, scales, scaleItemStride, scaleDepthStride, steps, overflow);
 }
 
 export function product(
@@ -121,9 +130,14 @@ export function symmetricProduct(
   partials: usize,
   scratch: usize,
   single: bool,
+  rounded: usize,
+  roundedRows: usize,
+  step: f64,
+  mostEntry: f64,
 ): void {
-  if (single) band.symmetricProduct<f32>(chunk, chunks, matrix, stride, size, packed, partials, scratch);
-  else band.symmetricProduct<f64>(chunk, chunks, matrix, stride, size, packed, partials, scratch);
+  // prettier-ignore
+  if (single) band.symmetricProduct<f32>(chunk, chunks, matrix, stride, size, packed, partials, scratch, rounded, roundedRows, step, mostEntry);
+  else band.symmetricProduct<f64>(chunk, chunks, matrix, stride, size, packed, partials, scratch, 0, 0, 0, 0);
 }
 
 export function gatherProducts(

@@ -36,8 +36,9 @@ export function tridiagonaliseByBand(
   matrix: Matrix<Floats>,
   tape: Tape,
   onBand: (reflectors: Reflectors) => void,
+  tolerance = 0,
 ): Tridiagonal {
-  const { edges, taus } = compute.step(0, BAND_SHARE, () => reduceToBand(compute, matrix));
+  const { edges, taus } = compute.step(0, BAND_SHARE, () => reduceToBand(compute, matrix, tolerance));
   onBand({ bandwidth: BANDWIDTH, taus });
   const band = bandOf(compute, matrix, edges);
   const single = singleFlag(matrix);

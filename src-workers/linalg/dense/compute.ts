@@ -1,5 +1,5 @@
 import { CHUNKED_KERNELS, type ChunkedKernel, type DenseKernels, denseKernels } from '../../kernels/dense';
-import { allocate, type Arena, type ArrayKind, type NumberArray, release } from '../../shared/arena';
+import { allocate, type Arena, type ArrayKind, type NumberArray, release, releaseBefore } from '../../shared/arena';
 import { lead, leaveSeat, takeSeat, type Team } from '../../shared/team';
 import type { TaskContext } from '../../task-context';
 
@@ -26,6 +26,11 @@ export class Compute {
 
   release(...arrays: NumberArray[]): void {
     release(this.arena, ...arrays.filter((array) => this.scratch.delete(array)));
+  }
+
+  /** As in shared/arena.ts, for an array of the caller's. */
+  releaseBefore(rest: NumberArray): void {
+    releaseBefore(this.arena, rest);
   }
 
   /** Runs `work`, then releases all that it allocated. */

@@ -13,6 +13,8 @@ export interface EigenOptions {
    */
   bordered?: boolean;
   byBand?: boolean;
+  /** For a float32 matrix: how far rounding to 16 bits may move the eigenvalues, for twice the speed. */
+  tolerance?: number;
   tapeNumbers?: number;
   /** Vectors to take into the eigenbasis on the way, as `toEigenbasis` would afterwards. */
   passengers?: Strips;
@@ -43,12 +45,14 @@ export class Eigensystem {
   constructor(
     private readonly compute: Compute,
     private readonly matrix: Matrix<Floats>,
-    { bordered = false, byBand = false, tapeNumbers, passengers }: EigenOptions = {},
+    { bordered = false, byBand = false, tolerance, tapeNumbers, passengers }: EigenOptions = {},
   ) {
     const tape = (this.tape = new Tape(compute, matrix.rows, tapeNumbers));
     tape.passengers = passengers;
     const board = (reflectors: Reflectors): void => passengers && this.reflect(passengers, reflectors, false);
-    this.reduced = byBand ? tridiagonaliseByBand(compute, matrix, tape, board) : tridiagonalise(compute, matrix);
+    this.reduced = byBand
+      ? tridiagonaliseByBand(compute, matrix, tape, board, tolerance)
+      : tridiagonalise(compute, matrix, tolerance);
     if (!byBand) board(this.reduced);
     const { diagonal, offDiagonal } = this.reduced;
     const size = matrix.rows - Number(bordered);

@@ -3,6 +3,8 @@ import { columnRange, createMatrix, type Floats, type Matrix, singleFlag, transp
 
 /** As in kernels/assembly/dense-product.ts. */
 const CHUNK_ITEMS = 64;
+/** The longest that a rounded item can be, in steps: the root of that file's MOST_SQUARES. */
+export const ROUNDED_NORM = Math.sqrt(1e9);
 /** Two panels of this depth fit the first-level cache. */
 const BLOCK_DEPTH = 384;
 
@@ -26,10 +28,10 @@ export function pack(compute: Compute, packed: Uint8Array, source: Matrix<Floats
 }
 
 /** Packs 16-bit multiples of `step`, and tells whether they all fit. */
-function packRounded(compute: Compute, packed: Uint8Array, source: Matrix, step: number): boolean {
+export function packRounded(compute: Compute, packed: Uint8Array, source: Matrix<Floats>, step: number): boolean {
   return compute.scope(() => {
     const overflow = compute.allocate(Uint8Array, 1);
-    const values = [...packingLayout(packed, source), 1 / step, overflow.byteOffset];
+    const values = [...packingLayout(packed, source), 1 / step, overflow.byteOffset, singleFlag(source)];
     compute.forEachChunk('packRounded', chunksOf(source), values);
     return overflow[0] === 0;
   });
@@ -80,22 +82,56 @@ export function multiply(compute: Compute, left: Matrix, right: Matrix): Matrix 
   return result;
 }
 
+/** Some columns of X, packed for its Gram matrix. */
+interface GramBlock {
+  packed: Uint8Array;
+  rounded: boolean;
+}
+
+function packGramBlock(compute: Compute, block: Matrix, single: number, step: number): GramBlock {
+  if (single === 1 && step > 0) {
+    const packed = packingSpace(compute, block.rows, Math.ceil(block.columns / 2), single);
+    if (packRounded(compute, packed, block, step)) return { packed, rounded: true };
+    compute.release(packed);
+  }
+  const packed = spaceFor(compute, block, single);
+  pack(compute, packed, block, single);
+  return { packed, rounded: false };
+}
+
+/**
+ * Packs up to `count` columns of X for a float32 `addGram`, and releases the memory that they were in. They take a
+ * quarter or half of it, and the Gram matrix can have the rest. X must be stored column after column.
+ */
+export function packInPlace(compute: Compute, x: Matrix, count: number, step: number): GramBlock[] {
+  return Array.from({ length: Math.floor(count / BLOCK_DEPTH) }, (_, index) => {
+    const block = packGramBlock(compute, columnRange(x, index * BLOCK_DEPTH, BLOCK_DEPTH), 1, step);
+    compute.releaseBefore(x.data.subarray((index + 1) * BLOCK_DEPTH * x.columnStride));
+    return block;
+  });
+}
+
 /**
  * Adds factor · X·Xᵀ to the lower triangle of the top left of `target`, which comes from `createMatrix`.
  * For a float32 target, a `step` allows X to be rounded to multiples of it where they fit 16 bits, at twice the speed.
+ *
+ * @param ready what `packInPlace` gave
  */
-export function addGram(compute: Compute, target: Matrix<Floats>, x: Matrix, factor: number, step = 0): void {
+export function addGram(
+  compute: Compute,
+  target: Matrix<Floats>,
+  x: Matrix,
+  factor: number,
+  step = 0,
+  ready: GramBlock[] = [],
+): void {
   const corner = { ...target, rows: x.rows, columns: x.rows };
-  const single = singleFlag(target);
-  compute.scope(() => {
-    const packed = spaceFor(compute, x, single);
-    forEachDepthBlock(x.columns, (first, depth) => {
-      const block = columnRange(x, first, depth);
-      const rounded = single === 1 && step > 0 && packRounded(compute, packed, block, step);
-      if (!rounded) pack(compute, packed, block, single);
-      const scaled = rounded ? factor * step ** 2 : factor;
-      addPackedProduct(compute, corner, [packed, packed], { depth, factor: scaled, lowerOnly: true, rounded });
-      compute.progress((first + depth) / x.columns);
-    });
+  forEachDepthBlock(x.columns, (first, depth) => {
+    const { packed, rounded } =
+      ready.at(first / BLOCK_DEPTH) ?? packGramBlock(compute, columnRange(x, first, depth), singleFlag(target), step);
+    const scaled = rounded ? factor * step ** 2 : factor;
+    addPackedProduct(compute, corner, [packed, packed], { depth, factor: scaled, lowerOnly: true, rounded });
+    compute.release(packed);
+    compute.progress((first + depth) / x.columns);
   });
 }

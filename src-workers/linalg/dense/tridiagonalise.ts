@@ -21,7 +21,7 @@ const CHUNK_ENTRIES = 160_000;
 const MOST_CHUNKS = 24;
 
 /** Reduces the lower triangle of `matrix` in place, from its last row up, so that every reflector is contiguous. */
-export function tridiagonalise(compute: Compute, matrix: Matrix<Floats>): Tridiagonal {
+export function tridiagonalise(compute: Compute, matrix: Matrix<Floats>, tolerance = 0): Tridiagonal {
   const { data, rows: size, rowStride: stride } = matrix;
   const [diagonal, offDiagonal] = [new Float64Array(size), new Float64Array(size)];
   const taus = compute.allocate(Float64Array, size);
@@ -31,7 +31,7 @@ export function tridiagonalise(compute: Compute, matrix: Matrix<Floats>): Tridia
   const blockLength = size > 4000 ? 32 : 16;
 
   compute.scope(() => {
-    const reflectors = new ReflectorBlock(compute, matrix, blockLength);
+    const reflectors = new ReflectorBlock(compute, matrix, blockLength, 1, tolerance);
     const partials = allocateRows(compute, matrix, MOST_CHUNKS);
     for (let row = size - 1, done = 0; row >= 0; row--) {
       const block = [reflectors.pairs.byteOffset, done, stride];
