@@ -103,8 +103,8 @@ describe.each(['rbec', 'optimal'])('%s in float32', (method) => {
 });
 
 test('rbec by way of a band, with every product in 16 bits, is within 0.02σ rms of float64', () => {
-  const { z } = history(3500, 4200, { swing: 0.5 });
-  const [fast, exact] = [false, true].map((exact) => clean('rbec', z, { exact, outputFirst: 4196 }));
+  const { z } = history(2700, 3240, { swing: 0.5 });
+  const [fast, exact] = [false, true].map((exact) => clean('rbec', z, { exact, outputFirst: 3236 }));
   expect(rmsDifference(fast.cleaned, exact.cleaned)).toBeLessThan(0.02);
 });
 

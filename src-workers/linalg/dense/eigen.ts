@@ -22,7 +22,7 @@ export interface EigenOptions {
 
 const FLOAT32_EPSILON = 2 ** -24;
 /** A triangle larger than this is read from memory and not from the cache. */
-const CACHED_BYTES = 24e6;
+const CACHED_BYTES = 14e6;
 
 /** Whether the reduction by way of a band is the faster, when so many vectors will be transformed. */
 export function bandPays({ data, rows }: Matrix<Floats>, vectorCount: number): boolean {
