@@ -1,9 +1,10 @@
 import { svelte } from '@sveltejs/vite-plugin-svelte';
 import { defineConfig } from 'electron-vite';
-import { build, type Plugin, type Rolldown } from 'vite';
+import type { Plugin, Rolldown } from 'vite';
 import manifest from './package.json' with { type: 'json' };
 import { assemblyScript } from './scripts/assemblyscript-plugin.mjs';
 import { sourceDigest } from './scripts/source-digest.mjs';
+import { inAscii, workerBundle } from './scripts/worker-bundle';
 
 /** The terms of the libraries that are bundled, which have to travel with them. */
 const license = { fileName: 'third-party-licenses.md' };
@@ -12,34 +13,24 @@ const external = Object.keys({ ...manifest.dependencies, ...manifest.optionalDep
   (name) => new RegExp(`^${name}(/|$)`),
 );
 
-/**
- * The workers' code is one CommonJS file. That loads in half the time of ES modules, and Node aborts if the process exits
- * while a thread requires one of those.
- */
-const workerBundle: Plugin = {
-  name: 'worker-bundle',
-  async generateBundle() {
-    const { output } = (await build({
-      ...{ configFile: false, logLevel: 'warn', plugins: [assemblyScript()], ssr: { noExternal: true } },
-      build: {
-        ...{ ssr: 'src-workers/tasks.ts', target: 'node20', write: false, license },
-        rollupOptions: { checks, external, output: { format: 'cjs', exports: 'named', comments: false } },
-      },
-    })) as Rolldown.RolldownOutput;
-    for (const file of output) {
-      const [fileName, source] =
-        file.type === 'chunk' ? ['tasks.cjs', file.code] : [`tasks-${file.fileName}`, file.source];
-      this.emitFile({ type: 'asset', fileName, source });
-    }
-    // Piscina swallows a failure to load, so it is thrown again outside, where it ends the thread.
-    const source = `try {
-  module.exports = require('./tasks.cjs');
-} catch (error) {
-  exports.__esModule = true;
-  exports.default = new Promise(() => process.nextTick(() => { throw error; }));
-}
-`;
-    this.emitFile({ type: 'asset', fileName: 'thread.cjs', source });
+const workers = workerBundle({
+  ...{ configFile: false, logLevel: 'warn', plugins: [assemblyScript()], ssr: { noExternal: true } },
+  build: {
+    ...{ ssr: 'src-workers/tasks.ts', target: 'node20', write: false, license },
+    // A script that is run from its bytecode cannot import().
+    rollupOptions: {
+      checks,
+      external,
+      output: { format: 'cjs', exports: 'named', comments: false, dynamicImportInCjs: false },
+    },
+  },
+});
+
+const asciiChunks: Plugin = {
+  name: 'ascii-chunks',
+  generateBundle(_, bundle) {
+    for (const file of Object.values(bundle))
+      if (file.type === 'chunk' && file.name in STAGES) file.code = inAscii(file.code);
   },
 };
 
@@ -63,7 +54,7 @@ const stageOf = (id: string, modules: Modules): string | undefined =>
 
 export default defineConfig({
   main: {
-    plugins: [assemblyScript(), workerBundle],
+    plugins: [assemblyScript(), workers, asciiChunks],
     define: { SOURCE_DIGEST: JSON.stringify(sourceDigest()) },
     build: {
       target: 'node20',

@@ -5,7 +5,8 @@ import { join } from 'node:path';
 
 const BUILD_INPUTS = [
   ...['src-workers', 'src-main', 'src-renderer', 'cases'],
-  ...['package.json', 'package-lock.json', 'electron.vite.config.ts', 'scripts/assemblyscript-plugin.mjs'],
+  ...['package.json', 'package-lock.json', 'electron.vite.config.ts'],
+  ...['scripts/assemblyscript-plugin.mjs', 'scripts/worker-bundle.ts'],
 ];
 const BUILD_STAMP = 'out/.built';
 

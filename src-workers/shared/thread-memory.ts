@@ -105,8 +105,9 @@ export function withoutBlockViews(value: unknown): unknown {
   if (ArrayBuffer.isView(value)) return blockBuffers.has(value.buffer) ? (value as Float64Array).slice() : value;
   if (value instanceof Map) return new Map(withoutBlockViews([...value]) as [unknown, unknown][]);
   let copy: object | undefined;
-  for (const [key, item] of Object.entries(value)) {
-    const kept = withoutBlockViews(item);
+  for (const key in value) {
+    const item = (value as Record<string, unknown>)[key];
+    const kept = typeof item === 'object' ? withoutBlockViews(item) : item;
     if (!Object.is(kept, item))
       copy = Object.assign(copy ?? (Array.isArray(value) ? value.slice() : { ...value }), { [key]: kept });
   }

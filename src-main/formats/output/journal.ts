@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { type FileHandle, mkdir, open, readFile, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { InputError } from '../../../src-workers/errors';
+import { allEnded } from '../../pool/together';
 import { type FileContent, writeDurably } from './files';
 import { identityOf } from './identity';
 import { discard, HeldFileError, moveIntoPlace, renamePatiently } from './into-place';
@@ -117,7 +118,11 @@ export class Journal<State> {
   /** Adds the last files, and settles which are to be published, in order. */
   async seal(names: readonly string[], lastFiles: Record<string, FileContent>): Promise<void> {
     await Promise.all([this.flushing, ...[...this.files.values()].map((file) => file.datasync())]);
-    for (const [name, content] of Object.entries(lastFiles)) await writeDurably(this.path(name), content);
+    // Texts go to the disk together. What is made as it is written may need the files before it.
+    const isText = (name: string): boolean => typeof lastFiles[name] === 'string';
+    const write = (name: string): Promise<void> => writeDurably(this.path(name), lastFiles[name]);
+    await allEnded(Object.keys(lastFiles).filter(isText).map(write));
+    for (const name of Object.keys(lastFiles)) if (!isText(name)) await write(name);
     await this.save({ ...(this.saved as Checkpoint<State>), publishing: [...names, ...Object.keys(lastFiles)] });
   }
 

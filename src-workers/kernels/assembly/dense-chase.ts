@@ -14,6 +14,30 @@ function stepsOf(row: usize): usize {
   return (row + BANDWIDTH - 2) / BANDWIDTH;
 }
 
+function productAt(row: usize, v: usize, at: usize): v128 {
+  return f32x4.add(
+    f32x4.mul(v128.load(row + at), v128.load(v + at)),
+    f32x4.mul(v128.load(row + at, 16), v128.load(v + at, 16)),
+  );
+}
+
+function addAt(row: usize, v: usize, at: usize, factor: v128): void {
+  v128.store(row + at, f32x4.add(v128.load(row + at), f32x4.mul(factor, v128.load(v + at))));
+  v128.store(row + at, f32x4.add(v128.load(row + at, 16), f32x4.mul(factor, v128.load(v + at, 16))), 16);
+}
+
+/** row += factor · (row · v) v for BANDWIDTH float32 entries. Loops this short cost more than their arithmetic. */
+function reflectRow(row: usize, v: usize, factor: f32): void {
+  const low = f32x4.add(inline.always(productAt(row, v, 0)), inline.always(productAt(row, v, 32)));
+  let sum = f32x4.add(low, f32x4.add(inline.always(productAt(row, v, 64)), inline.always(productAt(row, v, 96))));
+  sum = f32x4.add(sum, f32x4.shuffle(sum, sum, 2, 3, 0, 1));
+  sum = f32x4.mul(f32x4.add(sum, f32x4.shuffle(sum, sum, 1, 0, 3, 2)), f32x4.splat(factor));
+  inline.always(addAt(row, v, 0, sum));
+  inline.always(addAt(row, v, 32, sum));
+  inline.always(addAt(row, v, 64, sum));
+  inline.always(addAt(row, v, 96, sum));
+}
+
 export function chase<T>(band: usize, row: usize, record: usize): void {
   const rowBytes = STRIDE * sizeof<T>();
   const widthBytes = BANDWIDTH * sizeof<T>();
@@ -31,7 +55,8 @@ export function chase<T>(band: usize, row: usize, record: usize): void {
       store<T>(corner + entry * sizeof<T>(), load<T>(corner + entry * rowBytes));
     }
     for (let entries = corner; entries < cleared; entries += rowBytes) {
-      addMultiple<T>(entries, <T>-tau * dot<T>(entries, v, BANDWIDTH), v, BANDWIDTH);
+      if (sizeof<T>() == 8) addMultiple<T>(entries, <T>-tau * dot<T>(entries, v, BANDWIDTH), v, BANDWIDTH);
+      else inline.always(reflectRow(entries, v, <f32>-tau));
     }
     for (let line = corner - widthBytes; line < corner + widthBytes; line += LINE) {
       reflectLines<T, T>(line, rowBytes, v, BANDWIDTH, tau);

@@ -3,6 +3,11 @@
 
 export const LINE: usize = 64;
 
+/** An entry of v in every lane. */
+function entryAt<V, T>(at: usize): v128 {
+  return sizeof<V>() == sizeof<T>() ? v128.load_splat<T>(at) : v128.splat<T>(<T>load<V>(at));
+}
+
 function plusProduct<T>(sum: v128, x: v128, y: v128): v128 {
   return v128.add<T>(sum, v128.mul<T>(x, y));
 }
@@ -15,7 +20,7 @@ export function reflectLines<V, T>(first: usize, lineBytes: usize, v: usize, cou
     c = a,
     d = a;
   for (let at = v, line = first; at < end; at += sizeof<V>(), line += lineBytes) {
-    const entry = v128.splat<T>(<T>load<V>(at));
+    const entry = entryAt<V, T>(at);
     a = plusProduct<T>(a, entry, v128.load(line));
     b = plusProduct<T>(b, entry, v128.load(line, 16));
     c = plusProduct<T>(c, entry, v128.load(line, 32));
@@ -27,7 +32,7 @@ export function reflectLines<V, T>(first: usize, lineBytes: usize, v: usize, cou
   c = v128.mul<T>(c, factor);
   d = v128.mul<T>(d, factor);
   for (let at = v, line = first; at < end; at += sizeof<V>(), line += lineBytes) {
-    const entry = v128.splat<T>(<T>load<V>(at));
+    const entry = entryAt<V, T>(at);
     v128.store(line, plusProduct<T>(v128.load(line), entry, a));
     v128.store(line, plusProduct<T>(v128.load(line, 16), entry, b), 16);
     v128.store(line, plusProduct<T>(v128.load(line, 32), entry, c), 32);

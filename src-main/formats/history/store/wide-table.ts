@@ -17,6 +17,7 @@ import type { Cursor, FileStore } from './source';
 import type { StoredRows } from './stored-history';
 
 const SEARCHED_NUMBERS = 2 ** 20;
+type Found = ReturnType<typeof numbersWithin>;
 const [UNUSED, METER, STATUS] = [0, 1, 2];
 
 /** A column a tag. Rows go to the spool as the workers parsed them, with each missing reading labelled by its cause. */
@@ -88,34 +89,19 @@ export class WideTable implements FileStore {
   }
 
   async revise(intervals: Intervals, visit: (series: number, value: number) => number, pacer: Pacer): Promise<void> {
-    const { width, roles, start } = this;
+    const { width, start } = this;
     const { spool, job } = this.context;
-    const search = async ({ first: from, count }: Range): Promise<ReturnType<typeof numbersWithin>> => {
+    const search = async ({ first: from, count }: Range): Promise<Found> => {
       const file = spool.fileFrom(from);
       if (file) return job.run('searchNumberFile', { file, from, to: from + count, intervals });
       return numbersWithin((at, into) => spool.read(at, into), from, from + count, intervals);
     };
     const pieces = piecesOf({ first: start, count: width * this.stampOfRow.length }, SEARCHED_NUMBERS);
-    let batch: Float64Array | undefined;
     while (pieces.length > 0) {
       const round = pieces.splice(0, 2 * job.workers);
-      for (const [piece, { places, values }] of (await allEnded(round.map(search))).entries()) {
-        const { first, count } = round[piece];
-        let cells: Float64Array | undefined;
-        let words: Uint32Array = new Uint32Array(0);
-        for (let at = 0; at < places.length; at++) {
-          const column = (places[at] - start) % width;
-          const cause = roles[column] === UNUSED ? Cause.none : visit(column, values[at]);
-          if (cause === Cause.none) continue;
-          if (!cells) {
-            spool.read(first, (cells = (batch ??= new Float64Array(SEARCHED_NUMBERS)).subarray(0, count)));
-            words = wordsOf(cells);
-          }
-          this.markMissing(words, places[at] - first, column, cause);
-        }
-        if (cells) spool.write(first, cells);
-        if (pacer.due) await pacer.rest();
-      }
+      const found = await allEnded(round.map(search));
+      round.forEach((piece, at) => this.revisePiece(piece, found[at], visit));
+      if (pacer.due) await pacer.rest();
     }
   }
 
@@ -196,6 +182,25 @@ export class WideTable implements FileStore {
       },
     };
     return [cursor];
+  }
+
+  private revisePiece(
+    { first, count }: Range,
+    { places, values }: Found,
+    visit: (series: number, value: number) => number,
+  ) {
+    const columns = places.map((place) => (place - this.start) % this.width);
+    const causes = columns.map((column, at) =>
+      this.roles[column] === UNUSED ? Cause.none : visit(column, values[at]),
+    );
+    if (causes.every((cause) => cause === Cause.none)) return;
+    const cells = new Float64Array(count);
+    const words = wordsOf(cells);
+    this.context.spool.read(first, cells);
+    causes.forEach(
+      (cause, at) => cause === Cause.none || this.markMissing(words, places[at] - first, columns[at], cause),
+    );
+    this.context.spool.write(first, cells);
   }
 
   private hasReading(row: number): boolean {
