@@ -14,7 +14,7 @@ const MAKE_CACHE = `
 const [{ Script }, { setFlagsFromString }, fs] = ['vm', 'v8', 'fs'].map((name) => require('node:' + name));
 const source = fs.readFileSync(0, 'latin1');
 setFlagsFromString('--no-lazy');
-const script = new Script(${WRAPPED});
+const script = new Script(${WRAPPED}, { filename: 'tasks.cjs' });
 setFlagsFromString('--lazy');
 process.stdout.write(JSON.stringify([${CACHE_NAME}, script.createCachedData().toString('base64')]));`;
 

@@ -42,9 +42,9 @@ export interface Window {
 }
 
 export const isHole = (mark: number): boolean => mark === Quality.missing || mark === Quality.rejected;
-/** A Buffer searches by `memchr`, several times as fast as a typed array does. */
+/** A Buffer searches by `memchr`, several times as fast as a typed array does, but takes a while to make. */
 export const hasMark = (marks: Uint8Array, mark: number): boolean =>
-  Buffer.from(marks.buffer, marks.byteOffset, marks.length).includes(mark);
+  (marks.length < 256 ? marks : Buffer.from(marks.buffer, marks.byteOffset, marks.length)).includes(mark);
 export const hasHoles = (marks: Uint8Array): boolean =>
   hasMark(marks, Quality.missing) || hasMark(marks, Quality.rejected);
 

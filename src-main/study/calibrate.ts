@@ -123,7 +123,6 @@ export async function calibrateWindow(
   surveyAgain: (corrected: Corrected, sigmaPu: Float64Array) => Promise<Surveyed>,
 ): Promise<{ fitted?: Fitted; doubts: WindowFinding[] }> {
   const noisePu = averagedNoise(whitePu, before.metering);
-  const scalesPu = tolerancesOf(before.window, before.metering);
   // A gross fault is kept out of the fit, and judged again after it, since a wrong model can feign one.
   const gross = faults.filter((fault) => isGross(fault) && !isExact(fault));
   const sound = await repaired(
@@ -138,7 +137,7 @@ export async function calibrateWindow(
       survey,
       surveyedChanges: found.changes,
       noisePu,
-      scalesPu,
+      scalesPu: tolerancesOf(before.window, before.metering),
       steps,
       carried,
     };

@@ -127,9 +127,9 @@ export async function diagnose(
   if (fits) {
     if (fitted || isStale) faults = await findFaults(job, surveyed, state.metering);
     const named = new Set([...state.faults, ...state.findings].map(({ meter }) => meter));
-    const tolerancePu = tolerancesOf(read, state.metering);
+    const tolerancePu = fitted && tolerancesOf(read, state.metering);
     const isBeyond = (fault: Fault): boolean =>
-      !fitted || fault.kind === 'frozen' || fault.errorPu > 3 * tolerancePu[fault.meter];
+      !tolerancePu || fault.kind === 'frozen' || fault.errorPu > 3 * tolerancePu[fault.meter];
     advance(
       await withFaults(
         job,

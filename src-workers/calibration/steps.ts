@@ -5,9 +5,10 @@ import { solversFor, timelineOf } from '../estimation/solvers';
 import { CLOSED, statusOf } from '../estimation/statuses';
 import { judgingWeights, type Survey } from '../estimation/survey';
 import { multiplyEach, setKnown, zeroRows } from '../linalg/vectors';
+import type { Network } from '../network/model';
 import { slopesOf } from '../network/parameter-slopes';
-import { isStatusChange } from '../network/schedule';
-import { groupBy, indicesWhere } from '../shared/collections';
+import { isStatusChange, type NetworkChange } from '../network/schedule';
+import { groupBy, indicesWhere, remembered } from '../shared/collections';
 import { median, quantileInPlace, robustScale } from '../shared/statistics';
 import type { Range } from '../shared/stretches';
 import { readShared } from '../shared/value';
@@ -42,7 +43,12 @@ export interface Candidate extends Step {
   side: number;
 }
 
-export const controlsIn = (window: Window): Control[] => controlsOf(readShared(window.grid).network, changesOf(window));
+const controlsWith = remembered((network: Network) =>
+  remembered((changes: NetworkChange[]) => controlsOf(network, changes)),
+);
+
+export const controlsIn = (window: Window): Control[] =>
+  controlsWith(readShared(window.grid).network)(changesOf(window));
 
 /**
  * Each control's score aᵀP r at some snapshots, one row a snapshot: the Lagrange multiplier of holding it as filed. A

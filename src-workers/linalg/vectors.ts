@@ -112,6 +112,16 @@ export function solveSymmetric(matrix: Rows, rightSide: Float64Array): Float64Ar
   return combination(innerProducts([rightSide], rows)[0], rows);
 }
 
+function rotate(one: Float64Array, other: Float64Array, angle: number): void {
+  const cos = Math.cos(angle);
+  const sin = Math.sin(angle);
+  for (let at = 0; at < one.length; at++) {
+    const value = one[at];
+    one[at] = cos * value + sin * other[at];
+    other[at] = cos * other[at] - sin * value;
+  }
+}
+
 /** The eigenpairs of a symmetric matrix, largest first, by Jacobi's rotations. */
 export function eigenpairs(matrix: Rows): { value: number; vector: Float64Array }[] {
   // The invariant is images = vectors · matrix, so the rotated matrix's entry (i, j) is images[i] · vectors[j].
@@ -121,20 +131,14 @@ export function eigenpairs(matrix: Rows): { value: number; vector: Float64Array 
     isDiagonal = true;
     for (let i = 0; i < matrix.length; i++)
       for (let j = 0; j < i; j++) {
-        const [first, second, cross] = [
-          dot(images[i], vectors[i]),
-          dot(images[j], vectors[j]),
-          dot(images[i], vectors[j]),
-        ];
+        const first = dot(images[i], vectors[i]);
+        const second = dot(images[j], vectors[j]);
+        const cross = dot(images[i], vectors[j]);
         if (!(Math.abs(cross) > 1e-12 * (Math.abs(first) + Math.abs(second)))) continue;
         isDiagonal = false;
         const angle = Math.atan((2 * cross) / (first - second)) / 2;
-        const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
-        for (const rows of [images, vectors]) {
-          const [one, other] = [rows[i], rows[j]];
-          rows[i] = one.map((value, at) => cos * value + sin * other[at]);
-          rows[j] = other.map((value, at) => cos * value - sin * one[at]);
-        }
+        rotate(images[i], images[j], angle);
+        rotate(vectors[i], vectors[j], angle);
       }
   }
   return vectors
