@@ -9,7 +9,7 @@ import { getEnvironmentData, isMainThread, setEnvironmentData } from 'node:worke
 import { Replay } from './replay.mjs';
 
 /** The dense kernels whose chunks any idle worker may take: see src-workers/kernels/dense.ts. */
-const CHUNKED = /^(pack|product|symmetric|gatherProducts|reflect(Sweeps)?$|rotate|columnMoments)/;
+const CHUNKED = /^(pack|product|symmetric|gatherProducts|reflect(Sweeps)?$|rotate|columnMoments|gramTimes)/;
 
 /** This thread's processor time, where Linux gives it. Its busy time also counts waiting for a core. */
 const SCHEDULE = '/proc/thread-self/schedstat';

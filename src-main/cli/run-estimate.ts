@@ -8,6 +8,7 @@ import { firstAmong, refuseToReplaceInputs } from '../formats/output/identity';
 import { withCalibration } from '../results/calibration-file';
 import type { Output } from '../results/outputs';
 import { REPORT, ResultFolder } from '../results/result-folder';
+import { canBeDivided } from '../results/run';
 import type { Job } from '../pool/pool';
 import { stepOf } from '../pool/sub-job';
 import { prepareStudy, runStudy } from '../study/run';
@@ -85,7 +86,13 @@ export async function runEstimate(job: Job, flags: EstimateFlags): Promise<{ mes
       solvedCase?.add(result);
       await report?.add(result);
     };
-    const options = { estimator, skipWindows: folder.tally.windows, skipsErrorBars: !report && !folder.needsErrorBars };
+    const chartsSpectra = report && canBeDivided(settings.method);
+    const options = {
+      estimator,
+      chartsSpectra,
+      skipWindows: folder.tally.windows,
+      skipsErrorBars: !report && !folder.needsErrorBars,
+    };
     const totals = await runStudy(stepOf(job, READING_SHARE, 1), inputs, settings, sink, options);
     totals.seconds.read += opening.read;
     const page = report && reportPath ? { [basename(reportPath)]: await report.html(totals) } : {};

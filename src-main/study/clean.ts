@@ -50,7 +50,7 @@ async function cleanMatrices(
   settings: Settings,
   ranges: MeterRange[],
   cleaner: CleanerName,
-  isLastUse?: boolean,
+  { isLastUse, chartsSpectra }: Knowledge,
 ): Promise<CleaningOutcome> {
   const { arena, meterCount, outputFirst } = window;
   if (hasHoles(window.quality)) await job.run('fillHoles', { window }, 'Filling gaps');
@@ -59,7 +59,8 @@ async function cleanMatrices(
   const requests = ranges
     .flatMap((range) => requestsFor(window, settings, range, valuesPu))
     .sort((one, other) => costOf(other) - costOf(one));
-  if (requests.length === 1) requests[0].isLastUse = isLastUse;
+  for (const request of requests)
+    Object.assign(request, { isLastUse: isLastUse && requests.length === 1, needsSpectrum: chartsSpectra });
   const totalCost = requests.reduce((sum, request) => sum + costOf(request), 0);
   let fractionDone = 0;
   const [spectra, notes] = [new Map<string, { index: number; spectrum: Spectrum }>(), new Set<string>()];
@@ -95,12 +96,12 @@ export async function cleanWindow(
   window: Window,
   diagnosis: Diagnosis,
   settings: Settings,
-  { meterCount, chartsSpectra, isLastUse }: Knowledge & { meterCount: number },
+  { meterCount, ...known }: Knowledge & { meterCount: number },
 ): Promise<CleaningOutcome> {
   const { method } = settings;
   if (method === 'none') return { cleaned: null, spectra: [], findings: [] };
   const ranges = partitionMeters(readShared(window.grid).measurements.slice(0, meterCount), settings);
   return method === 'auto'
-    ? cleanAuto(job, window, diagnosis, chartsSpectra ? ranges : [])
-    : cleanMatrices(job, window, settings, ranges, method, isLastUse);
+    ? cleanAuto(job, window, diagnosis, known.chartsSpectra ? ranges : [])
+    : cleanMatrices(job, window, settings, ranges, method, known);
 }

@@ -26,7 +26,7 @@ const FAR_OFF_LIMITS = 3;
 export interface Knowledge {
   errors?: MeterErrors;
   carried?: CalibrationScan[];
-  /** `auto` needs no eigenvalues, and computes them only for a caller that charts them. */
+  /** `auto` needs no eigenvalues and `optimal` often few, so they compute them all only for a caller that charts them. */
   chartsSpectra?: boolean;
   skipsErrorBars?: boolean;
   /** The caller does not read the window again before its output snapshots, so that memory may be reused. */

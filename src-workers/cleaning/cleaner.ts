@@ -30,7 +30,9 @@ export interface CleaningRequest extends Block {
   isLastUse?: boolean;
   /** The moving average's length, and whether it has to end at the snapshot it cleans. */
   span: { snapshots: number; trailing: boolean };
-  /** Forbids float32. */
+  /** Without it, a cleaner that can do with a few eigenvalues may give no spectrum. */
+  needsSpectrum?: boolean;
+  /** Forbids float32, and every other short cut. */
   exact?: boolean;
 }
 

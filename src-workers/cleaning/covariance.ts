@@ -40,3 +40,8 @@ export function decomposeCovariance(
 export function noiseEdge(q: number): number {
   return (1 + Math.sqrt(q)) ** 2;
 }
+
+/** The weight of a component that minimises the Frobenius error (Gavish and Donoho, 2017). */
+export function shrinkage(eigenvalue: number, q: number): number {
+  return eigenvalue > noiseEdge(q) ? Math.sqrt(Math.max(0, (eigenvalue - q - 1) ** 2 - 4 * q)) / eigenvalue : 0;
+}

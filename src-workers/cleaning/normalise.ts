@@ -8,6 +8,8 @@ export interface Normalised {
   /** (reading − mean) / σ */
   centred: Matrix;
   meansPu: Float64Array;
+  /** The sum of the variances of `centred`'s columns. */
+  totalVariance: number;
   /** Whether the Gram matrix of `centred` may be formed and reduced in float32. */
   singleIsEnough: boolean;
 }
@@ -27,18 +29,21 @@ export function normalise(compute: Compute, { readingsPu, sigmaPu }: Block): Nor
   const [meansPu, squares, scales, zeros] = [0, 1, 2, 3].map(() => compute.allocate(Float64Array, meters));
   const layout = [data.byteOffset, snapshots, meters, rowStride, meansPu.byteOffset, squares.byteOffset];
   compute.forEachChunk('columnMoments', Math.ceil(meters / MOMENT_CHUNK_COLUMNS), layout);
-  let excessVariance = 0;
+  let [excessVariance, totalVariance] = [0, 0];
   for (let meter = 0; meter < meters; meter++) {
     const shiftPu = meansPu[meter] / snapshots;
     meansPu[meter] = data[meter] + shiftPu;
     scales[meter] = 1 / sigmaPu[meter];
-    excessVariance += Math.max(0, (squares[meter] / snapshots - shiftPu ** 2) * scales[meter] ** 2 - 1) || 0;
+    const variance = (squares[meter] / snapshots - shiftPu ** 2) * scales[meter] ** 2 || 0;
+    totalVariance += variance;
+    excessVariance += Math.max(0, variance - 1);
   }
   const largestEigenvalue = (excessVariance * snapshots) / Math.max(meters, snapshots);
   return {
     scaled: { ...readingsPu, standardise: { per: 'column', offsets: zeros, scales } },
     centred: { ...readingsPu, standardise: { per: 'column', offsets: meansPu, scales } },
     meansPu,
+    totalVariance,
     singleIsEnough: Math.min(meters, snapshots) >= SINGLE_FROM_ORDER && largestEigenvalue <= SINGLE_UP_TO_EIGENVALUE,
   };
 }

@@ -14,6 +14,7 @@ export const CHUNKED_KERNELS = [
   'reflectSweeps',
   'rotate',
   'columnMoments',
+  'gramTimes',
 ] as const;
 export type ChunkedKernel = (typeof CHUNKED_KERNELS)[number];
 

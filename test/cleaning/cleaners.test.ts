@@ -102,6 +102,51 @@ describe.each(['rbec', 'optimal'])('%s in float32', (method) => {
   });
 });
 
+describe('optimal on a large matrix', () => {
+  const noise = gaussian(1300, 1000, 21);
+  const [shapes, courses] = [gaussian(60, 1300, 22), gaussian(60, 1000, 23)];
+  /** Components with these variances, where that of the noise's edge is about 1. */
+  const planted = (strengths) =>
+    noise.map((row, m) => {
+      const own = Float64Array.from(row, (x) => x + 1000 * shapes[0][m]);
+      strengths.forEach((s, k) =>
+        own.forEach((_, t) => (own[t] += Math.sqrt(s / 1000) * shapes[k][m] * courses[k][t])),
+      );
+      return own;
+    });
+
+  test.each([
+    { name: 'noise alone', strengths: [], isFew: true },
+    { name: 'strong components, two of them alike', strengths: [3e4, 200, 200], isFew: true },
+    { name: 'components near the edge', strengths: [50, 2, 1.2], isFew: true },
+    { name: 'many strong ones', strengths: Array.from({ length: 12 }, (_, k) => 30 * 1.5 ** k), isFew: false },
+    { name: 'a crowd of weak ones', strengths: Array(60).fill(1.1), isFew: false },
+  ])('takes the short way only if they are few, and stays within 0.02σ rms: $name', ({ strengths, isFew }) => {
+    const z = planted(strengths);
+    z[5].fill(NaN);
+    const [fast, exact] = [false, true].map((exact) => clean('optimal', z, { exact, outputFirst: 980 }));
+    expect(fast.spectrum === undefined).toBe(isFew);
+    expect(fast.cleaned[5].every(Number.isNaN)).toBe(true);
+    expect(rmsDifference(fast.cleaned.slice(6), exact.cleaned.slice(6))).toBeLessThan(0.02);
+  });
+
+  test('with no noise at all, it takes the long way', () => {
+    const z = tabulate(1300, 1000, (m, t) => (m < 3 ? 100 * courses[m][t] : 0));
+    const { spectrum, cleaned } = clean('optimal', z, { outputFirst: 999 });
+    expect(spectrum.before.filter((value) => value > 1)).toHaveLength(3);
+    expect(cleaned[0][0]).toBeCloseTo(z[0][999], 1);
+  });
+
+  test('gives the same values when its spectrum is wanted too', () => {
+    const z = planted([50]);
+    const [alone, charted] = [false, true].map((needsSpectrum) =>
+      clean('optimal', z, { needsSpectrum, outputFirst: 999 }),
+    );
+    expect(charted.cleaned).toEqual(alone.cleaned);
+    expect(charted.spectrum.before).toHaveLength(1000);
+  });
+});
+
 test('rbec by way of a band, with every product in 16 bits, is within 0.02σ rms of float64', () => {
   const { z } = history(2700, 3240, { swing: 0.5 });
   const [fast, exact] = [false, true].map((exact) => clean('rbec', z, { exact, outputFirst: 3236 }));

@@ -1,3 +1,4 @@
+import { shrinkage } from '../covariance';
 import type { BandScores, FactorCourse } from './band';
 import {
   addScaled,
@@ -35,12 +36,10 @@ export function countFactors(solutions: BandScores[], width: number): number {
   return count;
 }
 
-/** The principal axes of scores with unit noise, each with its optimal shrinkage (Gavish and Donoho, 2017). */
+/** The principal axes of scores with unit noise, each with its optimal shrinkage. */
 function shrunkAxes(scores: Rows): { axis: Float64Array; gain: number }[] {
   return eigenpairs(innerProducts(scores, scores)).map(({ value, vector }) => {
-    const [power, q] = [value / scores[0].length, scores.length / scores[0].length];
-    const isSignal = power > (1 + Math.sqrt(q)) ** 2;
-    return { axis: vector, gain: isSignal ? Math.sqrt((power - q - 1) ** 2 - 4 * q) / power : 0 };
+    return { axis: vector, gain: shrinkage(value / scores[0].length, scores.length / scores[0].length) };
   });
 }
 

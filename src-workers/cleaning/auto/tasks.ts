@@ -7,7 +7,7 @@ import type { Team } from '../../shared/team';
 import type { TaskContext } from '../../task-context';
 import type { Window } from '../../window';
 import type { Block, Spectrum } from '../cleaner';
-import { leadingComponents } from '../components';
+import { spectrumOf } from '../components';
 import { detectExcursions, fitExcursion } from './excursions';
 import { describeEvents } from './findings';
 import {
@@ -34,7 +34,7 @@ type With<Input> = { workspace: Workspace } & Input;
 /** The steps of `--method auto`, in the order in which they run. */
 export const autoTasks = {
   autoEigenvalues(input: { arena: Arena; team: Team; block: Block }, context: TaskContext): Spectrum {
-    return withCompute(input, context, (compute) => leadingComponents(compute, input.block).spectrum);
+    return withCompute(input, context, (compute) => spectrumOf(compute, input.block));
   },
 
   autoFamilies: familiesOf,

@@ -85,3 +85,55 @@ export function columnMoments(
     }
   }
 }
+
+/** Two entries of a row, with NaN as 0. */
+function knownAt(at: usize): v128 {
+  const entries = v128.load(at);
+  return v128.and(entries, f64x2.eq(entries, entries));
+}
+
+/** As `dot`, for a float64 row in which NaN counts as 0. */
+function dotOfKnown(row: usize, v: usize, length: usize): f64 {
+  let a = f64x2.splat(0),
+    b = a,
+    c = a,
+    d = a;
+  let at: usize = 0;
+  for (; at + 64 <= 8 * length; at += 64) {
+    a = f64x2.add(a, f64x2.mul(knownAt(row + at), v128.load(v + at)));
+    b = f64x2.add(b, f64x2.mul(knownAt(row + at + 16), v128.load(v + at, 16)));
+    c = f64x2.add(c, f64x2.mul(knownAt(row + at + 32), v128.load(v + at, 32)));
+    d = f64x2.add(d, f64x2.mul(knownAt(row + at + 48), v128.load(v + at, 48)));
+  }
+  let sum = laneSum<f64>(f64x2.add(f64x2.add(a, b), f64x2.add(c, d)));
+  for (; at < 8 * length; at += 8) if (!isNaN(load<f64>(row + at))) sum += load<f64>(row + at) * load<f64>(v + at);
+  return sum;
+}
+
+/**
+ * For a chunk of a float64 matrix's rows: t = A·v − offset, and Aᵀ·t into its own row of `partials`. Each row is used
+ * twice while it is in the cache.
+ */
+export function gramTimes(
+  chunk: usize,
+  chunks: usize,
+  matrix: usize,
+  rows: usize,
+  columns: usize,
+  stride: usize,
+  offset: f64,
+  v: usize,
+  t: usize,
+  partials: usize,
+): void {
+  const sums = partials + 8 * chunk * columns;
+  memory.fill(sums, 0, 8 * columns);
+  for (let row = (chunk * rows) / chunks, end = ((chunk + 1) * rows) / chunks; row < end; row += 2) {
+    const first = matrix + 8 * row * stride;
+    const second = row + 1 < end ? first + 8 * stride : first;
+    store<f64>(t + 8 * row, dotOfKnown(first, v, columns) - offset);
+    const next = second > first ? dotOfKnown(second, v, columns) - offset : 0;
+    if (second > first) store<f64>(t + 8 * row, next, 8);
+    addTwo<f64>(sums, load<f64>(t + 8 * row), first, next, second, columns);
+  }
+}

@@ -7,7 +7,7 @@ import * as transforms from './dense-strips';
 
 export { largestBlockSum } from './dense-rounded';
 export { rotate } from './dense-strips';
-export { columnMoments } from './dense-vector';
+export { columnMoments, gramTimes } from './dense-vector';
 
 // prettier-ignore
 export function pack(chunk: usize, packed: usize, source: usize, items: usize, depth: usize, itemStride: usize, depthStride: usize,
