@@ -24,8 +24,15 @@ export class Replay {
     this.mainMs += ms;
   }
 
+  /** As the pool chooses: the first thread that is idle, or else the one that is free soonest. */
+  threadFor({ on = 'worker', queuedMs }) {
+    const freeMs = this.#freeMs[on];
+    const soonestMs = Math.max(queuedMs, Math.min(...freeMs));
+    return freeMs.findIndex((ms) => ms <= soonestMs);
+  }
+
   /**
-   * Starts tasks that were queued together, in order, each on the thread that is free first. The chunks of dense kernels,
+   * Starts tasks that were queued together, in order. The chunks of dense kernels,
    * `sharedMs` of a task, are spread over the workers that have no matrix of their own, down to `sharedSpanMs`.
    */
   start(tasks) {
@@ -35,8 +42,7 @@ export class Replay {
     for (const task of tasks) {
       const { on = 'worker', queuedMs, busyMs, sharedMs = 0, sharedSpanMs = 0 } = task;
       const helpedMs = sharedMs && Math.max(sharedSpanMs, sharedMs / (1 + (spare * sharedMs) / sharedTotalMs));
-      const freeMs = this.#freeMs[on];
-      const thread = freeMs.indexOf(Math.min(...freeMs));
+      const [freeMs, thread] = [this.#freeMs[on], this.threadFor(task)];
       task.startMs = Math.max(queuedMs, freeMs[thread]);
       task.endMs = freeMs[thread] = task.startMs + busyMs - sharedMs + helpedMs;
     }

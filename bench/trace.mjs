@@ -4,6 +4,7 @@
 // the system's part in writing files is left out.
 import { existsSync, openSync, readSync, writeFileSync } from 'node:fs';
 import { open } from 'node:fs/promises';
+import { dirname, resolve } from 'node:path';
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { getEnvironmentData, isMainThread, setEnvironmentData } from 'node:worker_threads';
 import { Replay } from './replay.mjs';
@@ -25,9 +26,10 @@ if (isMainThread) {
   /** The time in chunks, and what would be left of it if each had a worker. */
   const chunkMs = new Float64Array(new SharedArrayBuffer(16));
   setEnvironmentData('chunkMs', chunkMs);
-  const replay = new Replay(Number(process.argv[process.argv.indexOf('--workers') + 1]));
+  const workers = Number(process.argv[process.argv.indexOf('--workers') + 1]);
+  const replay = new Replay(workers);
   const isWarm = Boolean(process.env.GRIDSIEVE_TRACE_WARM);
-  let [seenMs, queue, isDriving, single] = [0, [], false];
+  let [seenMs, queue, isDriving] = [0, [], false];
   const lapMs = () => -seenMs + (seenMs = threadMs());
 
   const isMainBusy = (name) => /^(FSReq|CloseReq|Immediate)/.test(name);
@@ -41,9 +43,9 @@ if (isMainThread) {
   }
 
   /** Sending a task and taking its reply are the main thread's work. The rest of the round trip is the task's. */
-  async function measure(task) {
+  async function measure(task, thread) {
     lapMs();
-    const reply = task.run();
+    const reply = task.run(thread);
     const [sendingMs, startMs] = [lapMs(), performance.now()];
     replay.spend(sendingMs);
     await Promise.allSettled([reply]);
@@ -58,35 +60,47 @@ if (isMainThread) {
     for (let ended = true; ended;) {
       await mainIsIdle();
       const tasks = queue.splice(0);
+      // How long a matrix takes depends on the others that share its helpers, so those start together.
+      const together = [];
       let sentMs = 0;
       for (const task of tasks) {
-        await measure(task);
-        task.queuedMs += sentMs += task.sendingMs;
+        task.queuedMs += sentMs;
+        await measure(task, isWarm ? 0 : (replay.threadFor(task) + together.length) % workers);
+        task.queuedMs += task.sendingMs;
+        sentMs += task.sendingMs;
+        if (task.sharedMs > 0 || together.length > 0) together.push(task);
+        else replay.start([task]);
       }
-      replay.start(tasks);
+      replay.start(together);
       lapMs();
       if (queue.length > 0) continue;
       ended = replay.next();
       replay.spend(ended?.takingMs ?? 0);
-      ended?.resolve(ended.reply);
+      ended?.deliver(ended.reply);
     }
     isDriving = false;
   }
 
   const inTurn = (on, name, run) =>
-    new Promise((resolve) => {
+    new Promise((deliver) => {
       replay.spend(lapMs());
-      queue.push({ on, name, run, resolve, queuedMs: replay.nowMs });
+      queue.push({ on, name, run, deliver, queuedMs: replay.nowMs });
       if (!isDriving) void drive();
     });
 
   const { Piscina } = await import('piscina');
   const { run } = Piscina.prototype;
-  Piscina.prototype.run = function (request) {
-    if (isWarm)
-      single ??= new Piscina({ filename: this.options.filename, minThreads: 1, maxThreads: 1, atomics: 'disabled' });
-    return inTurn('worker', request.name, () => run.call(single ?? this, request));
-  };
+  // A pool of one for each thread, so that the replay chooses where a task runs. The command's own pool stays idle.
+  replay.spend(lapMs());
+  const filename = resolve(dirname(process.argv[1]), 'thread.cjs');
+  const options = { filename, minThreads: 1, maxThreads: 1, atomics: 'disabled' };
+  for (const stream of [process.stdout, process.stderr]) stream.setMaxListeners(0);
+  const threads = Array.from({ length: isWarm ? 1 : workers }, () => new Piscina(options));
+  await Promise.all(
+    threads.map((thread) => run.call(thread, { name: 'touchPages', input: [], stopFlag: new Int32Array(1) })),
+  );
+  lapMs();
+  Piscina.prototype.run = (request) => inTurn('worker', request.name, (thread) => run.call(threads[thread], request));
   const file = await open(process.execPath);
   const handles = Object.getPrototypeOf(file);
   const { write } = handles;

@@ -9,17 +9,17 @@ import { inTimeOrder, isStatusChange, type NetworkChange } from '../../src-worke
 import { lastingDoubts } from '../../src-workers/estimation/sightings';
 import type { WindowFinding } from '../../src-workers/findings';
 import { allocate, release } from '../../src-workers/shared/arena';
-import { piecesOf } from '../../src-workers/shared/stretches';
 import { readShared, shareValue } from '../../src-workers/shared/value';
 import { changesOf, type Window } from '../../src-workers/window';
 import type { Job } from '../pool/pool';
+import { inRounds } from '../pool/together';
 import { type Corrected, discard, repaired, withErrorsUndone } from './corrections';
 import { guardedFit, uncrowdedErrors } from './guarded-fit';
 import { averagedNoise, type Metering, tolerancesOf } from './profile';
 import { meanResidualsIn, snapshotChunks, type Surveyed } from './survey';
 import { switchingSpans } from './topology';
 
-const SCORES_A_TASK = 1e5;
+const SCORES_A_TASK = { least: 5e4, most: 2e5 };
 const MOST_REFITS = 3;
 
 /** The meters that are frozen, reversed, mis-scaled or biased. */
@@ -74,7 +74,8 @@ async function findSteps(
       ),
     ),
   );
-  const parts = piecesOf({ first: 0, count: controlCount }, SCORES_A_TASK / snapshotCount).map((controls) =>
+  const sizes = { least: SCORES_A_TASK.least / snapshotCount, most: SCORES_A_TASK.most / snapshotCount };
+  const parts = inRounds(job.workers, controlCount, sizes).map((controls) =>
     job.run('findCandidates', { ...request, controls }, 'Watching taps'),
   );
   const candidates = (await Promise.all(parts)).flat();

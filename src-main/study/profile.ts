@@ -5,10 +5,10 @@ import { completeSigmas, defaultSigmas, forecastsAmong, isRated } from '../../sr
 import { isPowerKind } from '../../src-workers/network/measurements';
 import { indicesWhere } from '../../src-workers/shared/collections';
 import { median } from '../../src-workers/shared/statistics';
-import { evenRanges } from '../../src-workers/shared/stretches';
 import { readShared, shareValue } from '../../src-workers/shared/value';
 import type { Window } from '../../src-workers/window';
 import type { Job } from '../pool/pool';
+import { inRounds } from '../pool/together';
 
 const READINGS_A_TASK = 2e6;
 const LEAST_METERS_A_TASK = 500;
@@ -51,10 +51,8 @@ export async function profileWindow(job: Job, read: Window, isThorough: boolean)
   const { meterCount, snapshotCount } = read;
   const givenPu = read.sigmaPu.map((sigmaPu) => (isRated(sigmaPu) ? sigmaPu : NaN));
   const first = isThorough || givenPu.some(Number.isNaN) ? 0 : Math.max(0, snapshotCount - GLANCED_SNAPSHOTS);
-  // Each meter is profiled by itself, so the cuts may suit the pool.
-  const hands = Math.min(job.workers, Math.ceil(meterCount / LEAST_METERS_A_TASK));
-  const rounds = Math.ceil((meterCount * (snapshotCount - first)) / READINGS_A_TASK / hands);
-  const parts = evenRanges(meterCount, hands * rounds).map((meters) =>
+  const sizes = { least: LEAST_METERS_A_TASK, most: READINGS_A_TASK / (snapshotCount - first) };
+  const parts = inRounds(job.workers, meterCount, sizes).map((meters) =>
     job.run('profileMeters', { window: read, meters, first }, 'Profiling meters'),
   );
   const profiles = ([] as MeterProfile[]).concat(...(await Promise.all(parts)));

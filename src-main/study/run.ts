@@ -68,7 +68,9 @@ export function prepareStudy(
   const [grid, meterCount, snapshotCount] = [shareGrid(inputs), inputs.meters.length, inputs.history.timesMs.length];
   const isLone = settings.at !== 'all' && !isThorough({ meterCount, snapshotCount }, settings);
   const chunks = snapshotChunks({ first: 0, count: isLone ? 1 : snapshotCount }, meterCount);
-  for (let worker = 0; worker < Math.min(job.workers, chunks.length); worker++) void job.run('prepareSolver', { grid });
+  // Some later stages have a few more tasks than the survey.
+  for (let worker = 0; worker < Math.min(job.workers, 2 * chunks.length - 1); worker++)
+    void job.run('prepareSolver', { grid });
 }
 
 /** Estimates the windows, each in a shared memory that is used again, and hands each result to `sink` in order of time. */
