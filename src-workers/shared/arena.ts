@@ -84,7 +84,8 @@ export function allocate<Result extends NumberArray>(
     return [free, Math.min(units, Math.max(0, highWater - free))];
   });
   // Pages never used are zero already, and cost no RAM until they are written.
-  if (content === 'zeros') Buffer.from(arena.memory.buffer, start * UNIT_BYTES, usedUnits * UNIT_BYTES).fill(0);
+  if (content === 'zeros')
+    new Float64Array(arena.memory.buffer, start * UNIT_BYTES, (usedUnits * UNIT_BYTES) / 8).fill(0);
   return new kind(arena.memory.buffer, start * UNIT_BYTES, length);
 }
 
