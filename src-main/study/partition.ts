@@ -1,4 +1,5 @@
-import { MEASUREMENT_KINDS, type Measurement } from '../../src-workers/network/measurements';
+import type { Measurement } from '../../src-workers/network/measurements';
+import { indicesWhere, remembered } from '../../src-workers/shared/collections';
 import { evenRanges } from '../../src-workers/shared/stretches';
 import type { Method, Settings } from './settings';
 
@@ -13,15 +14,18 @@ const PAPER_METHODS: readonly Method[] = ['rbec', 'nls', 'cvc', 'iso-cvc'];
 const PAPER_RATIO = 1.2;
 const AVERAGE_SNAPSHOTS = 9;
 
+const kindsOf = remembered((meters: readonly Measurement[]): MeterRange[] => {
+  const firsts = indicesWhere(meters.length, (meter) => meter === 0 || meters[meter].kind !== meters[meter - 1].kind);
+  return firsts.map((firstMeter, at) => ({
+    label: meters[firstMeter].kind,
+    firstMeter,
+    meterCount: (firsts[at + 1] ?? meters.length) - firstMeter,
+  }));
+});
+
 export function partitionMeters(meters: readonly Measurement[], { partition, maxRows }: Settings): MeterRange[] {
   const groups =
-    partition === 'whole'
-      ? [{ label: 'whole', firstMeter: 0, meterCount: meters.length }]
-      : MEASUREMENT_KINDS.map((kind) => ({
-          label: kind,
-          firstMeter: meters.findIndex((meter) => meter.kind === kind),
-          meterCount: meters.filter((meter) => meter.kind === kind).length,
-        }));
+    partition === 'whole' ? [{ label: 'whole', firstMeter: 0, meterCount: meters.length }] : kindsOf(meters);
   return groups.flatMap(({ label, firstMeter, meterCount }) =>
     evenRanges(meterCount, Math.ceil(meterCount / (maxRows ?? Infinity))).map((part, index, parts) => ({
       label: parts.length > 1 ? `${label} ${index + 1}/${parts.length}` : label,

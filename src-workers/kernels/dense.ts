@@ -20,7 +20,14 @@ export type ChunkedKernel = (typeof CHUNKED_KERNELS)[number];
 
 /** Arguments are addresses in the arena, counts, factors, and flags as 0 or 1. */
 type Exports = Record<
-  ChunkedKernel | 'reflector' | 'bandReflector' | 'companion' | 'chase' | 'largestBlockSum',
+  | ChunkedKernel
+  | 'reflector'
+  | 'bandReflector'
+  | 'companion'
+  | 'chase'
+  | 'largestBlockSum'
+  | 'swapHalves'
+  | 'updateRow',
   (...values: number[]) => number
 >;
 export type DenseKernels = Exports & TeamKernels;

@@ -26,15 +26,19 @@ export function makeReflector<T>(row: usize, length: usize, copy: usize, tau: us
   return norm;
 }
 
-/** Brings a row up to date, and makes the reflector of its `length` entries left of the diagonal. */
-export function reflector<T>(row: usize, length: usize, pairs: usize, done: usize, stride: usize, tau: usize): f64 {
+/** Applies `done` pairs to a row, which has `length` entries left of the diagonal. */
+export function updateRow<T>(row: usize, length: usize, pairs: usize, done: usize, stride: usize): void {
   const rowBytes = stride * sizeof<T>();
   const diagonal = length * sizeof<T>();
-  const newest = pairs + 2 * done * rowBytes;
-  for (let v = pairs; v < newest; v += 2 * rowBytes) {
+  for (let v = pairs; v < pairs + 2 * done * rowBytes; v += 2 * rowBytes) {
     addTwo<T>(row, -load<T>(v + rowBytes + diagonal), v, -load<T>(v + diagonal), v + rowBytes, length + 1);
   }
-  return makeReflector<T>(row, length, newest, tau);
+}
+
+/** Brings a row up to date, and makes the reflector of its `length` entries left of the diagonal. */
+export function reflector<T>(row: usize, length: usize, pairs: usize, done: usize, stride: usize, tau: usize): f64 {
+  updateRow<T>(row, length, pairs, done, stride);
+  return makeReflector<T>(row, length, pairs + 2 * done * stride * sizeof<T>(), tau);
 }
 
 /** The first row of a chunk, such that chunks of a triangle have equal areas. */

@@ -5,7 +5,7 @@ export const LINE: usize = 64;
 
 /** An entry of v in every lane. */
 function entryAt<V, T>(at: usize): v128 {
-  return sizeof<V>() == sizeof<T>() ? v128.load_splat<T>(at) : v128.splat<T>(<T>load<V>(at));
+  return sizeof<V>() == sizeof<T>() ? v128.load_splat<T>(at) : f64x2.promote_low_f32x4(v128.load32_splat(at));
 }
 
 function plusProduct<T>(sum: v128, x: v128, y: v128): v128 {
@@ -70,7 +70,7 @@ function turn(carried: v128, here: usize, next: usize, cosine: v128, sine: v128)
  * Applies recorded QL sweeps, or undoes them. A sweep is (low, high) in `sweeps`, and high − low (cosine, sine) pairs
  * in `rotations`, from rows (high − 1, high) down to (low, low + 1). The row that moves along stays in registers.
  */
-export function rotate(
+export function rotate<T>(
   chunk: usize,
   strips: usize,
   length: usize,
@@ -81,9 +81,10 @@ export function rotate(
   undo: bool,
 ): void {
   const strip = strips + chunk * length * LINE;
+  const pairBytes = 2 * sizeof<T>();
   const lineStep = undo ? LINE : 0 - LINE;
-  const pairStep = <usize>(undo ? -16 : 16);
-  let pair = undo ? rotations + (rotationCount - 1) * 16 : rotations;
+  const pairStep = undo ? 0 - pairBytes : pairBytes;
+  let pair = undo ? rotations + (rotationCount - 1) * pairBytes : rotations;
   for (let index: usize = 0; index < sweepCount; index++) {
     const sweep = sweeps + (undo ? sweepCount - 1 - index : index) * 8;
     const low = strip + <usize>load<i32>(sweep) * LINE;
@@ -95,8 +96,8 @@ export function rotate(
       c = v128.load(line, 32),
       d = v128.load(line, 48);
     for (; line != last; line += lineStep, pair += pairStep) {
-      const cosine = v128.load64_splat(pair);
-      const sine = v128.load64_splat(pair, 8);
+      const cosine = entryAt<T, f64>(pair);
+      const sine = entryAt<T, f64>(pair + sizeof<T>());
       const next = line + lineStep;
       a = turn(a, line, next, cosine, sine);
       b = turn(b, line + 16, next + 16, cosine, sine);

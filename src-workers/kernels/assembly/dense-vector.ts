@@ -137,3 +137,11 @@ export function gramTimes(
     addTwo<f64>(sums, load<f64>(t + 8 * row), first, next, second, columns);
   }
 }
+
+/** Copies 32-bit lanes with their two halves exchanged. */
+export function swapHalves(target: usize, source: usize, bytes: usize): void {
+  for (let at: usize = 0; at < bytes; at += 16) {
+    const lanes = v128.load(source + at);
+    v128.store(target + at, i16x8.shuffle(lanes, lanes, 1, 0, 3, 2, 5, 4, 7, 6));
+  }
+}

@@ -6,8 +6,7 @@ import * as products from './dense-product';
 import * as transforms from './dense-strips';
 
 export { largestBlockSum } from './dense-rounded';
-export { rotate } from './dense-strips';
-export { columnMoments, gramTimes } from './dense-vector';
+export { columnMoments, gramTimes, swapHalves } from './dense-vector';
 
 // prettier-ignore
 export function pack(chunk: usize, packed: usize, source: usize, items: usize, depth: usize, itemStride: usize, depthStride: usize,
@@ -46,6 +45,11 @@ export function product(
   if (rounded) products.product<i32>(chunk, target, stride, left, right, rows, columns, depth, factor, lowerOnly);
   else if (single) products.product<f32>(chunk, target, stride, left, right, rows, columns, depth, factor, lowerOnly);
   else products.product<f64>(chunk, target, stride, left, right, rows, columns, depth, factor, lowerOnly);
+}
+
+/** For float32 alone. */
+export function updateRow(row: usize, length: usize, pairs: usize, done: usize, stride: usize): void {
+  householder.updateRow<f32>(row, length, pairs, done, stride);
 }
 
 export function reflector(
@@ -104,6 +108,21 @@ export function reflect(
 ): void {
   if (single) transforms.reflect<f32>(chunk, strips, length, matrix, stride, size, bandwidth, taus, undo);
   else transforms.reflect<f64>(chunk, strips, length, matrix, stride, size, bandwidth, taus, undo);
+}
+
+export function rotate(
+  chunk: usize,
+  strips: usize,
+  length: usize,
+  sweeps: usize,
+  sweepCount: usize,
+  rotations: usize,
+  rotationCount: usize,
+  undo: bool,
+  single: bool,
+): void {
+  if (single) transforms.rotate<f32>(chunk, strips, length, sweeps, sweepCount, rotations, rotationCount, undo);
+  else transforms.rotate<f64>(chunk, strips, length, sweeps, sweepCount, rotations, rotationCount, undo);
 }
 
 export function bandReflector(

@@ -6,6 +6,8 @@ import type { TaskContext } from '../../task-context';
 /** What dense algebra needs inside one task: scratch memory, the kernels, and whichever workers are free to help. */
 export class Compute {
   readonly kernels: DenseKernels;
+  /** A byte that the chunks of a call can set. */
+  readonly flag: Uint8Array;
   private readonly scratch = new Set<NumberArray>();
   private span = { from: 0, to: 1 };
 
@@ -15,6 +17,7 @@ export class Compute {
     private readonly place?: { team: Team; seat: number },
   ) {
     this.kernels = denseKernels(arena);
+    this.flag = this.allocate(Uint8Array, 1);
   }
 
   /** An array, zeroed unless `content` says otherwise, that lasts until it is released, or until the scope that it was made in ends. */
@@ -82,6 +85,7 @@ export function withCompute<Result>(
   const place = team && { team, seat: takeSeat(team) };
   const compute = new Compute(arena, context, place);
   const result = compute.scope(() => work(compute));
+  compute.release(compute.flag);
   if (place) leaveSeat(place.team, place.seat);
   return result;
 }

@@ -29,12 +29,10 @@ export function pack(compute: Compute, packed: Uint8Array, source: Matrix<Floats
 
 /** Packs 16-bit multiples of `step`, and tells whether they all fit. */
 export function packRounded(compute: Compute, packed: Uint8Array, source: Matrix<Floats>, step: number): boolean {
-  return compute.scope(() => {
-    const overflow = compute.allocate(Uint8Array, 1);
-    const values = [...packingLayout(packed, source), 1 / step, overflow.byteOffset, singleFlag(source)];
-    compute.forEachChunk('packRounded', chunksOf(source), values);
-    return overflow[0] === 0;
-  });
+  const overflow = compute.flag.fill(0);
+  const values = [...packingLayout(packed, source), 1 / step, overflow.byteOffset, singleFlag(source)];
+  compute.forEachChunk('packRounded', chunksOf(source), values);
+  return overflow[0] === 0;
 }
 
 interface PackedProduct {

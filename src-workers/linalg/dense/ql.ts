@@ -1,4 +1,5 @@
 import type { Compute } from './compute';
+import type { Floats } from './matrix';
 import type { Segment, Tape } from './tape';
 
 const SWEEPS_PER_ROW_LIMIT = 60;
@@ -13,7 +14,7 @@ interface Iterate {
 }
 
 /** One implicit QL sweep with Wilkinson's shift on rows low to high, recording (cosine, sine) pairs from `at`. */
-function sweep({ diagonal: d, offDiagonal: e, low }: Iterate, high: number, record: Float64Array, at: number): void {
+function sweep({ diagonal: d, offDiagonal: e, low }: Iterate, high: number, record: Floats, at: number): void {
   const gap = (d[low + 1] - d[low]) / (2 * e[low]);
   let lead = d[high] - d[low] + e[low] / (gap + (gap < 0 ? -1 : 1) * Math.hypot(gap, 1));
   let cosine = 1;
@@ -74,7 +75,7 @@ export class QlRotations {
     diagonal: Float64Array,
     offDiagonal: Float64Array,
     private readonly tape: Tape,
-    /** The relative error that the entries have already. */
+    /** The relative error that the entries have already. With any, the rotations are kept in float32. */
     private readonly precision = 0,
   ) {
     const size = diagonal.length;
@@ -90,7 +91,7 @@ export class QlRotations {
       const recorded = [this.sweeps.byteOffset, sweepCount, tape.numbers.byteOffset, rotationCount];
       const segment = tape.holds({
         record: () => void this.record(copyOf(start)),
-        apply: (strips, undo) => strips.transform('rotate', [...recorded, Number(undo)]),
+        apply: (strips, undo) => strips.transform('rotate', [...recorded, Number(undo), Number(precision > 0)]),
       });
       this.segments.push(segment);
       sweepsDone += sweepCount;
@@ -102,7 +103,9 @@ export class QlRotations {
   private record(iterate: Iterate): { sweepCount: number; rotationCount: number } {
     const { diagonal: d, offDiagonal: e } = iterate;
     const { negligible, precision, sweeps } = this;
-    const rotations = this.tape.numbers;
+    const { numbers } = this.tape;
+    const rotations =
+      precision > 0 ? new Float32Array(numbers.buffer, numbers.byteOffset, 2 * numbers.length) : numbers;
     let [sweepCount, rotationCount] = [0, 0];
     while (iterate.low < d.length && 2 * sweepCount < sweeps.length) {
       let high = iterate.low;

@@ -1,5 +1,5 @@
 import type { Compute } from './compute';
-import { allocateRows, type Floats, type Matrix, rowRange, singleFlag } from './matrix';
+import { allocateRows, type Floats, type Matrix, singleFlag } from './matrix';
 import { addPackedProduct, pack, packingSpace, packRounded, ROUNDED_NORM } from './product';
 
 /** With fewer, rounding costs more than it saves. */
@@ -33,37 +33,41 @@ export class ReflectorBlock {
 
   /** A −= [v w …][w v …]ᵀ in the first `size` rows, which empties the block. */
   apply(size: number): void {
+    if (!this.applyRounded(size)) this.applyExactly(size);
+    this.pairs.fill(0);
+    this.compute.progress(1 - (size / this.matrix.rows) ** 3);
+  }
+
+  private operand(data: Floats, rows: number): Matrix<Floats> {
+    return { data, rows, columns: this.depth, rowStride: 1, columnStride: this.matrix.rowStride };
+  }
+
+  private applyExactly(size: number): void {
     const { compute, matrix, pairs, swapped, packed, depth } = this;
     const stride = matrix.rowStride;
     for (let k = 0; k < depth; k++) swapped.set(pairs.subarray(k * stride, k * stride + size), (k ^ 1) * stride);
-    const operands = [pairs, swapped].map((data) => ({
-      data,
-      rows: size,
-      columns: depth,
-      rowStride: 1,
-      columnStride: stride,
-    }));
-    const done = this.applyRounded(operands, size);
-    pack(compute, packed[0], rowRange(operands[0], done, size - done), singleFlag(matrix));
-    pack(compute, packed[1], operands[1], singleFlag(matrix));
-    const rest = { ...rowRange(matrix, done, size - done), columns: size };
-    addPackedProduct(compute, rest, packed, { depth, factor: -1, lowerOnly: done === 0 });
-    pairs.fill(0);
-    compute.progress(1 - (size / matrix.rows) ** 3);
+    [pairs, swapped].forEach((data, side) => pack(compute, packed[side], this.operand(data, size), singleFlag(matrix)));
+    addPackedProduct(compute, { ...matrix, rows: size, columns: size }, packed, { depth, factor: -1, lowerOnly: true });
   }
 
   /**
-   * Does the first rows in 16 bits if they fit, and counts them. An entry is then off by √2 · ROUNDED_NORM · step² / √12
-   * rms at most. Such errors, from size / length blocks, make a random matrix of 2 size / √length times that norm.
+   * The same in 16 bits, if they fit. An entry is then off by √2 · ROUNDED_NORM · step² / √12 rms at most. Such errors,
+   * from size / length blocks, make a random matrix whose norm is 2 size / √length times that.
    */
-  private applyRounded(operands: Matrix<Floats>[], size: number): number {
-    const { compute, packed, depth, tolerance } = this;
-    const rows = 8 * Math.floor((size - this.pivotRows) / 8);
-    if (tolerance === 0 || rows < LEAST_ROUNDED_ROWS) return 0;
+  private applyRounded(size: number): boolean {
+    const { compute, matrix, pairs, packed, depth, tolerance } = this;
+    const rows = size - this.pivotRows;
+    if (tolerance === 0 || rows < LEAST_ROUNDED_ROWS) return false;
     const step = Math.sqrt((tolerance * Math.sqrt(3 * depth)) / (2 * size * ROUNDED_NORM));
-    if (!operands.every((operand, side) => packRounded(compute, packed[side], { ...operand, rows }, step))) return 0;
+    if (!packRounded(compute, packed[0], this.operand(pairs, rows), step)) return false;
+    // A lane holds v and w of one reflector, in two bytes each.
+    compute.kernels.swapHalves(packed[1].byteOffset, packed[0].byteOffset, 8 * Math.ceil(rows / 8) * 2 * depth);
     const product = { depth, factor: -(step ** 2), lowerOnly: true, rounded: true };
-    addPackedProduct(compute, { ...this.matrix, rows, columns: rows }, packed, product);
-    return rows;
+    addPackedProduct(compute, { ...matrix, rows, columns: rows }, packed, product);
+    for (let row = rows; row < size; row++) {
+      const start = matrix.data.byteOffset + 4 * row * matrix.rowStride;
+      compute.kernels.updateRow(start, row, pairs.byteOffset, depth / 2, matrix.rowStride);
+    }
+    return true;
   }
 }

@@ -8,7 +8,7 @@ export interface Segment {
   apply(strips: Strips, undo: boolean): void;
 }
 
-/** 64 MiB, which holds all the QL rotations of up to about 2,200 rows. */
+/** 64 MiB, which holds all the QL rotations of up to about 1,600 rows, or 2,600 in float32. */
 const MOST_NUMBERS = 2 ** 23;
 
 /** Room for one segment at a time. The n² transforms of a large matrix would take more memory than it does itself. */
