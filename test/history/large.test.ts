@@ -1,18 +1,20 @@
 import { createHash } from 'node:crypto';
-import { readdirSync, readFileSync } from 'node:fs';
+import { appendFileSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
+import fc from 'fast-check';
 import { strToU8, unzipSync, zipSync } from 'fflate';
-import { afterAll, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import writeWorkbook from 'write-excel-file/node';
 import { readHistory } from '../../src-main/formats/history';
-import { WorkerPool } from '../../src-main/pool/pool';
+import { openBytes, readWhole, withSource } from '../../src-main/formats/text/byte-source';
 import { CancelledError } from '../../src-workers/errors';
+import { cellsWithin } from '../../src-workers/parsing/cells-within';
 import { scratchFolder } from '../support/cli';
-import { inlineJob, lines, read, writeFiles } from './support';
+import { poolForTests } from '../support/pool';
+import { inlineJob, lines, read, runs, writeFiles } from './support';
 
-const pool = new WorkerPool(2);
-afterAll(() => pool.close());
+const [pool, trio] = [2, 3].map((workers) => poolForTests(workers));
 
 const range = (count) => [...Array(count).keys()];
 const stamp = (row) => new Date(Date.UTC(2026, 0, 1, 0, row)).toISOString();
@@ -70,6 +72,43 @@ describe('a history larger than the memory budget', () => {
     expect(wrongCells(history, 0, ROWS, [0, 1])).toBe(0);
   });
 
+  test('is fetched by the workers themselves, with its codes found and its held values marked', async () => {
+    // A tag of a second file, at every third time, makes the history a merged one.
+    const coded = wideText(range(ROWS).reverse(), TAGS).replace(`${stamp(1490)},1490,`, `${stamp(1490)},-9999,`);
+    const sparse = lines('time,extra', ...range(ROWS / 3).map((row) => `${stamp(3 * row)},${row}`));
+    const tagIndices = Int32Array.from([...range(TAGS).slice(2000), 0, ...range(900).slice(1)]);
+    const [biases, puPerUnit] = [0, 1].map((value) => new Float64Array(tagIndices.length + 1).fill(value));
+    for (const texts of [[coded], [coded, sparse]]) {
+      const options = texts.length > 1 ? { step: '1min' } : {};
+      const { history, report } = await pool.withJob({}, (job) => readHistory(job, writeFiles(texts), options));
+      onTestFinished(() => history.close());
+      const tags = Int32Array.from([...tagIndices, history.tags.length - 1]);
+      const first = texts.length > 1 ? 1480 : 0;
+      const count = texts.length > 1 ? 20 : 30;
+      const shared = (kind) => new kind(new SharedArrayBuffer(count * tags.length * kind.BYTES_PER_ELEMENT));
+      const [readings, quality, expected, held] = [Float64Array, Uint8Array, Float64Array, Uint8Array].map(shared);
+      history.read(first, count, tags, expected, held);
+      const source = history.onDisk(first, count, tags);
+      expect(source).toBeDefined();
+      await pool.withJob({}, (job) =>
+        job.run('scaleReadings', { readings, quality, source, first, biases, puPerUnit }),
+      );
+      expect([...readings]).toEqual([...expected]);
+      expect([...quality]).toEqual([...held].map((mark, cell) => (Number.isNaN(expected[cell]) ? 1 : mark)));
+      expect(held.includes(2)).toBe(texts.length > 1);
+      expect(report.warnings.join()).toMatch(/-9999 was taken to mean no reading, in 1 cell/);
+    }
+  });
+
+  test('has a code found and taken out in the part that lies on disk', async () => {
+    const coded = wideText(range(ROWS), TAGS).replace(`${stamp(1490)},1490,`, `${stamp(1490)},-9999,`);
+    const { history } = await pool.withJob({}, (job) => open(writeFiles([coded])[0], job));
+    const values = new Float64Array(3);
+    history.read(1489, 3, Int32Array.of(0), values);
+    expect([...values]).toEqual([1489, NaN, 1491]);
+    expect(wrongCells(history, 1200, 300, range(TAGS))).toBe(1);
+  });
+
   test('needs a temporary folder, and says so', async () => {
     const [path] = writeFiles([wideText(range(ROWS), TAGS)]);
     useTemporaryFolder(join(scratchFolder(), 'absent'));
@@ -82,6 +121,37 @@ describe('a history larger than the memory budget', () => {
     const reading = pool.withJob({ signal: abort.signal, onProgress: () => abort.abort() }, (job) => open(path, job));
     await expect(reading).rejects.toThrow(CancelledError);
   });
+});
+
+test('a spare worker gives the checksum of what was read, also of a file that grows meanwhile', async () => {
+  const [path] = writeFiles([wideText(range(2000), 3000)]);
+  const digestOf = () => createHash('sha256').update(readFileSync(path)).digest('hex');
+  const names = [];
+  const digests = await trio.withJob({}, async (job) => {
+    const spied = { ...job, run: (name, ...rest) => (names.push(name), job.run(name, ...rest)) };
+    const digestAfter = (meanwhile) =>
+      withSource(openBytes(path, spied), async (source) => {
+        meanwhile();
+        await readWhole(source);
+        return [await source.sha256(), digestOf()];
+      });
+    return [await digestAfter(() => {}), await digestAfter(() => appendFileSync(path, 'more'))];
+  });
+  expect(names).toEqual(Array(3).fill('checksum'));
+  for (const [found, expected] of digests) expect(found).toBe(expected);
+});
+
+test('the cells within some intervals are found, at their very ends too', () => {
+  const number = fc.oneof(fc.constantFrom(0, -0, NaN, -9999, 999.9, 1e19, -Infinity), fc.double());
+  const interval = fc.tuple(number, fc.constantFrom(1, 1.05, Infinity)).map(([end, factor]) => [end, end * factor]);
+  const property = fc.property(fc.array(number), fc.array(interval), (cells, ends) => {
+    const intervals = ends.filter((both) => !both.some(Number.isNaN)).map((both) => both.toSorted((a, b) => a - b));
+    const expected = [...cells.keys()].filter((at) =>
+      intervals.some(([low, high]) => cells[at] >= low && cells[at] <= high),
+    );
+    expect(cellsWithin(Float64Array.from(cells), intervals)).toEqual(expected);
+  });
+  fc.assert(property, runs(200));
 });
 
 test('100,000 tags are read', async () => {

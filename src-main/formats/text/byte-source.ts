@@ -137,19 +137,24 @@ export async function openBytes(path: string, job?: Job): Promise<ByteSource> {
   const file = await open(path).catch(fail);
   const stats = await file.stat().catch(() => undefined);
   const size = stats?.isFile() ? stats.size : 0;
+  const beside = job && checksumBeside(job, path, file.fd, size);
+  // On Windows, another thread's read moves the file's own position.
+  let position = 0;
   // For a file on disk, a hand-over to the I/O threads and back costs more than the read. A pipe may keep us waiting.
   const readSome = async (into: Uint8Array): Promise<number> =>
-    size > 0 ? readSync(file.fd, into) : (await file.read(into, 0, into.length, null)).bytesRead;
+    size > 0
+      ? readSync(file.fd, into, { position: beside ? position : null })
+      : (await file.read(into, 0, into.length, null)).bytesRead;
   const read: ReadBytes = async (into) => {
     let filled = 0;
     while (filled < into.length) {
       const count = await readSome(into.subarray(filled)).catch(fail);
       if (count === 0) break;
       filled += count;
+      position += count;
     }
     return filled;
   };
-  const beside = job && checksumBeside(job, path, file.fd, size);
   const close = async (): Promise<void> => {
     await beside?.drop();
     await file.close();

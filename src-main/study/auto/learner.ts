@@ -14,7 +14,7 @@ import type { Job } from '../../pool/pool';
  * A task gets about a twelfth of the spectrum, unless that is too few cells to be worth handing over. Factoring a band's
  * matrix costs as much as solving so many orders.
  */
-const TASK = { share: 1 / 12, leastCells: 1e5, factoringOrders: 25 };
+export const TASK = { share: 1 / 12, leastCells: 1e5, factoringOrders: 25 };
 /** Subspace iterations from the slowest orders. From earlier factors one is enough. */
 const FRESH_ITERATIONS = 3;
 
