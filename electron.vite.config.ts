@@ -16,7 +16,7 @@ const external = Object.keys({ ...manifest.dependencies, ...manifest.optionalDep
 const workers = workerBundle({
   ...{ configFile: false, logLevel: 'warn', plugins: [assemblyScript()], ssr: { noExternal: true } },
   build: {
-    ...{ ssr: 'src-workers/tasks.ts', target: 'node20', write: false, license },
+    ...{ ssr: 'src-main/pool/thread.ts', target: 'node20', write: false, license },
     // A script that is run from its bytecode cannot import().
     rollupOptions: {
       checks,

@@ -5,15 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { Piscina } from 'piscina';
 import { CancelledError, InputError } from '../../src-workers/errors';
 import { type Arena, createArena, resetArena } from '../../src-workers/shared/arena';
-import type {
-  LoadedReport,
-  TaskInput,
-  TaskName,
-  TaskOutput,
-  TaskReply,
-  TaskReport,
-  TaskRequest,
-} from '../../src-workers/tasks';
+import type { LoadedReport, TaskInput, TaskName, TaskOutput, TaskReply, TaskReport, TaskRequest } from './thread';
 import type { ProgressEvent, RunControl } from './progress';
 
 /** One run's use of the pool. When one of its tasks fails, the others stop. */

@@ -73,17 +73,17 @@ export async function loadWindow(
       const [start, end] = [first * meterCount, (first + count) * meterCount];
       const [readings, quality] = [window.readingsPu.subarray(start, end), window.quality.subarray(start, end)];
       const source = history.onDisk?.(context.first + first, count, tagIndices);
-      const input = { readings, quality, source, first, biases, puPerUnit, withSums };
-      return { input, count, touched: source ? undefined : job.run('touchPages', readings) };
+      const input = { readings, quality, first, biases, puPerUnit, withSums };
+      return { input, count, source, touched: source ? undefined : job.run('touchPages', readings) };
     },
   );
   const scaling: Promise<ScaleReport>[] = [];
-  for (const { input, count, touched } of slices) {
+  for (const { input, count, source, touched } of slices) {
     if (touched) {
       await touched;
       history.read(context.first + input.first, count, tagIndices, input.readings, input.quality);
     }
-    scaling.push(job.run('scaleReadings', input));
+    scaling.push(source ? job.run('fetchReadings', { ...input, source }) : job.run('scaleReadings', input));
     if (touched) await nextTurn();
   }
   const reports = await allEnded(scaling);

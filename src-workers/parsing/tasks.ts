@@ -1,6 +1,4 @@
-import { checksum } from './checksum';
 import { readWorkbook } from './read-workbook';
 import { splitCells } from './split-cells';
-import { searchNumberFile } from './stored-rows';
 
-export const parsingTasks = { checksum, splitCells, readWorkbook, searchNumberFile };
+export const parsingTasks = { splitCells, readWorkbook };

@@ -1,5 +1,4 @@
 import type { WindowFinding } from '../findings';
-import { type FileRows, readNumbers, rowReader } from '../parsing/stored-rows';
 import { Quality } from '../window';
 
 export interface ScaleReport {
@@ -15,8 +14,6 @@ export const IMPOSSIBLE_PU = 1e7;
 /** Turns rows of readings into per unit with the bias removed, in place. `first` is the snapshot of the first row. */
 export function scaleReadings(input: {
   readings: Float64Array;
-  /** Where they are to be fetched from first, if they are not in place. */
-  source?: FileRows;
   /** Gets `Quality.missing` where there is no reading. */
   quality: Uint8Array;
   first: number;
@@ -25,9 +22,6 @@ export function scaleReadings(input: {
   withSums: boolean;
 }): ScaleReport {
   const { readings, quality, first, biases, puPerUnit, withSums } = input;
-  const { source } = input;
-  if (source)
-    rowReader((at, into) => readNumbers(source.file, at, into), source, source.columns)(source.rows, readings, quality);
   const meterCount = biases.length;
   const absoluteSums = new Float64Array(withSums ? meterCount : 0);
   const counts = new Int32Array(absoluteSums.length);

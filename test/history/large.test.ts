@@ -91,7 +91,7 @@ describe('a history larger than the memory budget', () => {
       const source = history.onDisk(first, count, tags);
       expect(source).toBeDefined();
       await pool.withJob({}, (job) =>
-        job.run('scaleReadings', { readings, quality, source, first, biases, puPerUnit }),
+        job.run('fetchReadings', { readings, quality, source, first, biases, puPerUnit }),
       );
       expect([...readings]).toEqual([...expected]);
       expect([...quality]).toEqual([...held].map((mark, cell) => (Number.isNaN(expected[cell]) ? 1 : mark)));

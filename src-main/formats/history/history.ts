@@ -1,4 +1,4 @@
-import type { FileRows } from '../../../src-workers/parsing/stored-rows';
+import type { FileRows } from '../../pool/stored-rows';
 
 /** Readings as they were exported, aligned in time. A long history stays on disk, and is fetched a window at a time. */
 export interface History {

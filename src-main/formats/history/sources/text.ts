@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { InputError } from '../../../../src-workers/errors';
-import type { TaskOutput } from '../../../../src-workers/tasks';
+import type { TaskOutput } from '../../../pool/thread';
 import type { Job } from '../../../pool/pool';
 import type { ByteSource } from '../../text/byte-source';
 import { type Delimiter, detectDelimiter, type Row, splitRows, unclosedQuote } from '../../text/delimited';

@@ -3,7 +3,7 @@ import { closeSync, openSync, unlinkSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { InputError } from '../../../../src-workers/errors';
-import { type NumberFile, readNumbers } from '../../../../src-workers/parsing/stored-rows';
+import { type NumberFile, readNumbers } from '../../../pool/stored-rows';
 import { bytesOf } from '../../../../src-workers/shared/collections';
 
 /** 32 MB, in pages of 1 MB. */

@@ -1,4 +1,4 @@
-import { type RowLayout, rowReader } from '../../../../src-workers/parsing/stored-rows';
+import { type RowLayout, rowReader } from '../../../pool/stored-rows';
 import { areEqual } from '../../../../src-workers/shared/collections';
 import type { History } from '../history';
 import type { Spool } from './spool';

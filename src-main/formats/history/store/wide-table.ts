@@ -1,6 +1,6 @@
 import type { Intervals } from '../../../../src-workers/parsing/cells-within';
 import { labelAt, setLabel, wordsOf } from '../../../../src-workers/parsing/labelled-nan';
-import { numbersWithin } from '../../../../src-workers/parsing/stored-rows';
+import { numbersWithin } from '../../../pool/stored-rows';
 import { piecesOf, type Range } from '../../../../src-workers/shared/stretches';
 import { allEnded } from '../../../pool/together';
 import type { Block } from '../cells/block';

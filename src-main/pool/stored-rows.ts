@@ -1,7 +1,8 @@
 import { readSync } from 'node:fs';
-import { bytesOf } from '../shared/collections';
-import { Quality } from '../window';
-import { cellsWithin, type Intervals } from './cells-within';
+import { cellsWithin, type Intervals } from '../../src-workers/parsing/cells-within';
+import { bytesOf } from '../../src-workers/shared/collections';
+import { scaleReadings } from '../../src-workers/units/scale';
+import { Quality } from '../../src-workers/window';
 
 /** An open file of doubles, which any thread may read. Its first is number `first` of a longer sequence. */
 export interface NumberFile {
@@ -88,6 +89,13 @@ export function rowReader(read: ReadNumbers, { start, width, heldAt }: RowLayout
       }
     }
   };
+}
+
+/** Reads rows into a window, and scales them while they are in this core's cache. */
+export function fetchReadings({ source, ...input }: Parameters<typeof scaleReadings>[0] & { source: FileRows }) {
+  const read = rowReader((at, into) => readNumbers(source.file, at, into), source, source.columns);
+  read(source.rows, input.readings, input.quality);
+  return scaleReadings(input);
 }
 
 /** The places and values of the numbers from `from` up to `to` that lie in any of the intervals. */

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { readSync } from 'node:fs';
-import type { TaskContext } from '../task-context';
+import type { TaskContext } from '../../src-workers/task-context';
 
 const PIECE_BYTES = 2 ** 19;
 
