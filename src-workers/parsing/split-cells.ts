@@ -32,7 +32,10 @@ export interface SplitRows {
   sighted?: number[];
 }
 
-interface Kernel extends Record<'cellCount' | 'rowCount' | 'spanCount' | 'lineCount', { value: number }> {
+interface Kernel extends Record<
+  'cellCount' | 'rowCount' | 'spanCount' | 'largeCount' | 'lineCount',
+  { value: number }
+> {
   split(...addressesAndMarks: number[]): number;
 }
 
@@ -59,7 +62,7 @@ function labelTexts(bytes: Buffer, spans: Int32Array, cells: Float64Array): Pick
 }
 
 export function splitCells(request: SplitRequest): SplitRows | { wrongQuoteLine: number } {
-  const { text, textColumns, cells } = request;
+  const { text, textColumns, watched, cells } = request;
   // There is room for the worst case, a cell a byte. Pages that are never written cost nothing.
   const most = text.length + 1;
   const maskLength = textColumns.reduce((length, column) => Math.max(length, column + 1), 0);
@@ -69,9 +72,10 @@ export function splitCells(request: SplitRequest): SplitRows | { wrongQuoteLine:
     8 * most,
     8 * most,
     12 * most,
+    8 * most,
   ]);
   const kernel = exports as unknown as Kernel;
-  const [maskAt, textAt, cellsAt, rowsAt, spansAt] = addresses;
+  const [maskAt, textAt, cellsAt, rowsAt, spansAt, largeAt] = addresses;
 
   const bytes = Buffer.from(buffer).fill(0, maskAt, textAt);
   for (const column of textColumns) bytes[maskAt + column] = 1;
@@ -79,7 +83,9 @@ export function splitCells(request: SplitRequest): SplitRows | { wrongQuoteLine:
   const textEnd = textAt + text.length;
   bytes[textEnd] = LINE_FEED;
   const [delimiter, point] = [request.delimiter.charCodeAt(0), request.decimal?.charCodeAt(0) ?? NO_BYTE];
-  const complete = kernel.split(textAt, textEnd, delimiter, point, maskAt, maskLength, cellsAt, rowsAt, spansAt);
+  const leastWatched = (watched ?? []).flat().reduce((least, bound) => Math.min(least, Math.abs(bound)), Infinity);
+  const outputs = [cellsAt, rowsAt, spansAt, largeAt];
+  const complete = kernel.split(textAt, textEnd, delimiter, point, maskAt, maskLength, ...outputs, leastWatched);
 
   const rowCount = kernel.rowCount.value;
   const rows = new Int32Array(buffer, rowsAt, 2 * rowCount);
@@ -90,9 +96,8 @@ export function splitCells(request: SplitRequest): SplitRows | { wrongQuoteLine:
     lines[row] = rows[2 * row + 1];
   }
   rowStarts[rowCount] = kernel.cellCount.value;
-  const own = new Float64Array(buffer, cellsAt, kernel.cellCount.value);
-  const sighted = request.watched && valuesWithin(own, request.watched);
-  cells.set(own);
+  cells.set(new Float64Array(buffer, cellsAt, kernel.cellCount.value));
+  const sighted = watched && valuesWithin(new Float64Array(buffer, largeAt, kernel.largeCount.value), watched);
   const spans = new Int32Array(buffer, spansAt, 3 * kernel.spanCount.value);
   return { rowStarts, lines, lineCount: kernel.lineCount.value, sighted, ...labelTexts(bytes, spans, cells) };
 }

@@ -19,6 +19,7 @@ const SHUFFLES = memory.data(16 * 16 * 16, 16);
 export let cellCount: u32 = 0;
 export let rowCount: u32 = 0;
 export let spanCount: u32 = 0;
+export let largeCount: u32 = 0;
 export let lineCount: u32 = 0;
 
 /** Fills the tables. */
@@ -162,7 +163,8 @@ function anyCell(
 
 /**
  * Writes every cell, NaN where it is no plain number or its column is marked in `textColumns`, with a span (cell,
- * start, end) for each NaN, and (first cell, line) for each row. False if it stopped in the last row at a wrong quote.
+ * start, end) for each NaN, and (first cell, line) for each row. The numbers whose size is `leastLarge` or more are
+ * copied to `large`. False if it stopped in the last row at a wrong quote.
  */
 export function split(
   text: usize,
@@ -174,9 +176,13 @@ export function split(
   cells: usize,
   rows: usize,
   spans: usize,
+  large: usize,
+  leastLarge: f64,
 ): bool {
   const barePoint = point == delimiter ? NO_BYTE : point;
+  const delimiters = i8x16.splat(i8(delimiter));
   let cell: u32 = 0;
+  let largeEnd = large;
   rowCount = spanCount = lineCount = 0;
   for (let at = text; at < textEnd; lineCount++) {
     if (!endsCell(load<u8>(at), NO_BYTE)) {
@@ -191,10 +197,13 @@ export function split(
         const others = (u32(i8x16.bitmask(isOther)) | 0x30000) ^ negative;
         const pointAt = ctz(others);
         const hasPoint = u32(u32(load<u8>(at + pointAt)) == barePoint);
-        const length = ctz(others & (others - hasPoint));
+        // The next cell waits only for this, and not for the checks.
+        const mayEnd = v128.or(i8x16.eq(bytes, delimiters), i8x16.lt_s(bytes, i8x16.splat(i8(CR + 1))));
+        const length = ctz(u32(i8x16.bitmask(mayEnd)) | 0x10000);
         if (
           !isText &&
           length < 16 &&
+          length == ctz(others & (others - hasPoint)) &&
           length > negative + hasPoint &&
           inline.always(endsCell(load<u8>(at + length), delimiter))
         ) {
@@ -208,12 +217,17 @@ export function split(
           at = anyCell(at, textEnd, delimiter, point, isText, cells, cell, spans);
           if (!at) return false;
         }
-        cell++;
+        const read = load<f64>(cells + 8 * cell++);
+        if (abs(read) >= leastLarge) {
+          store<f64>(largeEnd, read);
+          largeEnd += 8;
+        }
         if (u32(load<u8>(at)) != delimiter) break;
       }
     }
     at += load<u8>(at) == CR && load<u8>(at, 1) == LF ? 2 : 1;
   }
   cellCount = cell;
+  largeCount = u32(largeEnd - large) / 8;
   return true;
 }
