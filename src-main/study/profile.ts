@@ -1,5 +1,6 @@
 import { partnersOf } from '../../src-workers/calibration/corrections';
 import type { Blip } from '../../src-workers/estimation/sightings';
+import { unpackProfiles } from '../../src-workers/meters/packed-profiles';
 import type { MeterProfile } from '../../src-workers/meters/profile';
 import { completeSigmas, defaultSigmas, forecastsAmong, isRated } from '../../src-workers/meters/sigma';
 import { isPowerKind } from '../../src-workers/network/measurements';
@@ -53,7 +54,7 @@ export async function profileWindow(job: Job, read: Window, isThorough: boolean)
   const first = isThorough || givenPu.some(Number.isNaN) ? 0 : Math.max(0, snapshotCount - GLANCED_SNAPSHOTS);
   const sizes = { least: LEAST_METERS_A_TASK, most: READINGS_A_TASK / (snapshotCount - first) };
   const parts = inRounds(job.workers, meterCount, sizes).map((meters) =>
-    job.run('profileMeters', { window: read, meters, first }, 'Profiling meters'),
+    job.run('profileMeters', { window: read, meters, first }, 'Profiling meters').then(unpackProfiles),
   );
   const profiles = ([] as MeterProfile[]).concat(...(await Promise.all(parts)));
   const { network, measurements } = readShared(read.grid);

@@ -2,7 +2,7 @@ import type { FinalRequest, SolvedSnapshot } from '../../src-workers/estimation/
 import { tiesOf } from '../../src-workers/network/admittance';
 import { allocate } from '../../src-workers/shared/arena';
 import { readShared } from '../../src-workers/shared/value';
-import type { States } from '../../src-workers/window';
+import { hasHoles, type States } from '../../src-workers/window';
 import type { Job } from '../pool/pool';
 import { snapshotChunks } from './survey';
 
@@ -25,12 +25,15 @@ export async function solveWindow(
   const sigmas = (width: number): Float32Array =>
     allocate(arena, Float32Array, doubt ? outputCount * width : 0, 'anything');
   const [busCount, branchCount] = [network.buses.length, network.branches.length];
+  // The largest first, so that it gets the pages that the survey has left.
   const states: States = {
-    ...{ vmPu: matrix(busCount), vaRad: matrix(busCount), estimatedPu: matrix(meterCount) },
+    ...{ estimatedPu: matrix(meterCount), vmPu: matrix(busCount), vaRad: matrix(busCount) },
     tieFlowsPu: matrix(2 * tiesOf(network).length),
     ...{ vmSigmaPu: sigmas(busCount), vaSigmaRad: sigmas(busCount), flowSigmaPu: sigmas(2 * branchCount) },
   };
-  const givenPu = cleaned?.valuesPu ?? matrix(meterCount);
+  const cells = [outputFirst * meterCount, (outputFirst + outputCount) * meterCount];
+  const isAsRead = !request.fallback && !cleaned && !hasHoles(window.quality.subarray(...cells));
+  const givenPu = cleaned?.valuesPu ?? (isAsRead ? window.readingsPu.subarray(...cells) : matrix(meterCount));
   const chunks = snapshotChunks({ first: 0, count: outputCount }, meterCount).map(async (range) => {
     const { first, count } = range;
     const label = count === 1 ? 'WLS' : `WLS ${first + 1}–${first + count}`;

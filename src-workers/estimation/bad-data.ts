@@ -52,6 +52,8 @@ export function chooseRemovals(solver: SnapshotSolver, coverage: Coverage, suspe
 /** Bad-data identification by the largest normalised residual, repeated until none is beyond the limit. */
 export class BadDataSearch {
   readonly residuals: Residuals;
+  /** The readings, with NaN for those that are left out. */
+  private readonly leftPu: Float64Array;
   /** The rows and the network that the residuals' variances belong to. */
   private variancesOf: { coverage: Coverage; network: unknown } | undefined;
 
@@ -63,6 +65,7 @@ export class BadDataSearch {
     private readonly context: TaskContext,
   ) {
     this.residuals = new Residuals(solver.normal);
+    this.leftPu = new Float64Array(testedRows);
   }
 
   /**
@@ -71,11 +74,12 @@ export class BadDataSearch {
    *   they cannot drag it, and each must then be confirmed like any other suspect.
    */
   search(valuesPu: Float64Array, weights: Float64Array, hints: Suspect[] = []): Screening {
-    const leftPu = new Float64Array(this.testedRows);
-    leftPu.set(valuesPu);
+    const { leftPu } = this;
+    const takeAll = (): void => leftPu.fill(0, valuesPu.length).set(valuesPu);
+    takeAll();
     let suspects = hints.filter(({ meter }) => !Number.isNaN(leftPu[meter])).map((hint) => ({ ...hint }));
     const refit = (): Solution => {
-      leftPu.fill(0).set(valuesPu);
+      takeAll();
       for (const { meter, isCritical } of suspects) if (!isCritical) leftPu[meter] = NaN;
       return this.solver.solve(leftPu, weights, 'for testing', this.context);
     };

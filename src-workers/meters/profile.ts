@@ -7,6 +7,7 @@ import { readShared } from '../shared/value';
 import type { TaskContext } from '../task-context';
 import { hasHoles, hasMark, isHole, Quality, type Window } from '../window';
 import { filledIn } from './held';
+import { type PackedProfiles, packProfiles } from './packed-profiles';
 
 /** Twelve readings give σ to about 30%, and a value that lasts twelve times as long as the others is out of the way. */
 export const LEAST_READINGS = 12;
@@ -142,15 +143,11 @@ function runsOf({ snapshots, valuesPu }: Series): (Flatline & { readings: number
   return runs;
 }
 
-/** @param marks the quality of each reading */
-function profileOf(all: Series, marks: Uint8Array, timesMs: Float64Array, scratch: Float64Array) {
+/** What the repeats and the held readings say of a meter. `fresh` are the readings that show its noise. */
+function habitsOf(all: Series, marks: Uint8Array, runs: ReturnType<typeof runsOf>) {
   const count = all.valuesPu.length;
-  let sampled = 0;
-  for (let at = 0; at < count; at += Math.ceil(count / 15)) scratch[sampled++] = Math.abs(all.valuesPu[at]);
-  const sizePu = quantileInPlace(scratch.subarray(0, sampled), 0.5);
   const isHeld = (at: number): boolean => marks[at] === Quality.held;
   const heldCount = hasMark(marks, Quality.held) ? indicesWhere(count, isHeld).length : 0;
-  const runs = runsOf(all);
   const repeats = runs.reduce((sum, { readings }) => sum + readings - 1, 0);
   let [fresh, stepPu, deadbandPu] = [all, 0, 0];
   // Even seven digits repeat now and then.
@@ -163,17 +160,32 @@ function profileOf(all: Series, marks: Uint8Array, timesMs: Float64Array, scratc
     if (Math.max(heldCount, shortRepeats) > 0.1 * count && movesPu.length >= LEAST_READINGS / 2)
       deadbandPu = median(movesPu);
   }
-  const scatterPu = Math.max(scatterOf(fresh, timesMs, scratch), stepPu / Math.sqrt(12));
   const long = runs
     .filter(({ readings }) => readings >= LEAST_READINGS)
     .sort((a, b) => b.readings - a.readings)
     .slice(0, 4);
   const habit = 1 + long.reduce((left, { readings }) => left - readings + 1, repeats) / (count - repeats);
-  const flatlines = long.filter(({ readings }) => readings >= LEAST_READINGS * habit);
-  const blips = blipsOf(fresh, scatterPu);
+  const flatlines: Flatline[] = long.filter(({ readings }) => readings >= LEAST_READINGS * habit);
   const holdLength = count / (count - Math.max(Math.min(heldCount, count - 1), repeats)) || 1;
-  const movePu = count < LEAST_READINGS ? median(movesOf(all)) : NaN;
-  return { sizePu, scatterPu, movePu, deadbandPu, heldShare: heldCount / count || 0, holdLength, blips, flatlines };
+  return { fresh, stepPu, deadbandPu, heldShare: heldCount / count || 0, holdLength, flatlines };
+}
+
+function sizeOf({ valuesPu }: Series, scratch: Float64Array): number {
+  let sampled = 0;
+  for (let at = 0, step = Math.ceil(valuesPu.length / 15); at < valuesPu.length; at += step)
+    scratch[sampled++] = Math.abs(valuesPu[at]);
+  return quantileInPlace(scratch.subarray(0, sampled), 0.5);
+}
+
+/** @param marks the quality of each reading */
+function profileOf(all: Series, marks: Uint8Array, timesMs: Float64Array, scratch: Float64Array): MeterProfile {
+  const runs = runsOf(all);
+  const habits = runs.length > 0 || hasMark(marks, Quality.held) ? habitsOf(all, marks, runs) : undefined;
+  const { fresh = all, stepPu = 0, deadbandPu = 0, heldShare = 0, holdLength = 1, flatlines = [] } = habits ?? {};
+  const scatterPu = Math.max(scatterOf(fresh, timesMs, scratch), stepPu / Math.sqrt(12));
+  const movePu = all.valuesPu.length < LEAST_READINGS ? median(movesOf(all)) : NaN;
+  const [sizePu, blips] = [sizeOf(all, scratch), blipsOf(fresh, scatterPu)];
+  return { sizePu, scatterPu, movePu, deadbandPu, heldShare, holdLength, blips, flatlines };
 }
 
 /**
@@ -183,7 +195,7 @@ function profileOf(all: Series, marks: Uint8Array, timesMs: Float64Array, scratc
 export function profileMeters(
   { window, meters, first }: { window: Window; meters: Range; first: number },
   context: TaskContext,
-): MeterProfile[] {
+): PackedProfiles {
   const { meterCount, snapshotCount, readingsPu, quality, timesMs } = window;
   const { measurements } = readShared(window.grid);
   const length = snapshotCount - first;
@@ -193,7 +205,7 @@ export function profileMeters(
   const isMarked = snapshots.some((at) =>
     Buffer.compare(unmarked, quality.subarray(at * meterCount + meters.first).subarray(0, meters.count)),
   );
-  return Array.from({ length: meters.count }, (_, index): MeterProfile => {
+  const profiles = Array.from({ length: meters.count }, (_, index): MeterProfile => {
     const [meter, lane] = [meters.first + index, index % SWEEP_METERS];
     if (lane === 0) {
       context.progress(index / meters.count);
@@ -220,4 +232,5 @@ export function profileMeters(
     if (isAngle) return { ...profile, scatterPu: NaN, deadbandPu: 0, blips: [], flatlines: [] };
     return measurements[meter].isPseudo ? { ...profile, blips: [], flatlines: [] } : profile;
   });
+  return packProfiles(profiles);
 }

@@ -5,7 +5,7 @@
 //   S = Vᵢ² conj(yᵢᵢ) + M,   M = Uᵢ conj(Uⱼ) conj(yᵢⱼ),   U = V e^(jθ),   I = |S| / Vᵢ,
 //   ∂S/∂θᵢ = jM = −∂S/∂θⱼ,   ∂S/∂Vᵢ = 2 Vᵢ conj(yᵢᵢ) + M / Vᵢ,   ∂S/∂Vⱼ = M / Vⱼ.
 // A bus's injection is the sum over its terminals and its shunt. A tie has no M, but a series flow that is given.
-import { addTo, blockAt, int, pairAt, realAt, sumsOf } from './sparse-access';
+import { addTo, blockAt, int, pairAt, realAt, sumOf, sumsOf } from './sparse-access';
 
 export let busCount: i32 = 0;
 export let terminalCount: i32 = 0;
@@ -119,8 +119,11 @@ export function evaluate(): f64 {
 }
 
 export function gatherValues(): void {
-  for (let row = 0; row < rowCount; row++)
-    store<f64>(realAt(values, row), load<f64>(realAt(quantities, int(quantityOfRow, row))));
+  const all = quantities;
+  const ofRow = quantityOfRow;
+  const results = values;
+  for (let row = 0, count = rowCount; row < count; row++)
+    store<f64>(realAt(results, row), load<f64>(realAt(all, int(ofRow, row))));
 }
 
 /** The slopes at the state last evaluated. */
@@ -181,49 +184,69 @@ export function turnCurrents(): void {
 }
 
 export function gatherJacobian(): void {
-  memory.fill(jacobian, 0, pairAt(0, entryCount));
-  for (let term = 0; term < termCount; term++)
-    addTo(pairAt(jacobian, int(terms, 2 * term)), v128.load(pairAt(slopes, int(terms, 2 * term + 1))));
+  const results = jacobian;
+  const all = slopes;
+  memory.fill(results, 0, pairAt(0, entryCount));
+  for (let term = terms, end = realAt(term, termCount); term < end; term += 8)
+    addTo(pairAt(results, load<i32>(term)), v128.load(pairAt(all, load<i32>(term, 4))));
 }
 
-/** Σ w r² with r = targets − h(x). It also leaves the residuals, and the pulls that `descend` needs. */
+/** Σ w r² with r = targets − h(x). It leaves the residuals. An odd last row spills into its array's padding. */
 export function objective(): f64 {
-  memory.fill(pulls, 0, realAt(0, quantityCount));
-  let total: f64 = 0;
-  for (let row = 0; row < rowCount; row++) {
-    const quantity = int(quantityOfRow, row);
-    const residual = load<f64>(realAt(targets, row)) - load<f64>(realAt(quantities, quantity));
-    const pull = load<f64>(realAt(weights, row)) * residual;
-    store<f64>(realAt(residuals, row), residual);
-    store<f64>(realAt(pulls, quantity), load<f64>(realAt(pulls, quantity)) + pull);
-    total += pull * residual;
+  const all = quantities;
+  const ofRow = quantityOfRow;
+  const wanted = targets;
+  const results = residuals;
+  for (let row = 0, count = rowCount; row < count; row += 2) {
+    const first = v128.load64_zero(realAt(all, int(ofRow, row)));
+    const fitted = v128.load64_lane(realAt(all, int(ofRow, row + 1)), first, 1);
+    v128.store(realAt(results, row), f64x2.sub(v128.load(realAt(wanted, row)), fitted));
   }
-  return total;
+  return weightedSquares(rowCount);
 }
 
 /** The same sum over the first rows alone. */
 export function weightedSquares(count: i32): f64 {
-  let total: f64 = 0;
-  for (let row = 0; row < count; row++) {
-    const residual = load<f64>(realAt(residuals, row));
-    total += load<f64>(realAt(weights, row)) * residual * residual;
+  const own = residuals;
+  const factors = weights;
+  let totals = f64x2.splat(0);
+  for (let row = 0; row + 1 < count; row += 2) {
+    const pair = v128.load(realAt(own, row));
+    totals = f64x2.add(totals, f64x2.mul(f64x2.mul(v128.load(realAt(factors, row)), pair), pair));
   }
-  return total;
+  if (!(count & 1)) return sumOf(totals);
+  const last = load<f64>(realAt(own, count - 1));
+  return sumOf(totals) + load<f64>(realAt(factors, count - 1)) * last * last;
 }
 
 /** Marks which of the first rows have a finite target and a positive weight, and zeroes both in the others. */
 export function admit(count: i32): void {
+  const wanted = targets;
+  const factors = weights;
+  memory.fill(isRead, 1, count);
   for (let row = 0; row < count; row++) {
-    const isUsable = isFinite(load<f64>(realAt(targets, row))) && load<f64>(realAt(weights, row)) > 0;
-    store<bool>(isRead + row, isUsable);
-    if (isUsable) continue;
-    store<f64>(realAt(targets, row), 0);
-    store<f64>(realAt(weights, row), 0);
+    if (isFinite(load<f64>(realAt(wanted, row))) && load<f64>(realAt(factors, row)) > 0) continue;
+    store<bool>(isRead + row, false);
+    store<f64>(realAt(wanted, row), 0);
+    store<f64>(realAt(factors, row), 0);
+  }
+}
+
+function gatherPulls(): void {
+  const sums = pulls;
+  const ofRow = quantityOfRow;
+  const own = residuals;
+  const factors = weights;
+  memory.fill(sums, 0, realAt(0, quantityCount));
+  for (let row = 0, count = rowCount; row < count; row++) {
+    const sum = realAt(sums, int(ofRow, row));
+    store<f64>(sum, load<f64>(sum) + load<f64>(realAt(factors, row)) * load<f64>(realAt(own, row)));
   }
 }
 
 /** gradient = HᵀW r for plain powers and voltages, by the chain rule run backwards, so that H is never formed. */
 export function descend(): void {
+  gatherPulls();
   const injectionPulls = pairAt(pulls, terminalCount);
   for (let bus = 0; bus < busCount; bus++) {
     const shunt = f64x2.mul(v128.load(pairAt(shunts, bus)), v128.load(pairAt(injectionPulls, bus)));

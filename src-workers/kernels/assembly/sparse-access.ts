@@ -28,6 +28,11 @@ export function subtractFrom(address: usize, pair: v128): void {
   v128.store(address, f64x2.sub(v128.load(address), pair));
 }
 
+export function subtractFromBlock(block: usize, left: v128, right: v128): void {
+  v128.store(block, f64x2.sub(v128.load(block), left));
+  v128.store(block, f64x2.sub(v128.load(block, 16), right), 16);
+}
+
 export function sumOf(pair: v128): f64 {
   return f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1);
 }

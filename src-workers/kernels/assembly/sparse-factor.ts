@@ -8,6 +8,7 @@ import {
   realAt,
   setInt,
   subtractFrom,
+  subtractFromBlock,
   sumOf,
   sumsOf,
   times,
@@ -65,10 +66,7 @@ function updateColumn(factor: usize, first: i32, end: i32, by: usize): void {
   for (let entry = first; entry < end; entry++) {
     const source = blockAt(factor, entry);
     const target = blockAt(factor, int(entries, int(rows, entry)));
-    const left = times(source, by00, by01);
-    const right = times(source, by10, by11);
-    subtractFrom(target, left);
-    subtractFrom(target + 16, right);
+    subtractFromBlock(target, times(source, by00, by01), times(source, by10, by11));
   }
 }
 
@@ -98,7 +96,7 @@ export function factorCholesky(tolerance: f64): i32 {
       const earlier = int(rowColumns, link);
       const entry = int(cursor, earlier);
       setInt(cursor, earlier, entry + 1);
-      updateColumn(lower, entry, int(columnStart, earlier + 1), blockAt(lower, entry));
+      inline.always(updateColumn(lower, entry, int(columnStart, earlier + 1), blockAt(lower, entry)));
     }
     const flags = held + 2 * <usize>column;
     const inverse0 = inverseRoot(load<f64>(pivot), floor0, flags);
@@ -266,22 +264,41 @@ export function locateProducts(): void {
   }
 }
 
-/** lower += HᵀWH. */
-export function assembleNormal(): void {
+/** Adds the product of a column and a row to a block. */
+function addOuter(block: usize, column: v128, row: v128): void {
+  const left = f64x2.mul(column, v128.shuffle<f64>(row, row, 0, 0));
+  const right = f64x2.mul(column, v128.shuffle<f64>(row, row, 1, 1));
+  v128.store(block, f64x2.add(v128.load(block), left));
+  v128.store(block, f64x2.add(v128.load(block, 16), right), 16);
+}
+
+/** lower += HᵀWH, or lower = HᵀWH. */
+export function assembleNormal(isAdded: bool): void {
   const factor = lower;
   const values = coefficients;
   const sorted = sortedEntries;
   const products = productEntries;
-  for (let row = 0, product = 0; row < equationCount; row++) {
-    const weight = v128.load64_splat(realAt(weights, row));
-    for (let j = int(equationStart, row), end = int(equationStart, row + 1); j < end; j++) {
-      const first = f64x2.mul(weight, v128.load64_splat(pairAt(values, int(sorted, j))));
-      const second = f64x2.mul(weight, v128.load64_splat(pairAt(values, int(sorted, j)), 8));
+  const starts = equationStart;
+  const rowWeights = weights;
+  if (!isAdded) memory.fill(factor, 0, blockAt(0, int(columnStart, size)));
+  for (let row = 0, count = equationCount, j = 0, product = 0; row < count; row++) {
+    const weight = v128.load64_splat(realAt(rowWeights, row));
+    const end = int(starts, row + 1);
+    // Most rows are flows, and the loops would cost them more than their three products.
+    if (end - j == 2) {
+      const one = v128.load(pairAt(values, int(sorted, j)));
+      const other = v128.load(pairAt(values, int(sorted, j + 1)));
+      const weighted = f64x2.mul(weight, one);
+      inline.always(addOuter(blockAt(factor, int(products, product++)), one, weighted));
+      inline.always(addOuter(blockAt(factor, int(products, product++)), other, weighted));
+      inline.always(addOuter(blockAt(factor, int(products, product++)), other, f64x2.mul(weight, other)));
+      j = end;
+    }
+    for (; j < end; j++) {
+      const weighted = f64x2.mul(weight, v128.load(pairAt(values, int(sorted, j))));
       for (let i = j; i < end; i++) {
         const pair = v128.load(pairAt(values, int(sorted, i)));
-        const target = blockAt(factor, int(products, product++));
-        addTo(target, f64x2.mul(pair, first));
-        addTo(target + 16, f64x2.mul(pair, second));
+        inline.always(addOuter(blockAt(factor, int(products, product++)), pair, weighted));
       }
     }
   }

@@ -11,7 +11,7 @@ export interface FactorKernel {
   backward(isCholesky: boolean): void;
   invertSelected(): void;
   locateProducts(): void;
-  assembleNormal(): void;
+  assembleNormal(isAdded: boolean): void;
   quadraticForms(): void;
   multiply(firstRow: number): void;
   subtractFitted(): void;

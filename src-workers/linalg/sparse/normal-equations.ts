@@ -64,11 +64,10 @@ export class NormalEquations {
 
   /** Adds the HᵀWH of another matrix with the same pattern to the G of the next `factor`. */
   add(coefficients: Float64Array, weights: Float64Array): void {
-    if (!this.isAssembling) this.arrays.lower.fill(0);
-    this.isAssembling = true;
     this.arrays.coefficients.set(coefficients);
     this.arrays.weights.set(weights);
-    this.kernel.assembleNormal();
+    this.kernel.assembleNormal(this.isAssembling);
+    this.isAssembling = true;
   }
 
   /**
