@@ -1,8 +1,8 @@
 import type { Symbolic } from './symbolic';
 
-export { default as factorKernelBytes } from '../../kernels/assembly/sparse-factor.ts?wasm';
+export { default as factorKernelBytes } from '../../kernels/assembly/sparse.ts?wasm';
 
-/** The functions of kernels/assembly/sparse-factor.ts. */
+/** The functions of kernels/assembly/sparse.ts. */
 export interface FactorKernel {
   entryAt(row: number, column: number): number;
   factorCholesky(tolerance: number): number;
