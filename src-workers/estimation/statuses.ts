@@ -57,8 +57,8 @@ export interface Trial {
   readingPu(meter: number, snapshot: number): number;
   /** The test of bad data on a network, started afresh. */
   screen(network: Network): Screening & { lostBuses: number };
-  /** The squared normalised residuals of a fit that leaves nothing out. */
-  squares(network: Network): Float64Array;
+  /** The squared normalised residuals of a fit that leaves nothing out: of each meter, and of a branch's own equations. */
+  squares(network: Network): { ofMeters: Float64Array; ofBranch(branch: number): number };
 }
 
 /**
@@ -131,11 +131,14 @@ export class StatusFollower {
     // A wrong impedance can feign any status but that of a branch whose meters all read zero.
     const strictnessOf = ([branch, status]: [number, Status]): number =>
       status === OPEN && this.readsZero(branch, snapshot, trial) ? 1 : this.leniency ** 2;
+    // Where an open branch's meters are the most precise around, they bend the state and keep no residual of their own.
+    const isContradicted = ([branch, status]: [number, Status]): boolean => {
+      const least = strictnessOf([branch, status]) * this.limit ** 2;
+      if (!squares || this.metersOf.get(branch)!.some((meter) => squares.ofMeters[meter] > least)) return true;
+      return status === OPEN && squares.ofBranch(branch) > least;
+    };
     let together = spoken
-      .filter(
-        (one) =>
-          !squares || this.metersOf.get(one[0])!.some((meter) => squares[meter] > strictnessOf(one) * this.limit ** 2),
-      )
+      .filter(isContradicted)
       .filter(([branch, status]) => this.leniency === 1 || status === CLOSED || !this.isLull(branch, snapshot, trial));
     for (const [branch, status] of [...spoken, ...unmetered]) {
       const rest = this.rests.get(branch);

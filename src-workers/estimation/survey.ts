@@ -1,5 +1,7 @@
 import { rowOf } from '../linalg/vectors';
+import { isTie } from '../network/admittance';
 import type { Network } from '../network/model';
+import { slopesOf } from '../network/parameter-slopes';
 import { indicesWhere } from '../shared/collections';
 import type { Range } from '../shared/stretches';
 import { readShared } from '../shared/value';
@@ -9,7 +11,7 @@ import { BadDataSearch, chooseRemovals, hintAt, type Screening, type Suspect } f
 import { chiSquareTest } from './limits';
 import { Residuals } from './residuals';
 import { LASTING_SNAPSHOTS, metersBeside } from './sightings';
-import { hasAnswer, type SnapshotSolver } from './snapshot-solver';
+import { hasAnswer, type SnapshotSolver, type Solution } from './snapshot-solver';
 import { solversFor, timelineOf } from './solvers';
 import { type Status, StatusFollower } from './statuses';
 
@@ -82,6 +84,21 @@ export function forJudging(residuals: Residuals, { grid }: Window): Residuals {
   return residuals;
 }
 
+/** The buses that are not solved, or are live with nothing to feed them, and the parts whose angles are adrift. */
+function lostBusCount({ model }: SnapshotSolver, { coverage, deEnergised }: Solution): number {
+  const unfed = model.topology.islands.flatMap(({ buses, hasSource }) =>
+    hasSource ? [] : buses.filter((bus) => coverage.isSolved[bus]),
+  );
+  return coverage.unsolved.filter((bus) => !deEnergised.includes(bus)).length + unfed.length + coverage.apart.length;
+}
+
+/** What J would fall by if a branch's P, or its Q, did not follow from its buses' voltages: a free shift, or a free ratio. */
+function branchSquare({ model }: SnapshotSolver, residuals: Residuals, branch: number): number {
+  if (isTie(model.network.branches[branch], model.network.baseMva)) return 0;
+  const freed = (['shiftRad', 'tapRatio'] as const).map((parameter) => slopesOf(model).of(parameter, branch));
+  return Math.max(...freed.map((column) => residuals.test(column).square));
+}
+
 /** Fits and tests a run of snapshots from a cold start, so that its results do not depend on what this worker did before. */
 export function surveyChunk(request: SurveyRequest, context: TaskContext): SurveyedSnapshot[] {
   const { window, survey, range, statedSigmaPu } = request;
@@ -145,10 +162,9 @@ export function surveyChunk(request: SurveyRequest, context: TaskContext): Surve
           skewed ??= weights.map(
             (weight, meter) => 1 / (1 / weight + (SKEW_SHARE * (valuesPu[meter] - beforePu[meter] || 0)) ** 2),
           );
-          const tried = newSearch(solvers.at(network)).search(valuesPu, skewed);
-          const { coverage, deEnergised } = tried.fit;
-          const lost = coverage.unsolved.filter((bus) => !deEnergised.includes(bus));
-          return { ...tried, lostBuses: lost.length + coverage.apart.length };
+          const solver = solvers.at(network);
+          const tried = newSearch(solver).search(valuesPu, skewed);
+          return { ...tried, lostBuses: lostBusCount(solver, tried.fit) };
         },
         squares: (network) => {
           const solver = solvers.at(network);
@@ -157,7 +173,7 @@ export function surveyChunk(request: SurveyRequest, context: TaskContext): Surve
           const residuals = new Residuals(solver.normal);
           residuals.loadVariances(solver.model.weights);
           residuals.load(solver.model.residualsPu);
-          return residuals.squares;
+          return { ofMeters: residuals.squares, ofBranch: (branch) => branchSquare(solver, residuals, branch) };
         },
       });
       if (hasTried) screening = screen(follower.networkFor(logged), follower.statuses === before ? hints : blipHints);

@@ -42,6 +42,32 @@ test('with no voltmeter between branches in series, the finding names both', asy
   expect([tag, detail.match(/Status_\d+/)[0]].toSorted()).toEqual(['Status_10', 'Status_9']);
 });
 
+test('a stray voltage between branches in series does not cut their live bus off', async () => {
+  const actual = ({ branches }, at) => (branches[8].inService = at < 100);
+  const read = (tag, value, at) => value + (tag === 'Vm_7' && at >= 119 && at <= 121 ? 0.01 : 0);
+  const { named, worstPu } = await day({ actual, read }).run();
+  expect(named.filter((name) => name.startsWith('status'))).toEqual(['status Status_9']);
+  expect(worstPu).toBeLessThan(2e-3);
+});
+
+test('an open branch is found though its meters outvote those around it', async () => {
+  // Charging would give it away.
+  const filed = structuredClone(network);
+  filed.branches[6].chargingPu = 0;
+  const tags = allTags(filed).filter((tag) => !/^[PQ]b_[56]$/.test(tag));
+  const rated = (tag) => ({ sigma: tag[0] === 'V' ? 0.004 : /^[PQ][ft]_7$/.test(tag) ? 0.02 : 0.8 });
+  const actual = ({ branches }, at) => (branches[6].inService = at < 100);
+  const { named, calibration } = await studyOf(filed, {
+    snapshots: 240,
+    noise: 1,
+    tags,
+    describe: rated,
+    actual,
+  }).run();
+  expect(named.filter(isOfCause)).toEqual(['status Status_7']);
+  expect(calibration.findLast(({ parameter }) => parameter === 'status')).toMatchObject({ fromMs: 6e6, estimated: 0 });
+});
+
 test('a spike on an open branch does not close it', async () => {
   const actual = ({ branches }, at) => (branches[4].inService = at < 100);
   const read = (tag, value, at) => value + (tag === 'Pf_5' && at === 170 ? 3 : 0);
