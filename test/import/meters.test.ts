@@ -24,6 +24,12 @@ async function rowsOf(content, options = {}) {
   return (await readMetersFile(path, options)).rows.map((row) => ({ ...row, line: undefined }));
 }
 
+test('a file with a header and no rows gets a warning', async () => {
+  const path = join(scratchFolder(), 'meters.csv');
+  writeFileSync(path, `${HEADER}\n`);
+  expect((await readMetersFile(path)).warnings).toEqual([expect.stringContaining('has no rows')]);
+});
+
 const rowOf = (text) => {
   const [tag, kind = '', element = '', unit = '', sigma = '', bias = '', scale = '', enabled] = text.split(',');
   return { ...blankRow(tag), kind, element, unit, sigma, bias, scale, enabled: enabled !== '0' };

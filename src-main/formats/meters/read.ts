@@ -191,5 +191,6 @@ export async function readMetersFile(
   }
   if (voidLines.size > 0)
     warnings.push(`${path}: words such as n/a count as empty cells, on line ${someOf([...voidLines])}.`);
+  if (rows.length === 0) warnings.push(`${path} has no rows, so every tag is taken as spelled, with sigma estimated.`);
   return { rows, file: { role: 'meters', path, sha256: table.sha256 }, warnings };
 }
