@@ -40,10 +40,10 @@ type Swap = [opening: [number, Status], closing: [number, Status]];
 function swapsFor(logged: Network, spoken: [number, Status][], taken: Statuses): Swap[] {
   const endsOf = (branch: number): number[] => [logged.branches[branch].fromBus, logged.branches[branch].toBus];
   return spoken
-    .filter(([branch, status]) => status === OPEN && !taken.has(branch))
+    .filter(([branch, status]) => status !== CLOSED && !taken.has(branch))
     .flatMap((idle) =>
       [...taken]
-        .filter(([other, status]) => status === OPEN && endsOf(other).some((bus) => endsOf(idle[0]).includes(bus)))
+        .filter(([other, status]) => status !== CLOSED && endsOf(other).some((bus) => endsOf(idle[0]).includes(bus)))
         .map(([other]): Swap => [idle, [other, statusOf(logged, other)]]),
     );
 }

@@ -50,6 +50,15 @@ test('a stray voltage between branches in series does not cut their live bus off
   expect(worstPu).toBeLessThan(2e-3);
 });
 
+test('a line that carries only its charging is not blamed for the open branch behind it', async () => {
+  const filed = structuredClone(network);
+  filed.branches[8].chargingPu = 0.1;
+  const tags = allTags(filed).filter((tag) => !/^[PQ]t_9$/.test(tag));
+  const actual = ({ branches }, at) => (branches[9].inService = at < 100);
+  const { named } = await studyOf(filed, { snapshots: 240, noise: 1, tags, describe, actual }).run();
+  expect(named.filter(isOfCause)).toEqual(['status Status_10']);
+});
+
 test('an open branch is found though its meters outvote those around it', async () => {
   // Charging would give it away.
   const filed = structuredClone(network);
