@@ -43,6 +43,27 @@ const isGross = (fault: Fault): boolean => fault.kind === 'frozen' || Math.abs(f
 export const isExact = (fault: Fault): boolean =>
   fault.kind === 'distorted' && fault.isExact && (fault.isWhole || fault.ratio !== -1);
 
+/**
+ * A gross fault is kept out of the fit, and judged again after it, since a wrong model can feign one. One that comes or
+ * goes with a step of its bus's shunt stays in: that meter alone shows where the shunt stood.
+ */
+async function withoutGrossFaults(job: Job, window: Window, faults: Fault[], stepping: Promise<Step[]>) {
+  const gross = faults.filter((fault) => isGross(fault) && !isExact(fault));
+  if (gross.length === 0) return window;
+  const [{ measurements }, controls, steps] = [readShared(window.grid), controlsIn(window), await stepping];
+  const isOfShunt = ({ kind, meter, first, last }: Fault): boolean =>
+    kind === 'distorted' &&
+    measurements[meter].kind === 'Qb' &&
+    steps.some(
+      ({ control, snapshot }) =>
+        controls[control].parameter === 'shuntBPu' &&
+        controls[control].element === measurements[meter].element &&
+        [first, last + 1].some((edge) => Math.abs(edge - snapshot) <= 1),
+    );
+  const holes = gross.filter((fault) => !isOfShunt(fault)).map(({ meter, first, last }) => ({ meter, first, last }));
+  return repaired(job, window, holes);
+}
+
 /** Until the model is calibrated, its errors change the residuals at each switching. */
 type StepMeans = 'between switchings' | 'across switchings';
 
@@ -124,13 +145,15 @@ export async function calibrateWindow(
   surveyAgain: (corrected: Corrected, sigmaPu: Float64Array) => Promise<Surveyed>,
 ): Promise<{ fitted?: Fitted; doubts: WindowFinding[] }> {
   const noisePu = averagedNoise(whitePu, before.metering);
-  // A gross fault is kept out of the fit, and judged again after it, since a wrong model can feign one.
-  const gross = faults.filter((fault) => isGross(fault) && !isExact(fault));
-  const sound = await repaired(
-    job,
-    before.window,
-    gross.map(({ meter, first, last }) => ({ meter, first, last })),
-  );
+  // Steps are sought in all that the survey had. Each time that it drops a meter or takes it back, the rest would jump.
+  const stepping = findSteps(job, first, noisePu, 'between switchings');
+  const screening = withoutGrossFaults(job, before.window, faults, stepping);
+  const testing = screening.then(async (sound) => {
+    const start = { ...first, window: asFound(sound, first.window) };
+    const means = await meanResidualsIn(job, start);
+    return job.run('hasSteadyErrors', { window: start.window, survey: start.survey, noisePu, means });
+  });
+  const [steps, sound, hasSteadyErrors] = await Promise.all([stepping, screening, testing]);
   let doubts: WindowFinding[] = [];
   const fit = async ({ window: found, survey }: Surveyed, steps: Step[]): Promise<Fitted | undefined> => {
     const request = {
@@ -157,13 +180,6 @@ export async function calibrateWindow(
     return { calibration, noisePu: leftPu, corrected, surveyed, hasMisfits: leftOut.length > 0 };
   };
 
-  const start = { ...first, window: asFound(sound, first.window) };
-  const [steps, hasSteadyErrors] = await Promise.all([
-    findSteps(job, start, noisePu, 'between switchings'),
-    meanResidualsIn(job, start).then((means) =>
-      job.run('hasSteadyErrors', { window: start.window, survey: start.survey, noisePu, means }),
-    ),
-  ]);
   let fitted = steps.length > 0 || hasSteadyErrors ? await fit(first, steps) : undefined;
   const isNew = (step: Step): boolean =>
     !steps.some(({ control, snapshot }) => control === step.control && Math.abs(snapshot - step.snapshot) <= 1);
@@ -176,7 +192,7 @@ export async function calibrateWindow(
   };
   // One step that a false status has hidden is enough to lead the fit astray.
   if (!fitted && doubts.length > 0) {
-    const hidden = (await findSteps(job, start, noisePu, 'across switchings')).filter(isNew);
+    const hidden = (await findSteps(job, first, noisePu, 'across switchings')).filter(isNew);
     if (hidden.length > 0) fitted = await fitWith(first, hidden);
   }
   const statusesOf = ({ window }: Surveyed): string => JSON.stringify(changesOf(window).filter(isStatusChange));

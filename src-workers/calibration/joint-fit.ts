@@ -149,7 +149,10 @@ function fitJointly(
     const isSettled = pass === lastPass || (weights.learn(linear.all) < 2 && pass > 0);
     if (!isSettled && pass + 1 < lastPass) continue;
     const residuals = system.testPriors(priors.means.map((mean, index) => mean - values[index]));
-    if (pass === lastPass) break;
+    if (pass === lastPass) {
+      system.factor(priors.precisionsOfDoubt(residuals));
+      break;
+    }
     const deviations = residuals.fittedVariances.slice(0, values.length).map(Math.sqrt);
     const { isReleaseChanged, largestRatio } = priors.learn(residuals, (index) => system!.exactRedundancy(index));
     const fit = { parameters, values, system };

@@ -10,6 +10,8 @@ const ROUND_DEPTH = 0.3;
 /** A sample cannot understate a redundancy above this by much. Below it, each test costs a solve with all the scans. */
 const TRUSTED_REDUNDANCY = 0.5;
 const MOST_EXACT_TESTS = 40;
+/** What the history says of a value that it cannot test. */
+const UNSEEN = { size: 0, information: 1e-6 };
 
 /** Errors may be far smaller than the priors' start, but equipment that is usually thrice as bad is rare. */
 const LOG_SPREAD = { down: 1.5, up: 0.5 };
@@ -21,6 +23,16 @@ export interface Release {
   /** Its value and its squared normalised residual, as the history shows them without its own prior. */
   size: number;
   square: number;
+}
+
+/** Twice the log of the odds of a gross error, where the history alone shows `size`. The rest are variances. */
+function grossOdds(
+  chance: number,
+  size: number,
+  { usual, gross, ofData }: Record<'usual' | 'gross' | 'ofData', number>,
+) {
+  const likelihood = (variance: number): number => -(size * size) / (variance + ofData) - Math.log(variance + ofData);
+  return 2 * Math.log(chance / (1 - chance)) + likelihood(gross) - likelihood(usual);
 }
 
 /** The parameters' priors: a mixture of a usual error, whose size is learned for each family, and a rare gross one. */
@@ -65,6 +77,26 @@ export class Priors {
     });
   }
 
+  /**
+   * The precisions for the error bars. A tap that the history cannot check stays as filed, and may be steps off all the
+   * same. So a control gets the precision that leaves it the mean square error of both parts of its mixture.
+   */
+  precisionsOfDoubt(residuals: Residuals): Float64Array {
+    const [precisions, chanceOf] = [this.precisions(true), this.chances()];
+    for (const index of this.tested) {
+      const [usual, gross] = [false, true].map((isGross) => this.deviation(index, isGross) ** 2);
+      if (!this.parameters[index].control || this.snapped.has(index) || precisions[index] < 1 / usual) continue;
+      const { size, information } = residuals.squares[index] > 0 ? residuals.ofRow(index) : UNSEEN;
+      const ofData = 1 / information - usual;
+      if (!(ofData > 0)) continue;
+      const chance = 1 / (1 + Math.exp(-grossOdds(chanceOf(index), size, { usual, gross, ofData }) / 2));
+      const [ifUsual, ifGross] = [usual, gross].map((variance) => variance / (variance + ofData));
+      const square = (1 - chance) * ifUsual * ofData + chance * (ifGross * ofData + ((ifGross - ifUsual) * size) ** 2);
+      precisions[index] = Math.max(1 / gross, 1 / square - 1 / ofData);
+    }
+    return precisions;
+  }
+
   /** One step of learning from the test of the priors' own residuals. Returns how much it has changed. */
   learn(
     residuals: Residuals,
@@ -77,13 +109,7 @@ export class Priors {
       .filter((index) => residuals.redundancy(index) > 0.1)
       .map((index) => Math.sqrt(residuals.squares[index]));
     const excess = sizes.length >= 20 ? Math.max(1, robustScale(Float64Array.from(sizes))) ** 2 : 1;
-    const releasedOf = groupBy(released.keys(), (index) => this.parameters[index].family);
-    // The record of the rest of its family counts beside a prior that is worth one gross error.
-    const chanceOf = (index: number): number => {
-      const { family } = this.parameters[index];
-      const others = (releasedOf.get(family)?.length ?? 0) - Number(released.has(index));
-      return Math.min(0.5, (1 + others) / (1 / PRIORS[family].grossChance + this.families.get(family)!.length));
-    };
+    const chanceOf = this.chances();
     // What only a few scans show, as when a branch is out, the sample may lack. It would take an ordinary error for gross.
     const sampled = Float64Array.from(this.parameters, (_, index) => residuals.redundancy(index));
     const understated = new Map<number, number>();
@@ -94,12 +120,9 @@ export class Priors {
     const oddsOf = (index: number): number => {
       const { size, information, square } = testOf(index);
       if (square === 0) return -Infinity;
-      const [usual, gross] = [excess * this.deviation(index, false) ** 2, this.deviation(index, true) ** 2];
       const ofData = Math.max(0, 1 / information - this.deviation(index, released.has(index)) ** 2);
-      const chance = chanceOf(index);
-      const likelihood = (variance: number): number =>
-        -(size * size) / (variance + ofData) - Math.log(variance + ofData);
-      return 2 * Math.log(chance / (1 - chance)) + likelihood(gross) - likelihood(usual);
+      const [usual, gross] = [excess * this.deviation(index, false) ** 2, this.deviation(index, true) ** 2];
+      return grossOdds(chanceOf(index), size, { usual, gross, ofData });
     };
 
     const withdrawn = open.filter((index) => released.has(index) && oddsOf(index) < 0);
@@ -131,6 +154,17 @@ export class Priors {
     const largestRatio = this.learnUsual(residuals, new Set([...withdrawn, ...released.keys(), ...snapped.keys()]));
     for (const [index, release] of fresh) released.set(index, release);
     return { isReleaseChanged: withdrawn.length + fresh.size > 0, largestRatio };
+  }
+
+  /** A value's chance of being grossly off. The record of the rest of its family counts beside a prior worth one gross error. */
+  private chances(): (index: number) => number {
+    const { parameters, released } = this;
+    const releasedOf = groupBy(released.keys(), (index) => parameters[index].family);
+    return (index) => {
+      const { family } = parameters[index];
+      const others = (releasedOf.get(family)?.length ?? 0) - Number(released.has(index));
+      return Math.min(0.5, (1 + others) / (1 / PRIORS[family].grossChance + this.families.get(family)!.length));
+    };
   }
 
   /**

@@ -62,6 +62,16 @@ test.each([
   expect(result.worstPu).toBeLessThan(2 * sound.worstPu + 2e-4);
 });
 
+test('a step of a shunt is followed though it looks like a gross ratio of the meter at its bus', async () => {
+  const filed = structuredClone(network);
+  filed.buses[5].loadQPu = 0.15;
+  const actual = ({ buses }, at) => at >= 100 && at < 180 && (buses[5].shuntBPu = 0.23);
+  const describe = (tag) => ({ sigma: tag[0] === 'V' ? 7e-4 : 0.2 });
+  const result = await studyOf(filed, { snapshots: 240, noise: 1, swing: 0, describe, actual }).run();
+  expect(result.named).toEqual(['shunt Shunt_6']);
+  expect(valuesOf(result, 'Shunt_6', 'shunt').map(({ fromMs }) => fromMs / 60_000)).toEqual([0, 100, 180]);
+});
+
 test('transformers side by side whose taps move in unison are both followed, and no meter is blamed', async () => {
   const twins = structuredClone(network);
   twins.branches.push({ ...twins.branches[5] });
@@ -156,6 +166,21 @@ test('ordinary errors are fitted and not named, lie within the error bars, and c
   expect(flowError(carried)).toBeLessThan(flowError(plain) / 2);
   const broken = [{ ...fitted.calibration[0], estimated: NaN }];
   await expect(run({ calibration: broken })).rejects.toThrow(InputError);
+});
+
+test('the voltage behind a tap that nothing checks has an error bar that allows for a step', async () => {
+  const radial = networkOf('1-2 2-3 3-4 4-1 2-4 4-5', { 6: { kind: 'transformer', tapRatio: 0.98, chargingPu: 0 } });
+  const actual = ({ branches }) => ([branches[1].xPu, branches[5].tapRatio] = [1.4 * branches[1].xPu, 0.9925]);
+  const behind = async (tags) => {
+    const { run, truth } = studyOf(radial, { snapshots: 60, noise: 1, actual, tags });
+    const { vmPu, vmSigmaPu } = await run();
+    return { errorPu: Math.abs(vmPu[4] - truth[0].buses[4].vmPu), sigmaPu: vmSigmaPu[4], beforePu: vmSigmaPu[3] };
+  };
+  const unchecked = await behind(allTags(radial).filter((tag) => tag !== 'Vm_5'));
+  expect(unchecked.errorPu).toBeGreaterThan(0.01);
+  expect(unchecked.errorPu).toBeLessThan(2 * unchecked.sigmaPu);
+  expect(unchecked.beforePu).toBeLessThan(0.003);
+  expect((await behind(allTags(radial))).sigmaPu).toBeLessThan(unchecked.sigmaPu / 2);
 });
 
 test('a file whose reactances are all in other units is not calibrated into an answer', async () => {
