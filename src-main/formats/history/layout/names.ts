@@ -53,11 +53,11 @@ const NAMES = {
     /^(?:(?:pt|row|record|point|tag|site|meter|node|station|sensor)?(?:id|index|no|nr|number)|row|record|indexlevel\d|runno|unnamed\d*|qualitydetail|millitm|timems)$/,
 };
 
-/** Most headers of a wide table are tags with a number in them. Of the names above, only these have digits. */
-const NUMBERED_TAG = /^(?!index|unnamed)[a-z][\w .:-]*\d/i;
+/** Most cells are readings, or tags with a number in them. Of the names above, only these two have digits. */
+const NUMBERED = /^[-+.,\d]*$|^(?!index|unnamed)[a-z][\w .:-]*\d/i;
 
 export const isName = (kind: keyof typeof NAMES, header: string): boolean =>
-  header.length <= 60 && !NUMBERED_TAG.test(header) && NAMES[kind].test(plainName(header));
+  header.length <= 60 && !NUMBERED.test(header) && NAMES[kind].test(plainName(header));
 
 export const namesTime = (header: string): boolean => isName('time', header) || isName('year', header);
 
